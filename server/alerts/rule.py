@@ -26,6 +26,9 @@ Kind = Literal[
     "low_battery",
     "beacon_down",
     "gateway_down",
+    "broken",
+    "heard_while_away",
+    "drill",
 ]
 
 _TIME_OF_DAY = r"^([01]\d|2[0-3]):[0-5]\d$"

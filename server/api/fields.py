@@ -18,7 +18,7 @@ from pydantic import (
 )
 
 from estimators.floor import MAX_COORDINATE_M, MAX_NAME_LENGTH, is_one_line
-from server.live.messages import EPOCH
+from server.live.views import EPOCH
 from server.setup.drawing import plain_address
 from server.store.database import now_ms
 

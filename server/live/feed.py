@@ -12,27 +12,21 @@ from itertools import count
 
 from sqlalchemy.exc import SQLAlchemyError
 
+from server.live.alert import Alert
 from server.live.bus import Bus
-from server.live.messages import (
-    Alert,
-    Alerts,
-    Condition,
-    Heartbeat,
-    LiveResident,
-    Snapshot,
-    Update,
-)
-from server.store import absences, alerts, gateways, home, journal, presence
+from server.live.messages import Alerts, Condition, Heartbeat, Snapshot, Update
+from server.live.resident import LiveResident
+from server.store import absences, alerts, board, gateways, home, journal
+from server.store.board import Standing
 from server.store.database import Database, now_ms
-from server.store.presence import Standing
 
 HEARTBEAT_S = 1.0
 MIN_INTERVAL_S = 0.05  # between two messages to one subscriber
 
 
-def written(board: Sequence[Standing]) -> bytes:
+def written(lines: Sequence[Standing]) -> bytes:
     """For the bus: a line for each resident, with the id and then the JSON."""
-    return "\n".join(f"{row.id} {LiveResident.from_board(row).model_dump_json()}" for row in board).encode()
+    return "\n".join(f"{row.id} {LiveResident.from_board(row).model_dump_json()}" for row in lines).encode()
 
 
 @dataclass(eq=False)
@@ -139,11 +133,11 @@ class Feed:
 
     def _everyone(self) -> bytes:
         with self._database.read() as db:
-            return written(presence.board(db, now_ms()))
+            return written(board.lines(db, now_ms()))
 
     def _state(self) -> dict[str, object]:
         with self._database.read() as db:
-            residents = [LiveResident.from_board(row) for row in presence.board(db, now_ms())]
+            residents = [LiveResident.from_board(row) for row in board.lines(db, now_ms())]
             return {"residents": residents, "layout_version": home.get(db).layout_version}
 
     def _read(self) -> tuple[Condition, list[Alert], set[int]]:

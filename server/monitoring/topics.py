@@ -13,8 +13,8 @@ from typing import Any
 from sqlalchemy import Connection
 
 from server.alerts.rules import RULES
-from server.store import alerts, presence
-from server.store.presence import Standing
+from server.store import alerts, board
+from server.store.board import Standing
 
 STALE_AFTER_MS = 60_000  # as on the dashboard
 EXPIRE_AFTER_S = 45
@@ -122,5 +122,5 @@ def residents(db: Connection, now_ms: int) -> dict[int, tuple[str, State]]:
             f"{line.name} (simulated)" if line.simulated else line.name,
             _state(line, sorted(kinds[line.id]), now_ms),
         )
-        for line in presence.board(db, now_ms)
+        for line in board.lines(db, now_ms)
     }

@@ -16,10 +16,10 @@ from gateway.packets.codec import Reception
 from server.pipeline.context import Context, Contexts
 from server.pipeline.results import Results
 from server.pipeline.wearers import Wearers, reception_of
-from server.store import floors, journal, lanes, presence, senders
+from server.store import board, floors, journal, lanes, senders
+from server.store.board import Standing
 from server.store.database import Database
 from server.store.journal import Entry
-from server.store.presence import Standing
 from server.store.senders import Heard
 
 log = logging.getLogger(__name__)
@@ -116,8 +116,8 @@ class Processor:
             senders.note_heard(db, heard, known)
             alerts_changed = results.save(db, now)  # last, since it may take the lock on alerts
             changed = {row["resident_id"] for row in results.presence}
-            board = presence.board(db, now, changed) if changed else []
-        return Outcome(board, alerts_changed)
+            lines = board.lines(db, now, changed) if changed else []
+        return Outcome(lines, alerts_changed)
 
     def _follow(
         self, copies: Sequence[Copy], context: Context, results: Results, errors: dict[int, str]

@@ -33,7 +33,14 @@ class Trace:
             time_ms = max(time_ms, self.latest.time_ms + 1)
         room_id = layout.room_ids.get((place.floor, room))
         point = Spot(
-            time_ms, place.floor, room_id, room, round(place.x, 2), round(place.y, 2), round(fix.radius_m, 2)
+            time_ms,
+            place.floor,
+            room_id,
+            room,
+            round(place.x, 2),
+            round(place.y, 2),
+            round(fix.radius_m, 2),
+            layout.floor_names.get(place.floor),
         )
         if self.latest and point.distance_m(self.latest) > TRAIL_BREAK_M:
             self.trail = []

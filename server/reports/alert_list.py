@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, Connection, func, select
 
 from server.alerts.rule import Kind
 from server.alerts.rules import RULES
-from server.live.messages import Time, View
+from server.live.views import Time, View
 from server.store.alerts import Outcome, Priority
 from server.store.schema import alerts, devices, gateways, residents
 

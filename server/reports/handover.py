@@ -5,7 +5,7 @@ from typing import Literal, get_args
 from pydantic import Field
 from sqlalchemy import Connection, select
 
-from server.live.messages import Time, View
+from server.live.views import Time, View
 from server.reports import activity, alert_list, clock, stuck
 from server.reports.alert_list import ListedAlert
 from server.reports.trends import Trend, trend_report

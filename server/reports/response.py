@@ -11,7 +11,7 @@ from sqlalchemy import Connection, exists, select
 
 from server.alerts.rule import Kind
 from server.alerts.rules import RULES
-from server.live.messages import Time, View
+from server.live.views import Time, View
 from server.reports import clock
 from server.store import home
 from server.store.rows import Record

@@ -24,7 +24,7 @@ _STATE = case((~OPEN, "resolved"), (alerts.c.acknowledged_ms.is_not(None), "ackn
 
 @dataclass(frozen=True)
 class Subject:
-    kind: Literal["resident", "beacon", "gateway"]
+    kind: Literal["resident", "wearable", "beacon", "gateway"]
     id: int
 
     def __str__(self) -> str:
@@ -43,7 +43,7 @@ def _described() -> Select[*tuple[Any, ...]]:
     )
     return query.select_from(
         alerts.outerjoin(residents)
-        .outerjoin(devices)
+        .outerjoin(devices, devices.c.id == func.coalesce(alerts.c.beacon_id, alerts.c.wearable_id))
         .outerjoin(gateways, gateways.c.id == alerts.c.gateway_id)
     )
 

@@ -112,6 +112,7 @@ class Layout:
     room_ids: dict[tuple[int | None, str | None], int]  # by floor and name
     landmarks: Landmarks
     plans: dict[int, Any]  # as stored
+    floor_names: dict[int | None, str]
 
 
 def layout(db: Connection, known: Layout | None = None) -> Layout:
@@ -134,4 +135,5 @@ def layout(db: Connection, known: Layout | None = None) -> Layout:
     if known:
         site.inherit(known.site)
     room_ids = {(room.floor_id, room.name): room.id for room in db.execute(rooms.select())}
-    return Layout(version, site, room_ids, find_landmarks(site.floors, room_ids), drawn)
+    names = dict(db.execute(select(floors.c.id, floors.c.name)).all())
+    return Layout(version, site, room_ids, find_landmarks(site.floors, room_ids), drawn, names)

@@ -1,11 +1,11 @@
 """The newest that is known of each resident."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypedDict
+from typing import TypedDict
 
-from sqlalchemy import BigInteger, ColumnElement, Connection, Insert, bindparam, exists, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Insert, exists, func, or_, select
 
 from server.store import absences, bulk, rows, schema
 from server.store.rows import Moment, Record
@@ -21,6 +21,7 @@ class Spot:
     x: float
     y: float
     radius_m: float
+    floor: str | None = None  # its name
 
     def distance_m(self, other: "Spot") -> float:
         return math.hypot(self.x - other.x, self.y - other.y) if self.floor_id == other.floor_id else math.inf
@@ -52,46 +53,14 @@ def record(db: Connection, found: Sequence[PresenceRow]) -> None:
     _RECORD.run(db, found)
 
 
-def _wearing(now_ms: Moment) -> list[ColumnElement[bool]]:
+def wearing(now_ms: Moment) -> list[ColumnElement[bool]]:
+    """The conditions that join a resident to the assignment of that moment."""
     periods = schema.assignments
     return [
         periods.c.resident_id == residents.c.id,
         periods.c.since_ms <= now_ms,
         or_(periods.c.until_ms.is_(None), periods.c.until_ms > now_ms),
     ]
-
-
-class Standing(NamedTuple):
-    """A line of the board."""
-
-    id: int
-    name: str
-    simulated: bool
-    has_wearable: bool
-    away: bool
-    reported_ms: int | None
-    worn: bool | None
-    battery_pct: int | None
-    position: dict[str, Any] | None
-    trail: list[list[float]] | None
-
-
-_NOW = bindparam("now", type_=BigInteger)
-_BOARD = select(
-    *residents.c["id", "name", "simulated"],
-    exists().where(*_wearing(_NOW)),
-    absences.is_away(_NOW),
-    *presence.c["reported_ms", "worn", "battery_pct", "position", "trail"],
-).select_from(residents.outerjoin(presence))
-_EVERYONE = bulk.Gathering(_BOARD)
-_SOME = bulk.Gathering(_BOARD.where(residents.c.id.in_(bindparam("ids", expanding=True))))
-
-
-def board(db: Connection, now_ms: int, resident_ids: Collection[int] | None = None) -> list[Standing]:
-    """These residents, or all."""
-    if resident_ids is None:
-        return sorted(map(Standing._make, _EVERYONE.rows(db, now=now_ms)))
-    return sorted(map(Standing._make, _SOME.rows(db, now=now_ms, ids=list(resident_ids))))
 
 
 def unheard(db: Connection, now_ms: int, since_ms: int) -> list[Record]:
@@ -103,10 +72,10 @@ def unheard(db: Connection, now_ms: int, since_ms: int) -> list[Record]:
         residents.outerjoin(presence).join(periods, periods.c.resident_id == residents.c.id).join(devices)
     )
     return list(
-        db.execute(query.where(*_wearing(now_ms), func.coalesce(presence.c.reported_ms, 0) < since_ms))
+        db.execute(query.where(*wearing(now_ms), func.coalesce(presence.c.reported_ms, 0) < since_ms))
     )
 
 
 def unwatched(now_ms: int) -> ColumnElement[bool]:
     """Of a resident: away, or without a wearable."""
-    return or_(absences.is_away(now_ms), ~exists().where(*_wearing(now_ms)))
+    return or_(absences.is_away(now_ms), ~exists().where(*wearing(now_ms)))

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from gateway.run import run_gateway
 from server.run import RunningServer, listen, open_database, run_server, sole_use
-from server.store import gateways, home, presence
+from server.store import board, gateways, home
 from server.store.database import Database, now_ms
 from server.store.minutes import MINUTE_MS
 from stepward.demo import story
@@ -52,8 +52,8 @@ def _await_residents(database: Database, since_ms: int) -> None:
     deadline = time.monotonic() + MAX_WARM_UP_S
     while time.monotonic() < deadline:
         with database.read() as db:
-            board = [row for row in presence.board(db, now_ms()) if row.simulated and row.has_wearable]
-        placed = [row.reported_ms or 0 if row.position and row.position["floor_id"] else 0 for row in board]
+            lines = [row for row in board.lines(db, now_ms()) if row.simulated and row.has_wearable]
+        placed = [row.reported_ms or 0 if row.position and row.position["floor_id"] else 0 for row in lines]
         if all(reported_ms > since_ms for reported_ms in placed):
             return
         time.sleep(0.1)

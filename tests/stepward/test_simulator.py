@@ -13,7 +13,7 @@ from gateway.receiver import Receiver
 from gateway.run import running
 from gateway.spool import Spool
 from gateway.uplink import Uplink
-from server.store import presence
+from server.store import board
 from server.store.database import now_ms
 from stepward.simulator import building, serial_server
 from stepward.simulator.moving_in import move_in
@@ -73,9 +73,9 @@ def test_all_three_kinds_are_followed_through_loss_repeats_and_noise(home, tmp_p
     home.settle()
 
     with home.database.read() as db:
-        board = presence.board(db, now_ms())
+        lines = board.lines(db, now_ms())
     errors_m = []
-    for resident, row in zip(world.residents, board, strict=True):
+    for resident, row in zip(world.residents, lines, strict=True):
         lossy = resident.person.wearable == "samples"  # a lost sample is lost; a total makes up for itself
         assert (
             resident.steps_taken * (0.9 if lossy else 1) - 3

@@ -5,6 +5,7 @@ from server.alerts.rules import (
     bathroom,
     beacon_down,
     button,
+    drill,
     exit,
     fall,
     gateway_down,
@@ -33,5 +34,6 @@ _IN_ORDER = (
     low_battery,
     beacon_down,
     gateway_down,
+    drill,
 )
 RULES: dict[Kind, Rule] = {module.RULE.kind: module.RULE for module in _IN_ORDER}

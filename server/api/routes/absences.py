@@ -6,7 +6,7 @@ from pydantic import Field
 from server.api.context import Server
 from server.api.fields import Input, Moment, Name, PathId, to_ms
 from server.api.paging import Page, Paging
-from server.live.messages import Time, View
+from server.live.views import Time, View
 from server.store import absences, rows
 from server.store.database import now_ms
 from server.store.schema import residents

@@ -11,7 +11,8 @@ from server.api.fields import Id, Input, Moment, Note, PathId, to_ms
 from server.api.guard import Caller
 from server.api.paging import Page, Paging
 from server.api.routes.history import Minute
-from server.live.messages import Alert, Position, Time, View
+from server.live.alert import Alert
+from server.live.views import Position, Time, View
 from server.store import alarms, alerts, minutes, positions
 from server.store.database import now_ms
 from server.store.minutes import MINUTE_MS

@@ -8,7 +8,7 @@ from estimators.steps.gait import Worn
 from server.api.context import Server
 from server.api.fields import Id, Input, Metres, Moment, PathId, to_ms
 from server.api.paging import Page, Paging
-from server.live.messages import Time, View
+from server.live.views import Time, View
 from server.store import assignments
 from server.store.database import now_ms
 

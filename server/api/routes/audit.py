@@ -9,7 +9,7 @@ from pydantic import Field
 from server.api.context import Server
 from server.api.fields import Id, Moment, Name, to_ms
 from server.api.paging import Page, Paging
-from server.live.messages import Time, View
+from server.live.views import Time, View
 from server.store import accounts, audit
 
 router = APIRouter(tags=["privacy"])

@@ -9,7 +9,7 @@ from estimators.floor import FloorError
 from server.api.context import Server
 from server.api.fields import PathId
 from server.api.routes.planning import PlanSpot, layout_with, spot_at
-from server.live.messages import Time, View
+from server.live.views import Time, View
 from server.planning import links, moved, recent
 from server.store import fitting, gateways
 from server.store.database import now_ms

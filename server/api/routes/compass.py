@@ -12,7 +12,7 @@ from estimators.calibration import Calibration
 from estimators.calibration.refusal import PoorInput
 from server.api.context import Server
 from server.api.fields import Input, PathId
-from server.live.messages import View
+from server.live.views import View
 from server.planning import compass
 from server.store import devices, fitting
 from server.store.database import now_ms

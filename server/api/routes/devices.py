@@ -7,7 +7,7 @@ from estimators.calibration import Calibration
 from server.api.context import Server
 from server.api.fields import KEEP, Address, Id, Input, Metres, Name, PathId
 from server.api.paging import Page, Paging
-from server.live.messages import Time, View
+from server.live.views import Time, View
 from server.setup import drawing
 from server.store import devices
 

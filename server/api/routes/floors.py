@@ -14,7 +14,7 @@ from server.api.context import Server
 from server.api.errors import Refusal
 from server.api.fields import KEEP, Address, Id, Input, Metres, Name, PathId
 from server.api.paging import Page, Paging
-from server.live.messages import View
+from server.live.views import View
 from server.setup import drawing
 from server.store import floors, pictures, rows, schema
 from server.store.rows import Record

@@ -8,7 +8,7 @@ from gateway.xbee import MAX_JOINING_S
 from server.api.context import Server
 from server.api.fields import Input, Name, PathId
 from server.api.paging import Page, Paging
-from server.live.messages import Time, View
+from server.live.views import Time, View
 from server.store import coordinators, gateways
 from server.store.database import now_ms
 from server.store.rows import Record

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 
 from server.api.context import Server
 from server.api.fields import KEEP, Input, Name
-from server.live.messages import Time, View
+from server.live.views import Time, View
 from server.store import home
 from server.store.database import now_ms
 

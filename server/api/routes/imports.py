@@ -12,7 +12,7 @@ from server.api.fields import UPLOAD, PathId, Upload
 from server.api.paging import Page, Paging
 from server.imports import history
 from server.imports.upload import UploadError, read_upload
-from server.live.messages import Time, View
+from server.live.views import Time, View
 from server.store import home, imports, rows
 from server.store.database import now_ms
 from server.store.schema import residents

@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from server.api.context import Server
 from server.api.fields import Input
-from server.live.messages import Time, View
+from server.live.views import Time, View
 from server.monitoring import metrics, mqtt
 from server.store.database import now_ms
 

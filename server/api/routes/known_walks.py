@@ -6,7 +6,7 @@ from pydantic import Field
 from server.api.context import Server
 from server.api.fields import Input, Moment, PathId, to_ms
 from server.api.paging import Page, Paging
-from server.live.messages import Time, View
+from server.live.views import Time, View
 from server.store import known_walks, rows
 from server.store.schema import residents
 

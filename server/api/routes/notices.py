@@ -11,7 +11,7 @@ from server.api.context import Server
 from server.api.fields import KEEP, Id, Input, Name, PathId
 from server.api.guard import Caller
 from server.api.paging import Page, Paging
-from server.live.messages import Time, View
+from server.live.views import Time, View
 from server.notices import delivery, heartbeat, wording
 from server.notices.escalation import Escalation
 from server.store import contacts, home, notices, rows, schema

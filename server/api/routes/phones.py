@@ -15,7 +15,7 @@ from server.api.paging import Page, Paging
 from server.ingest.batch import RetiredError
 from server.ingest.phone import accept_push
 from server.ingest.push import Push, PushError
-from server.live.messages import Time, View
+from server.live.views import Time, View
 from server.store import assignments, phones, rows, schema
 from server.store.database import now_ms
 

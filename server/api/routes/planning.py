@@ -9,7 +9,7 @@ from pydantic import Field
 from estimators.position import Place, Site
 from server.api.context import Parts, Server
 from server.api.fields import PathId
-from server.live.messages import View
+from server.live.views import View
 from server.planning import coverage, placement, recent
 from server.store import floors, rows, schema
 

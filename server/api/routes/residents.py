@@ -10,7 +10,7 @@ from server.api.context import Server
 from server.api.fields import KEEP, Id, Input, Name, PathId
 from server.api.guard import Caller
 from server.api.paging import Page, Paging
-from server.live.messages import View
+from server.live.views import View
 from server.setup.roster import HEIGHT_M
 from server.store import rows
 from server.store.schema import residents, rooms

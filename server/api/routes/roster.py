@@ -7,7 +7,7 @@ from pydantic import Field
 
 from server.api.context import Server
 from server.api.fields import UPLOAD, Upload
-from server.live.messages import View
+from server.live.views import View
 from server.setup import roster
 from server.setup.sheet import SheetError
 

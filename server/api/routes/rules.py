@@ -55,12 +55,14 @@ def _rules(db: Connection, resident_id: int | None) -> dict[Kind, Rule]:
             chosen=sorted(chosen.get((resident_id, kind), ())),
         )
         for kind, rule in RULES.items()
-        if rule.per_resident or resident_id is None
+        if kind != "drill" and (rule.per_resident or resident_id is None)
     }
 
 
 def _choose(server: Parts, resident_id: int | None, kind: Kind, choice: Choice) -> Rule:
     rule, values = RULES[kind], choice.given()
+    if kind == "drill":
+        raise HTTPException(422, "a drill has no settings")
     if resident_id is not None and not rule.per_resident:
         raise HTTPException(422, f"the rule {kind} is not about a resident; set it for the home")
     for name in values.keys() - {"hours"}:

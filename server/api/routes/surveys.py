@@ -10,7 +10,7 @@ from gateway.files.survey import MAX_READINGS
 from server.api.context import Parts, Server
 from server.api.fields import Id, Input, Metres, PathId
 from server.api.routes.planning import PlanSpot, layout_with, spot_at
-from server.live.messages import View
+from server.live.views import View
 from server.planning import survey
 from server.store import devices, fitting, floors, rows, schema
 from server.store.database import now_ms

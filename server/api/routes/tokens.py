@@ -7,7 +7,7 @@ from server.api.context import Server
 from server.api.fields import Input, Name, PathId
 from server.api.guard import Caller
 from server.api.paging import Page, Paging
-from server.live.messages import Time, View
+from server.live.views import Time, View
 from server.store import accounts
 
 router = APIRouter(tags=["access"])

@@ -10,7 +10,7 @@ from server.api.context import Server
 from server.api.fields import KEEP, Id, Input, Name, PathId
 from server.api.paging import Page, Paging
 from server.api.passwords import NewPassword, in_turn
-from server.live.messages import View
+from server.live.views import View
 from server.store import accounts, rows
 from server.store.rows import Record
 from server.store.schema import users

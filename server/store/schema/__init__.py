@@ -1,6 +1,7 @@
 """The tables as they are now. Every change here needs a migration; a test compares the two."""
 
 from server.store.schema import fitting, phones, radio
+from server.store.schema.alarms import alarms
 from server.store.schema.building import (
     assignments,
     devices,
@@ -15,16 +16,18 @@ from server.store.schema.building import (
     settings,
     surveys,
 )
-from server.store.schema.care import absences, alarms, alerts, rule_settings
+from server.store.schema.care import alert_events, alerts
 from server.store.schema.columns import metadata
 from server.store.schema.outbox import contacts, notices
 from server.store.schema.people import audit, credentials, relatives, users
 from server.store.schema.pipeline import journal, lanes, presence, wearer_states
 from server.store.schema.readings import days, minutes, positions
+from server.store.schema.rules import absences, rule_settings
 
 __all__ = [
     "absences",
     "alarms",
+    "alert_events",
     "alerts",
     "assignments",
     "audit",

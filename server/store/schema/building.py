@@ -125,4 +125,5 @@ assignments = entity(
     Column("worn", Text),
     Column("forward", Text),
     Column("start", JSON(none_as_null=True)),
+    Column("restored_ms", BigInteger),  # when a backup brought it back; none once somebody has confirmed it
 )

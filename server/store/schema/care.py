@@ -1,4 +1,4 @@
-"""Alerts, and what decides whether one is raised."""
+"""Alerts and their history."""
 
 from typing import Any
 
@@ -11,7 +11,6 @@ from sqlalchemy import (
     Index,
     Integer,
     Text,
-    UniqueConstraint,
     text,
 )
 
@@ -26,8 +25,9 @@ alerts = entity(
     "alerts",
     required("kind", Text),
     required("priority", Text),
-    required("subject", Text),  # such as "resident:3": names whichever of the next three is set
+    required("subject", Text),  # such as "resident:3": names whichever of the next four is set
     Column("resident_id", Integer, ForeignKey("residents.id", ondelete="CASCADE")),
+    Column("wearable_id", Integer, ForeignKey("devices.id", ondelete="CASCADE")),
     Column("beacon_id", Integer, ForeignKey("devices.id", ondelete="CASCADE")),
     Column("gateway_id", Integer, ForeignKey("gateways.id")),
     required("reason", Text),
@@ -50,35 +50,12 @@ alerts = entity(
     Index(None, "raised_ms"),
 )
 
-# Each fall and each press of the button, once however often it was sent.
-alarms = entity(
-    "alarms",
-    part_of("residents", "resident_id"),
-    part_of("devices", "wearable_id"),
-    required("boot_ms", BigInteger),
-    required("ticks_ms", BigInteger),
-    required("cause", Text),
+# An alert's history. Rows are only ever added.
+alert_events = entity(
+    "alert_events",
+    part_of("alerts", "alert_id", index=True),
     required("time_ms", BigInteger),
-    required("received_ms", BigInteger),
-    Column("impact", JSON(none_as_null=True)),
-    Column("alert_id", Integer, ForeignKey("alerts.id", ondelete="CASCADE"), index=True),  # none if away
-    UniqueConstraint("wearable_id", "boot_ms", "ticks_ms", "cause"),
-    Index(None, "resident_id", "time_ms"),
-)
-
-
-# Departures from a rule's defaults: the home's where there is no resident, and on top of those a resident's.
-rule_settings = entity(
-    "rule_settings",
-    Column("resident_id", Integer, ForeignKey("residents.id", ondelete="CASCADE"), index=True),
     required("kind", Text),
-    required("chosen", JSON),
-)
-
-absences = entity(
-    "absences",
-    part_of("residents", "resident_id", index=True),
-    required("since_ms", BigInteger),
-    Column("until_ms", BigInteger),
-    Column("reason", Text),
+    Column("user_name", Text),  # none for what the server did
+    Column("detail", Text),
 )

@@ -59,6 +59,7 @@ wearer_states = Table(
     metadata,
     part_of("devices", "wearable_id", primary_key=True),
     required("journal_id", BigInteger),  # the last entry that the state has seen
+    Column("shift_ms", BigInteger),  # by which the server's clock has stepped since it was saved
     required("clocks", LargeBinary),
     required("estimators", LargeBinary),
 )

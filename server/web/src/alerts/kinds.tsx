@@ -6,11 +6,14 @@ import {
   BellRing,
   DoorOpen,
   Footprints,
+  House,
+  Megaphone,
   OctagonMinus,
   RadioTower,
   Router,
   Watch,
   WifiOff,
+  Wrench,
 } from "lucide-preact";
 import type { FunctionComponent } from "preact";
 import type { Alert } from "../feed";
@@ -40,6 +43,9 @@ const ICONS: Record<Alert["kind"], FunctionComponent> = {
   low_battery: BatteryLow,
   beacon_down: RadioTower,
   gateway_down: Router,
+  broken: Wrench,
+  heard_while_away: House,
+  drill: Megaphone,
 };
 
 export function KindIcon({ kind, priority }: Pick<Alert, "kind" | "priority">) {

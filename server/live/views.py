@@ -1,0 +1,46 @@
+"""The base of the models that clients are sent, and a position."""
+
+from datetime import UTC, datetime, timedelta
+from typing import Annotated, Any
+
+from pydantic import (
+    AliasChoices,
+    AliasGenerator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+)
+
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MILLISECOND = timedelta(milliseconds=1)
+# A larger circle reaches well into the rooms next door, so its room is only a guess.
+SURE_RADIUS_M = 4.0
+
+
+def _from_ms(value: Any) -> Any:
+    return EPOCH + _MILLISECOND * value if isinstance(value, int) else value
+
+
+Time = Annotated[datetime, BeforeValidator(_from_ms)]
+
+
+class View(BaseModel):
+    """Something shown to a client. It can be filled from a row, whose `x_ms` becomes the time `x`."""
+
+    model_config = ConfigDict(
+        from_attributes=True,
+        json_schema_serialization_defaults_required=True,
+        alias_generator=AliasGenerator(validation_alias=lambda name: AliasChoices(name, f"{name}_ms")),
+    )
+
+
+class Position(View):
+    time: Time
+    floor_id: int | None = Field(description="Null off any plan: x and y are then metres from the start.")
+    floor: str | None = Field(None, description="Its name. Given for live positions and those of alerts.")
+    room_id: int | None
+    room: str | None
+    x: float = Field(description="Metres east.")
+    y: float = Field(description="Metres north.")
+    radius_m: float = Field(description="Meant to hold the true position 9 times in 10.")
