@@ -14,7 +14,7 @@ SAME_EPISODE_MS = {True: 120_000, False: 900_000}
 LATE_AFTER_MS = 30_000
 
 
-def _raise(
+def raise_alert(
     db: Connection, rule: Rule, subject: Subject, finding: Finding, known_ms: int, now_ms: int, **more: object
 ) -> int:
     """`known_ms` is when it could have been raised."""
@@ -57,7 +57,7 @@ def begin(
     others = alerts.reaching(db, subject, rule.covered_by, finding.since_ms - SAME_EPISODE_MS[True])
     if any(other.resolved_ms is None or other.resolved_ms > seen_ms for other in others):
         return False
-    _raise(db, rule, subject, finding, known_ms, now_ms, position=spot and vars(spot))
+    raise_alert(db, rule, subject, finding, known_ms, now_ms, position=spot and vars(spot))
     return True
 
 
@@ -81,7 +81,7 @@ def occur(db: Connection, rule: Rule, alarm: Record, reason: str, now_ms: int) -
             ).id
             break
     else:
-        alert_id = _raise(
+        alert_id = raise_alert(
             db, rule, subject, Finding(time_ms, time_ms, reason), time_ms, now_ms, ended_ms=time_ms
         )
     rows.change(db, schema.alarms, alarm.id, {"alert_id": alert_id})
