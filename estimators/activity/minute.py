@@ -28,3 +28,4 @@ class Minute:
     cadence_spm: float | None = None  # while walking
     speed_ms: float | None = None  # while walking
     actigraph_vertical: float | None = None
+    sensor_ok: bool = True  # False if the accelerometer is dead or stuck; `worn` is then False too

@@ -14,6 +14,7 @@ A short gap is skipped rather than filled, since a body on top of the wearable c
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -88,8 +89,16 @@ def _impacts(slices: Array, violence_g: float) -> list[tuple[int, int]]:
 class Fall:
     t: float  # of the impact
     peak_g: float
-    tipped_deg: float
+    tipped_deg: float | None  # None if the posture afterwards is unknown
     trace: tuple[tuple[float, float], ...]  # seconds from the impact and g: each quarter second's peak
+    impact_seen: bool = True  # False if it was lost in a gap: `t` and `peak_g` are then the nearest known
+    unheard_after: bool = False  # the seconds after the impact never arrived
+    dropped: bool = False  # the wearable lay stiller afterwards than a body does
+    needs_place: bool = False  # only a change of posture across a long gap: a fall unless there is a bed
+
+    def details(self) -> dict[str, Any]:
+        """The JSON that is stored with the alarm."""
+        return {name: value for name, value in vars(self).items() if name != "t"}
 
 
 def _fall(slices: Array, at: int, hardest: int) -> Fall:

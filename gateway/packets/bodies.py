@@ -236,15 +236,17 @@ class Status:
     battery_pct: int | None
     firmware: str  # major.minor.patch
     worn: bool = True
+    sensor_ok: bool = True  # False if the accelerometer is dead or stuck; `worn` then says nothing
 
     def pack(self) -> bytes:
-        return _pack_health(self.battery_pct, self.firmware) + bytes([not self.worn])
+        flags = (not self.worn) | (not self.sensor_ok) << 1
+        return _pack_health(self.battery_pct, self.firmware) + bytes([flags])
 
     @classmethod
     def unpack(cls, data: bytes) -> Self:
         battery_pct, firmware, rest = _unpack_health(data)
         (flags,), _ = _fields("<B", rest)
-        return cls(battery_pct, firmware, worn=not flags & 1)
+        return cls(battery_pct, firmware, worn=not flags & 1, sensor_ok=not flags & 2)
 
 
 @dataclass(frozen=True)

@@ -162,6 +162,7 @@ class _Run:
             corrected = self._tracker.profile.calibration.apply(samples)
             self._tables.write_attitude(samples.t, self._attitude.feed(corrected))
         events = self._tracker.samples(samples, sightings, self._site)
+        events.falls = [fall for fall in events.falls if not fall.needs_place]  # a recording has no beds
         self._tables.write_motion(events)
         self.timeline.add(samples, events)
         return events

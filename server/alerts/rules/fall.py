@@ -1,18 +1,31 @@
 """A fall, found in the samples or reported by the wearable."""
 
+from typing import Any
+
 from server.alerts.rule import Rule
 from server.store.rows import Record
 
 REPORTED = "The wearable reported a fall."
+HARD_G = 2.8  # the peak that the detector takes for a hard impact, whatever else it sees
 
 
-def reason(alarm: Record) -> str:
-    impact = alarm.impact or {}
-    if impact.get("tipped_deg") is not None:
-        return f"An impact of {impact['peak_g']:.1f} g; the body tipped by {impact['tipped_deg']:.0f}°."
-    if impact.get("peak_g") is not None:
-        return f"The wearable reported a fall, with an impact of {impact['peak_g']:.1f} g."
-    return REPORTED
+def reason(impact: dict[str, Any] | Record | None) -> str:
+    """The fall in plain words, from the details that were stored with its alarm."""
+    details = (impact if impact is None or isinstance(impact, dict) else impact.impact) or {}
+    fall = "hard fall" if (details.get("peak_g") or 0) >= HARD_G else "fall"
+    if details.get("needs_place"):
+        return "Upright before a break in the signal, and lying after it, away from any bed."
+    if not details.get("impact_seen", True):
+        said = "A likely fall: upright, a short break in the signal, then suddenly lying."
+    elif details.get("unheard_after"):
+        said = f"A likely {fall}: an impact, and then the signal was lost."
+    elif details.get("tipped_deg") is not None:
+        said = f"A {fall}: an impact, and the body tipped over."
+    else:
+        said = f"The wearable reported a {fall}."
+    if details.get("dropped"):
+        said += " The wearable lay quite still afterwards, so it may have been dropped."
+    return said
 
 
 RULE = Rule("fall", "Fall", "A hard impact with the body tipping over.", "emergency")
