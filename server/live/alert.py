@@ -16,7 +16,7 @@ class Alert(View):
     kind: Kind
     priority: Priority
     state: State
-    subject_name: str = Field(description="Of the resident, beacon or gateway.")
+    subject_name: str = Field(description="Of the resident, wearable, beacon or gateway.")
     resident_id: int | None
     wearable_id: int | None = Field(description="Of a fall or a call from a wearable that nobody has.")
     beacon_id: int | None
@@ -28,8 +28,12 @@ class Alert(View):
     ended: Time | None = Field(description="When its cause ended. Of a fall or a press, the last one.")
     late: bool = Field(description="The news took more than 30 s to reach the server.")
     occurrences: int
-    acknowledged: Time | None
+    acknowledged: Time | None = Field(description="Null while it rings, also when it rings again.")
     acknowledged_by: str | None
+    rings: int = Field(description="1, and one more each time it was acknowledged but not resolved in time.")
+    rang_again: Time | None = Field(description="When it last did so.")
+    previously_acknowledged: Time | None = Field(description="The acknowledgement that then ran out.")
+    previously_acknowledged_by: str | None
     resolved: Time | None
     resolved_by: str | None = Field(description="Null also where equipment recovered by itself.")
     outcome: Outcome | None

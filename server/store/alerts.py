@@ -16,7 +16,9 @@ State = Literal["raised", "acknowledged", "resolved"]
 Outcome = Literal["real", "false"]
 
 MAX_OPEN = 2000  # shown at once; the most pressing are kept
+DRILL_SUBJECT = "Test alert"
 
+REAL = alerts.c.kind != "drill"  # what reports and integrations count
 OPEN = alerts.c.resolved_ms.is_(None)
 LASTING = alerts.c.ended_ms.is_(None)
 _STATE = case((~OPEN, "resolved"), (alerts.c.acknowledged_ms.is_not(None), "acknowledged"), else_="raised")
@@ -24,8 +26,12 @@ _STATE = case((~OPEN, "resolved"), (alerts.c.acknowledged_ms.is_not(None), "ackn
 
 @dataclass(frozen=True)
 class Subject:
-    kind: Literal["resident", "wearable", "beacon", "gateway"]
+    kind: Literal["resident", "wearable", "beacon", "gateway", "drill"]
     id: int
+
+    def columns(self) -> dict[str, object]:
+        """What names it in an alert's row. A drill is about nobody."""
+        return {"subject": str(self)} | ({} if self.kind == "drill" else {f"{self.kind}_id": self.id})
 
     def __str__(self) -> str:
         return f"{self.kind}:{self.id}"
@@ -34,7 +40,7 @@ class Subject:
 @cache
 def _described() -> Select[*tuple[Any, ...]]:
     undelivered = select(func.count()).where(notices.c.alert_id == alerts.c.id, notices.c.error.is_not(None))
-    name = func.coalesce(residents.c.name, devices.c.name, devices.c.address, gateways.c.name)
+    name = func.coalesce(residents.c.name, devices.c.name, devices.c.address, gateways.c.name, DRILL_SUBJECT)
     query = select(
         alerts,
         _STATE.label("state"),

@@ -25,7 +25,7 @@ alerts = entity(
     "alerts",
     required("kind", Text),
     required("priority", Text),
-    required("subject", Text),  # such as "resident:3": names whichever of the next four is set
+    required("subject", Text),  # such as "resident:3": names whichever of the next four is set, if any
     Column("resident_id", Integer, ForeignKey("residents.id", ondelete="CASCADE")),
     Column("wearable_id", Integer, ForeignKey("devices.id", ondelete="CASCADE")),
     Column("beacon_id", Integer, ForeignKey("devices.id", ondelete="CASCADE")),
@@ -37,8 +37,16 @@ alerts = entity(
     required("occurrences", Integer),
     Column("ended_ms", BigInteger),  # none while its cause lasts; of a fall or a press, the last one
     Column("position", JSON(none_as_null=True)),
-    Column("acknowledged_ms", BigInteger),
+    Column("acknowledged_ms", BigInteger),  # none while it rings, also when it rings again
     Column("acknowledged_by", Text),  # a name, which outlives the account
+    required("rings", Integer, server_default="1"),
+    # The next four are set once it has rung again.
+    Column("rang_again_ms", BigInteger),
+    Column("first_acknowledged_ms", BigInteger),
+    Column("previously_acknowledged_ms", BigInteger),
+    Column("previously_acknowledged_by", Text),
+    # Of one that was acknowledged under release 0.1.0: its time to be resolved runs from the upgrade.
+    Column("upgraded_ms", BigInteger),
     Column("resolved_ms", BigInteger),
     Column("resolved_by", Text),  # none for equipment that recovered
     Column("outcome", Text),
@@ -57,5 +65,7 @@ alert_events = entity(
     required("time_ms", BigInteger),
     required("kind", Text),
     Column("user_name", Text),  # none for what the server did
+    Column("contact_name", Text),  # of a notice, or of the link in it
+    Column("outcome", Text),
     Column("detail", Text),
 )
