@@ -25,3 +25,5 @@ class Fix:
     place: Place
     radius_m: float  # holds the truth 9 times in 10
     room: str | None = None
+    outside: float = 0.0  # the chance of being outside every room, on a floor that has rooms and an exit
+    wheeled: bool = False  # moving without steps, or just found again somewhere else

@@ -83,6 +83,7 @@ class Locator:
     found_t: float | None = None
     checked_t: float | None = None
     doubt: float = 0.0
+    known_start: bool = False  # whether dead reckoning off the plan begins at a place that means something
 
     def restarted(self) -> "Locator":
         """The same belief, for a clock that starts again."""
