@@ -3,7 +3,9 @@
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal, cast, get_args
 
 import shapely
@@ -58,8 +60,26 @@ class Floor:
     def of_kind(self, kind: str) -> list[Feature]:
         return [feature for feature in self.features if feature.kind == kind]
 
+    def with_uses(self, uses: Mapping[str, Use]) -> "Floor":
+        """With each room's use, by its name."""
+        features = (replace(f, use=uses[str(f.name)]) if f.kind == "room" else f for f in self.features)
+        return Floor(tuple(features), self.magnetic_north_deg)
+
+    @cached_property
+    def _room_index(self) -> tuple[list[Feature], shapely.STRtree]:
+        rooms = self.of_kind("room")
+        return rooms, shapely.STRtree([room.geometry for room in rooms])
+
+    def rooms_within(self, geometry: BaseGeometry, distance_m: float) -> list[Feature]:
+        """In the plan's order."""
+        rooms, tree = self._room_index
+        west, south, east, north = geometry.bounds
+        reach = shapely.box(west - distance_m, south - distance_m, east + distance_m, north + distance_m)
+        near = (rooms[index] for index in sorted(tree.query(reach)))
+        return [room for room in near if room.geometry.dwithin(geometry, distance_m)]
+
     def rooms_beside(self, feature: Feature) -> list[Feature]:
-        return [room for room in self.of_kind("room") if room.geometry.dwithin(feature.geometry, BESIDE_M)]
+        return self.rooms_within(feature.geometry, BESIDE_M)
 
     def leads_out(self, way: Feature) -> bool:
         """Whether there is no room beyond this exit."""
@@ -124,9 +144,13 @@ def _read_feature(feature: Any) -> Feature:
     return Feature(kind, name or None, _read_geometry(feature.get("geometry"), kind), use)
 
 
+def use_by_name(name: str) -> Use:
+    return next((use for use, words in _USE_BY_NAME.items() if words.search(name)), "living")
+
+
 def _read_use(given: Any, name: str) -> Use:
     if given is None:
-        return next((use for use, words in _USE_BY_NAME.items() if words.search(name)), "living")
+        return use_by_name(name)
     if given not in get_args(Use):
         raise FloorError(f'the "use" of a room must be one of {", ".join(get_args(Use))}')
     return cast(Use, given)

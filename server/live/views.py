@@ -10,6 +10,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    computed_field,
 )
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -44,3 +45,8 @@ class Position(View):
     x: float = Field(description="Metres east.")
     y: float = Field(description="Metres north.")
     radius_m: float = Field(description="Meant to hold the true position 9 times in 10.")
+
+    @computed_field(description="The radius is so large that the room is only a guess.")  # type: ignore[prop-decorator]
+    @property
+    def uncertain(self) -> bool:
+        return self.radius_m > SURE_RADIUS_M

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import shapely
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Insert, func, select
 
 from estimators.floor import BESIDE_M, MAX_NAME_LENGTH, Floor, FloorError, is_one_line, read_floor
-from server.store import devices, floors, plans, rows, schema
+from server.store import bulk, devices, floors, plan_changes, plans, rows, schema
+from server.store.plan_changes import OvertakenError, PlanChange
 
 OFF_THE_PLAN_M = 3.0  # a beacon may hang on an outer wall, or under the porch
 MIN_ROOM_M2 = 0.25
@@ -39,8 +40,19 @@ def plain_address(text: str) -> str | None:
     return digits if re.fullmatch("[0-9A-F]{16}", digits) else None
 
 
+@dataclass(frozen=True)
+class DrawingChange:
+    plan: PlanChange
+    beacons: list[dict[str, Any]]  # rows of `devices`
+
+
 def export(db: Connection, floor_id: int) -> dict[str, Any]:
+    """Each room has its `room_id`, by which it is known again whatever is done to it."""
     plan: dict[str, Any] = rows.get(db, schema.floors, floor_id).plan
+    room_ids = {room.name: room.id for room in plan_changes.rooms_of(db, floor_id) if room.on_plan}
+    for properties in (feature["properties"] for feature in plan["features"]):
+        if properties["kind"] == "room":
+            properties["room_id"] = room_ids[properties["name"]]
     beacons = [
         plans.as_feature(shapely.Point(b.x, b.y), kind="beacon", id=b.address, name=b.name)
         for b in floors.beacons_on(db, floor_id)
@@ -48,26 +60,49 @@ def export(db: Connection, floor_id: int) -> dict[str, Any]:
     return plan | {"features": plan["features"] + beacons}
 
 
-def replace(db: Connection, floor_id: int, plan: dict[str, Any]) -> None:
-    """The floor's beacons become those of the plan."""
-    rows.get(db, schema.floors, floor_id, lock=True)
+def prepare(db: Connection, floor_id: int, plan: dict[str, Any]) -> DrawingChange:
+    """Does all the checking and the geometry, and writes nothing."""
+    rows.get(db, schema.floors, floor_id)
     floor, crossed = _read_despite_crossings(plan)
     flaws = [*crossed, *_tiny_rooms(floor), *_stray_doors(floor, plan), *_stray_beacons(db, floor_id, floor)]
     if flaws:
         raise FlawedError(flaws)
-    floors.change(db, floor_id, None, plan)
-    placed = {beacon.address: beacon.id for beacon in floors.beacons_on(db, floor_id)}
-    for feature, source in zip(floor.features, plan["features"], strict=True):
-        if feature.kind != "beacon":
-            continue
-        address, point = str(plain_address(str(feature.name))), feature.geometry.centroid
-        values = {"name": _beacon_name(source), "floor_id": floor_id, "x": point.x, "y": point.y}
-        if address in placed:
-            devices.change(db, "beacon", placed.pop(address), values)
-        else:
-            devices.register(db, "beacon", address, values)
-    for beacon_id in placed.values():
-        devices.remove_beacon(db, beacon_id)
+    beacons = [
+        {"address": plain_address(str(feature.name)), "name": _beacon_name(source), "floor_id": floor_id}
+        | {"kind": "beacon", "registered": True, "x": (at := feature.geometry.centroid).x, "y": at.y}
+        for feature, source in zip(floor.features, plan["features"], strict=True)
+        if feature.kind == "beacon"
+    ]
+    return DrawingChange(plan_changes.prepare(db, floor_id, plan, floor), beacons)
+
+
+def _unless_taken(insert: rows.Upsert) -> Insert:
+    known, new = schema.devices.c, insert.excluded
+    return insert.on_conflict_do_update(
+        index_elements=["address"],
+        set_={name: new[name] for name in ("kind", "registered", "name", "floor_id", "x", "y")},
+        where=~known.registered | (known.floor_id == new.floor_id),
+    )
+
+
+_PLACE_BEACONS = bulk.Insertion(schema.devices, _unless_taken)
+
+
+def apply(db: Connection, floor_id: int, change: DrawingChange) -> list[str]:
+    """The floor's beacons become those of the plan. Returns the notes of `plan_changes.apply`."""
+    notes = plan_changes.apply(db, floor_id, change.plan)
+    here = schema.devices.c.floor_id == floor_id
+    addresses = [beacon["address"] for beacon in change.beacons]
+    db.execute(schema.devices.delete().where(here, schema.devices.c.address.not_in(addresses)))
+    _PLACE_BEACONS.run(db, change.beacons)
+    if db.scalar(select(func.count()).where(here)) != len(addresses):
+        raise OvertakenError("one of its beacons has just been registered elsewhere; try again")
+    return notes
+
+
+def replace(db: Connection, floor_id: int, plan: dict[str, Any]) -> None:
+    """Both steps in one transaction, for a database that no server is using."""
+    apply(db, floor_id, prepare(db, floor_id, plan))
 
 
 def check_place(db: Connection, floor_id: int, x: float, y: float) -> None:

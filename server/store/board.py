@@ -1,13 +1,15 @@
 """The board: one line for each resident, with their live state."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from sqlalchemy import BigInteger, Connection, bindparam, exists, select
 
-from server.store import absences, bulk
+from server.store import absences, bulk, rule_settings
+from server.store.coverage_gaps import CoverageGaps, Limit
 from server.store.presence import wearing
-from server.store.schema import presence, residents
+from server.store.schema import assignments, presence, residents
 
 
 class Standing(NamedTuple):
@@ -23,6 +25,9 @@ class Standing(NamedTuple):
     battery_pct: int | None
     position: dict[str, Any] | None
     trail: list[list[float]] | None
+    unconfirmed: bool = False  # a restore brought their wearable back, and nobody has confirmed it
+    limits: Sequence[Limit] = ()
+    lost_rooms: Sequence[str] = ()
 
 
 _NOW = bindparam("now", type_=BigInteger)
@@ -31,6 +36,8 @@ _BOARD = select(
     exists().where(*wearing(_NOW)),
     absences.is_away(_NOW),
     *presence.c["reported_ms", "worn", "battery_pct", "position", "trail"],
+    exists().where(*wearing(_NOW), assignments.c.restored_ms.is_not(None)),
+    residents.c.lost_bedroom_id,
 ).select_from(residents.outerjoin(presence))
 _EVERYONE = bulk.Gathering(_BOARD)
 _SOME = bulk.Gathering(_BOARD.where(residents.c.id.in_(bindparam("ids", expanding=True))))
@@ -39,5 +46,11 @@ _SOME = bulk.Gathering(_BOARD.where(residents.c.id.in_(bindparam("ids", expandin
 def lines(db: Connection, now_ms: int, resident_ids: Collection[int] | None = None) -> list[Standing]:
     """These residents, or all."""
     if resident_ids is None:
-        return sorted(map(Standing._make, _EVERYONE.rows(db, now=now_ms)))
-    return sorted(map(Standing._make, _SOME.rows(db, now=now_ms, ids=list(resident_ids))))
+        found = _EVERYONE.rows(db, now=now_ms)
+    else:
+        found = _SOME.rows(db, now=now_ms, ids=list(resident_ids))
+    gaps = CoverageGaps(db, rule_settings.in_force(db, resident_ids), now_ms)
+    return [
+        Standing._make([*row[:-1], gaps.limits(row[0]), gaps.lost_rooms(row[0], row[-1])])
+        for row in sorted(found, key=itemgetter(0))
+    ]

@@ -11,7 +11,19 @@ from operator import itemgetter
 from typing import Any
 
 from pydantic_core import from_json
-from sqlalchemy import JSON, ColumnElement, Connection, Insert, LargeBinary, Select, Table, Text, cast, func
+from sqlalchemy import (
+    JSON,
+    ColumnElement,
+    Connection,
+    Insert,
+    LargeBinary,
+    Select,
+    Table,
+    Text,
+    cast,
+    func,
+    literal,
+)
 
 from server.store import rows
 
@@ -22,6 +34,11 @@ def _embedded(column: ColumnElement[Any], sqlite: bool) -> ColumnElement[Any]:
     if isinstance(column.type, LargeBinary):
         return func.hex(column) if sqlite else func.encode(column, "hex")
     return func.json(column) if sqlite and isinstance(column.type, JSON) else column
+
+
+def json_text(db: Connection, text: str) -> ColumnElement[Any]:
+    """A value for a JSON column that is encoded already, so that a transaction need not wait for that."""
+    return literal(text, Text) if db.dialect.name == "sqlite" else cast(literal(text, Text), JSON)
 
 
 class Gathering:

@@ -1,74 +1,56 @@
 """Floors and their rooms. A floor's plan is kept as the GeoJSON that it was given as."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, select
+from sqlalchemy import ColumnElement, Connection, func, select
 from sqlalchemy.exc import IntegrityError
 
-from estimators.floor import Floor, read_floor
+from estimators.floor import read_floor
 from estimators.position import Place, Site
-from server.store import home, plans, rows
+from server.store import bulk, home, plan_changes, rows
 from server.store.landmarks import Landmarks, find_landmarks
-from server.store.rows import ConflictError, Record
+from server.store.plan_changes import PlanChange
+from server.store.rows import ConflictError, Moment, NotFoundError, Record
 from server.store.schema import devices, floors, residents, rooms, surveys
+from server.store.schema.building import former_room_names
 
 
-def add(db: Connection, name: str, plan: dict[str, Any]) -> Record:
-    floor = rows.add(db, floors, {"name": name, "plan": {}})
-    return change(db, floor.id, None, plan)
+def add(db: Connection, name: str, plan: dict[str, Any] | PlanChange) -> Record:
+    """Returns its id and name. On a running server, prepare the plan before the transaction."""
+    change = plan if isinstance(plan, PlanChange) else plan_changes.prepare(db, None, plan)
+    floor = db.execute(floors.insert().values(name=name, plan={}).returning(*floors.c["id", "name"])).one()
+    plan_changes.apply(db, floor.id, change)
+    return floor
 
 
-def change(db: Connection, floor_id: int, name: str | None, plan: dict[str, Any] | None) -> Record:
-    before = rows.get(db, floors, floor_id, lock=True)
-    values: dict[str, Any] = {"name": name} if name else {}
-    if plan is not None:
-        values["plan"], floor = plans.checked(plan)
-        uses = {str(room.name): room.use for room in floor.of_kind("room")}
-        db.execute(rooms.update().where(rooms.c.floor_id == floor_id).values(on_plan=False))
-        if uses:
-            insert = rows.upsert(db, rooms)
-            db.execute(
-                insert.on_conflict_do_update(
-                    index_elements=["floor_id", "name"], set_={"on_plan": True, "use": insert.excluded.use}
-                ),
-                [
-                    {"floor_id": floor_id, "name": room, "on_plan": True, "use": uses[room]}
-                    for room in sorted(uses)
-                ],
-            )
-        if before.plan:
-            _follow_bedrooms(db, floor_id, before.plan, floor)
+def lock(db: Connection, floor_id: int) -> None:
+    """Raises NotFoundError. It does not read the plan, which may be large."""
+    if not db.scalar(select(floors.c.id).where(floors.c.id == floor_id).with_for_update(key_share=True)):
+        raise NotFoundError("floor", floor_id)
+
+
+def rename(db: Connection, floor_id: int, name: str) -> None:
+    lock(db, floor_id)
+    db.execute(floors.update().where(floors.c.id == floor_id).values(name=name))
     home.layout_changed(db)
-    return rows.change(db, floors, floor_id, values)
 
 
-def _follow_bedrooms(db: Connection, floor_id: int, old_plan: dict[str, Any], new: Floor) -> None:
-    """A resident whose bedroom has left the plan gets the room that is now in its place, or none."""
-    here = list(db.execute(rooms.select().where(rooms.c.floor_id == floor_id)))
-    slept_in = set(db.scalars(select(residents.c.bedroom_id)))
-    if not (gone := [room for room in here if not room.on_plan and room.id in slept_in]):
-        return
-    old = {room.name: room.geometry for room in read_floor(old_plan).of_kind("room")}
-    ids = {room.name: room.id for room in here}
-    for room in gone:
-        was = old.get(room.name)
-        heirs = (
-            ids[other.name]
-            for other in new.of_kind("room")
-            if was and was.intersection(other.geometry).area > was.union(other.geometry).area / 2
-        )
-        theirs = residents.update().where(residents.c.bedroom_id == room.id)
-        db.execute(theirs.values(bedroom_id=next(heirs, None)))
+def room_name_at(time_ms: Moment) -> ColumnElement[str]:
+    """Of a row of `rooms`: what it was called then."""
+    former = former_room_names.c
+    later = select(former.name).where(former.room_id == rooms.c.id, former.until_ms > time_ms)
+    first = later.order_by(former.id).limit(1).correlate_except(former_room_names)
+    return func.coalesce(first.scalar_subquery(), rooms.c.name)
 
 
 def remove(db: Connection, floor_id: int) -> None:
     """With its beacons. Stored positions keep a floor in place."""
-    rows.get(db, floors, floor_id, lock=True)
+    lock(db, floor_id)
     its_rooms = select(rooms.c.id).where(rooms.c.floor_id == floor_id)
-    db.execute(residents.update().where(residents.c.bedroom_id.in_(its_rooms)).values(bedroom_id=None))
+    sleepers = residents.update().where(residents.c.bedroom_id.in_(its_rooms))
+    db.execute(sleepers.values(bedroom_id=None, lost_bedroom_id=residents.c.bedroom_id))
     db.execute(devices.delete().where(devices.c.floor_id == floor_id))
     try:
         db.execute(floors.delete().where(floors.c.id == floor_id))
@@ -81,10 +63,11 @@ def beacons_on(db: Connection, floor_id: int) -> list[Record]:
     return list(db.execute(devices.select().where(devices.c.floor_id == floor_id).order_by(devices.c.id)))
 
 
-def set_survey(db: Connection, floor_id: int, readings: Mapping[str, Sequence[Sequence[float]]]) -> None:
-    rows.get(db, floors, floor_id, lock=True)
+def set_survey(db: Connection, floor_id: int, readings_json: str) -> None:
+    """The JSON has, for each beacon's address, rows of x, y and RSSI."""
+    lock(db, floor_id)
     db.execute(surveys.delete().where(surveys.c.floor_id == floor_id))
-    db.execute(surveys.insert().values(floor_id=floor_id, readings=readings))
+    db.execute(surveys.insert().values(floor_id=floor_id, readings=bulk.json_text(db, readings_json)))
     home.layout_changed(db)
 
 
@@ -109,9 +92,9 @@ class Layout:
 
     version: int
     site: Site
-    room_ids: dict[tuple[int | None, str | None], int]  # by floor and name
+    room_ids: dict[tuple[int | None, str | None], int]  # of those on the plans, by floor and name
     landmarks: Landmarks
-    plans: dict[int, Any]  # as stored
+    plan_versions: dict[int, int]
     floor_names: dict[int | None, str]
 
 
@@ -126,14 +109,17 @@ def layout(db: Connection, known: Layout | None = None) -> Layout:
         floor_id: {address: np.array(found, float) for address, found in readings.items()}
         for floor_id, readings in db.execute(surveys.select())
     }
-    drawn: dict[int, Any] = dict(db.execute(select(floors.c.id, floors.c.plan)).all())
+    drawn: dict[int, int] = dict(db.execute(select(floors.c.id, floors.c.plan_version)).all())
     read = {
-        key: known.site.floors[key] if known and known.plans.get(key) == plan else read_floor(plan)
-        for key, plan in drawn.items()
+        key: known.site.floors[key]
+        if known and known.plan_versions.get(key) == plan_version
+        else read_floor(rows.get(db, floors, key).plan)
+        for key, plan_version in drawn.items()
     }
     site = Site(read, beacons, surveyed)
     if known:
         site.inherit(known.site)
-    room_ids = {(room.floor_id, room.name): room.id for room in db.execute(rooms.select())}
+    on_plan = bulk.plain_rows(db, select(*rooms.c["id", "floor_id", "name"]).where(rooms.c.on_plan))
+    room_ids = {(floor_id, name): room_id for room_id, floor_id, name in on_plan}
     names = dict(db.execute(select(floors.c.id, floors.c.name)).all())
     return Layout(version, site, room_ids, find_landmarks(site.floors, room_ids), drawn, names)

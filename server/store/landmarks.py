@@ -45,9 +45,8 @@ def find_landmarks(
         rooms = floor.of_kind("room")
         uses |= {room_ids[floor_id, room.name]: room.use for room in rooms}
         for bed in floor.of_kind("bed"):
-            for room in rooms:
-                if room.geometry.intersects(bed.geometry.centroid):
-                    beds[room_ids[floor_id, room.name]].append(Box(*bed.geometry.bounds))
+            for room in floor.rooms_within(bed.geometry.centroid, 0):
+                beds[room_ids[floor_id, room.name]].append(Box(*bed.geometry.bounds))
         for way in floor.of_kind("exit"):
             beside = frozenset(room_ids[floor_id, room.name] for room in floor.rooms_beside(way))
             leads_out = floor.leads_out(way)

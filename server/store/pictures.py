@@ -4,9 +4,9 @@ import hashlib
 
 from sqlalchemy import Connection, select
 
-from server.store import home, rows
+from server.store import floors, home
 from server.store.rows import NotFoundError, Record
-from server.store.schema import floors, pictures
+from server.store.schema import pictures
 
 _ABOUT = select(pictures.c.digest, pictures.c.width_px, pictures.c.height_px)
 
@@ -18,7 +18,7 @@ def put(db: Connection, floor_id: int, content: bytes, width_px: int, height_px:
 
 
 def remove(db: Connection, floor_id: int) -> None:
-    rows.get(db, floors, floor_id, lock=True)
+    floors.lock(db, floor_id)
     db.execute(pictures.delete().where(pictures.c.floor_id == floor_id))
     home.layout_changed(db)
 

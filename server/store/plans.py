@@ -50,12 +50,12 @@ def additions(plan: dict[str, Any]) -> Additions:
         raise FloorError(f"{place}: {cause['msg'].lower()}") from None
 
 
-def checked(plan: dict[str, Any]) -> tuple[dict[str, Any], Floor]:
-    """The plan to store, and what it holds. Raises FloorError.
+def checked(plan: dict[str, Any], floor: Floor | None = None) -> tuple[dict[str, Any], Floor]:
+    """The plan to store, and what it holds. `floor` is the plan, if it has been read. Raises FloorError.
 
     Only what was checked is kept. Beacons are left out: they are devices, placed on their own.
     """
-    floor, added = read_floor(plan), additions(plan)
+    floor, added = floor or read_floor(plan), additions(plan)
     drawn = Floor(
         tuple(
             feature

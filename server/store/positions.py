@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 from pydantic_core import from_json
 from sqlalchemy import Connection, Text, cast, func, select
 
-from server.store import bulk, days
+from server.store import bulk, days, floors
 from server.store.rows import Record
 from server.store.schema import positions, rooms
 
@@ -31,8 +31,9 @@ def record(db: Connection, found: Sequence[PositionRow]) -> None:
 
 
 def between(db: Connection, resident_id: int, start_ms: int, end_ms: int, limit: int) -> list[Record]:
-    """Oldest first, with the room's name as `room`."""
-    query = select(positions, rooms.c.name.label("room")).outerjoin(rooms, rooms.c.id == positions.c.room_id)
+    """Oldest first, with the room's name at the time as `room`."""
+    room = floors.room_name_at(positions.c.time_ms).label("room")
+    query = select(positions, room).outerjoin(rooms, rooms.c.id == positions.c.room_id)
     within = (
         positions.c.resident_id == resident_id,
         positions.c.time_ms >= start_ms,

@@ -103,8 +103,9 @@ def list_beacons(server: Server, paging: Paging) -> Page[Beacon]:
 
 @router.post("/beacons", status_code=201)
 def add_beacon(new: NewBeacon, server: Server) -> Beacon:
-    with server.database.write() as db:
+    with server.database.read() as db:
         drawing.check_place(db, new.floor_id, new.x, new.y)
+    with server.database.write() as db:
         beacon = devices.register(db, "beacon", new.address, new.given())
     server.set_up_changed()
     return Beacon.model_validate(beacon)
@@ -113,10 +114,12 @@ def add_beacon(new: NewBeacon, server: Server) -> Beacon:
 @router.patch("/beacons/{id}")
 def change_beacon(id: PathId, change: BeaconChange, server: Server) -> Beacon:
     """Positions that are already stored stay as they are."""
+    if change.given().keys() - {"name"}:
+        with server.database.read() as db:
+            place = devices.get(db, "beacon", id)._asdict() | change.given()
+            drawing.check_place(db, place["floor_id"], place["x"], place["y"])
     with server.database.write() as db:
         beacon = devices.change(db, "beacon", id, change.given())
-        if change.given().keys() - {"name"}:
-            drawing.check_place(db, beacon.floor_id, beacon.x, beacon.y)
     server.set_up_changed()
     return Beacon.model_validate(beacon)
 

@@ -4,20 +4,21 @@ from typing import Annotated, Any, Self
 
 from fastapi import APIRouter
 from pydantic import Field, RootModel, model_validator
+from pydantic_core import to_json
 from sqlalchemy import Connection
 from starlette.responses import JSONResponse
 
 from estimators.floor import Use
 from gateway.files.signals import RSSI_RANGE_DBM
 from gateway.files.survey import MAX_READINGS
-from server.api.context import Server
+from server.api.context import Parts, Server
 from server.api.errors import Refusal
 from server.api.fields import KEEP, Address, Id, Input, Metres, Name, PathId
 from server.api.paging import Page, Paging
 from server.live.views import View
 from server.setup import drawing
-from server.store import floors, pictures, rows, schema
-from server.store.rows import Record
+from server.store import floors, pictures, plan_changes, rows, schema
+from server.store.plan_changes import PlanChange
 
 router = APIRouter(tags=["home"])
 
@@ -57,8 +58,16 @@ class Floor(FloorName):
     picture: Picture | None
 
 
+class SavedFloor(Floor):
+    notes: list[str] = Field(description="What the new plan did to rooms' uses, to rules and to bedrooms.")
+
+
 class Drawing(RootModel[dict[str, Any]]):
-    """GeoJSON in metres, with the floor's beacons. A beacon's `id` is its radio's address."""
+    """GeoJSON in metres, with the floor's beacons. A beacon's `id` is its radio's address.
+
+    A room's `room_id` says which room it is. Without one it is matched by place and shape, then by name.
+    The answer to a save has `notes` if it changed rules or bedrooms, or kept a use that a new name belies.
+    """
 
 
 class Flaw(View):
@@ -91,8 +100,9 @@ class Room(View):
     use: Use
 
 
-def _shown(db: Connection, floor: Record) -> Floor:
-    return Floor.model_validate(floor._asdict() | {"picture": pictures.about(db, floor.id)})
+def _shown(server: Parts, floor_id: int) -> dict[str, Any]:
+    with server.database.read() as db:
+        return rows.get(db, schema.floors, floor_id)._asdict() | {"picture": pictures.about(db, floor_id)}
 
 
 @router.get("/floors")
@@ -103,25 +113,38 @@ def list_floors(server: Server, paging: Paging) -> Page[FloorName]:
 
 @router.post("/floors", status_code=201)
 def add_floor(new: NewFloor, server: Server) -> Floor:
-    with server.database.write() as db:
-        floor = _shown(db, floors.add(db, new.name, new.plan))
+    floor = plan_changes.save(
+        server.database,
+        lambda db: plan_changes.prepare(db, None, new.plan),
+        lambda db, plan: floors.add(db, new.name, plan),
+    )
     server.set_up_changed()
-    return floor
+    return get_floor(floor.id, server)
 
 
 @router.get("/floors/{id}")
 def get_floor(id: PathId, server: Server) -> Floor:
-    with server.database.read() as db:
-        return _shown(db, rows.get(db, schema.floors, id))
+    return Floor.model_validate(_shown(server, id))
 
 
 @router.patch("/floors/{id}")
-def change_floor(id: PathId, change: FloorChange, server: Server) -> Floor:
-    """A room keeps its id for as long as it keeps its name. Stored positions stay as they are."""
-    with server.database.write() as db:
-        floor = _shown(db, floors.change(db, id, change.name, change.plan))
+def change_floor(id: PathId, change: FloorChange, server: Server) -> SavedFloor:
+    """A room keeps its id, and its use unless one is given. Stored positions stay as they are.
+
+    It is known by a `room_id` in its properties, or else by its place and shape, or else by its name.
+    """
+
+    def prepare(db: Connection) -> PlanChange | None:
+        return None if change.plan is None else plan_changes.prepare(db, id, change.plan)
+
+    def apply(db: Connection, plan: PlanChange | None) -> list[str]:
+        if change.name:
+            floors.rename(db, id, change.name)
+        return plan_changes.apply(db, id, plan) if plan else []
+
+    notes = plan_changes.save(server.database, prepare, apply)
     server.set_up_changed()
-    return floor
+    return SavedFloor.model_validate(_shown(server, id) | {"notes": notes})
 
 
 @router.delete("/floors/{id}", status_code=204)
@@ -142,13 +165,16 @@ def get_drawing(id: PathId, server: Server) -> Drawing:
 def set_drawing(id: PathId, given: Drawing, server: Server) -> Drawing | JSONResponse:
     """Replaces the plan and the floor's beacons together, or changes nothing."""
     try:
-        with server.database.write() as db:
-            drawing.replace(db, id, given.root)
+        notes = plan_changes.save(
+            server.database,
+            lambda db: drawing.prepare(db, id, given.root),
+            lambda db, change: drawing.apply(db, id, change),
+        )
     except drawing.FlawedError as error:
         flaws = [Flaw.model_validate(flaw) for flaw in error.flaws]
         return JSONResponse(DrawingRefusal(detail=str(error), flaws=flaws).model_dump(), 422)
     server.set_up_changed()
-    return get_drawing(id, server)
+    return Drawing(get_drawing(id, server).root | ({"notes": notes} if notes else {}))
 
 
 @router.get("/floors/{id}/survey")
@@ -160,8 +186,9 @@ def get_survey(id: PathId, server: Server) -> Survey:
 @router.put("/floors/{id}/survey", status_code=204)
 def set_survey(id: PathId, survey: Survey, server: Server) -> None:
     """Replaces the floor's survey. After moving a beacon, leave its readings out or take them again."""
+    readings_json = to_json(survey.readings).decode()
     with server.database.write() as db:
-        floors.set_survey(db, id, survey.readings)
+        floors.set_survey(db, id, readings_json)
 
 
 @router.get("/rooms")

@@ -79,6 +79,7 @@ def change_resident(id: PathId, change: ResidentChange, server: Server) -> Resid
     with server.database.write() as db:
         if change.bedroom_id:
             rows.get(db, rooms, change.bedroom_id)
-        resident = rows.change(db, residents, id, change.given())
+        settled = {"lost_bedroom_id": None} if "bedroom_id" in change.given() else {}
+        resident = rows.change(db, residents, id, change.given() | settled)
     server.set_up_changed()
     return Resident.model_validate(resident)

@@ -1,5 +1,6 @@
 """A guided survey. It is a draft, kept on the server, until it is applied or discarded."""
 
+import json
 from collections.abc import Sequence
 
 from fastapi import APIRouter, HTTPException
@@ -151,9 +152,9 @@ def check_survey_draft(id: PathId, server: Server) -> SurveyCheck:
 def apply_survey_draft(id: PathId, server: Server) -> None:
     """It replaces the floor's survey, and the draft is emptied."""
     site = layout_with(server, id).site
-    _settled(server, site, id)
+    readings_json = json.dumps(survey.as_survey(_usable(_settled(server, site, id)[0], site, id)))
     with server.database.write() as db:
-        floors.set_survey(db, id, survey.as_survey(_usable(fitting.spots(db, id), site, id)))
+        floors.set_survey(db, id, readings_json)
         fitting.remove_spots(db, id)
 
 

@@ -7,12 +7,13 @@ from sqlalchemy import (
     Column,
     Double,
     ForeignKey,
+    Index,
     Integer,
     LargeBinary,
     String,
     Table,
     Text,
-    UniqueConstraint,
+    text,
 )
 
 from server.store.schema.columns import entity, metadata, part_of, required
@@ -51,7 +52,12 @@ faults = Table(
     Column("example", Text),
 )
 
-floors = entity("floors", required("name", Text), required("plan", JSON))
+floors = entity(
+    "floors",
+    required("name", Text),
+    required("plan", JSON),
+    required("plan_version", Integer, server_default="0"),  # goes up with each save of the plan
+)
 
 pictures = Table(
     "pictures",
@@ -77,7 +83,22 @@ rooms = entity(
     required("name", Text),
     required("on_plan", Boolean),
     Column("use", Text),
-    UniqueConstraint("floor_id", "name"),
+    Index(
+        "ix_rooms_on_plan",
+        "floor_id",
+        "name",
+        unique=True,
+        sqlite_where=text("on_plan"),
+        postgresql_where=text("on_plan"),
+    ),
+)
+
+# History calls a room what it was called at the time.
+former_room_names = entity(
+    "former_room_names",
+    part_of("rooms", "room_id", index=True),
+    required("name", Text),
+    required("until_ms", BigInteger),
 )
 
 residents = entity(
@@ -87,6 +108,7 @@ residents = entity(
     required("step_scale", Double, default=1.0),
     required("simulated", Boolean),
     Column("bedroom_id", Integer, ForeignKey("rooms.id")),
+    Column("lost_bedroom_id", Integer),  # a room that left the plan, until another bedroom is chosen
 )
 
 # Walks of a known length, from which a resident's step scale is learnt.

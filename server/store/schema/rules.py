@@ -17,6 +17,11 @@ rule_settings = entity(
     Column("resident_id", Integer, ForeignKey("residents.id", ondelete="CASCADE"), index=True),
     required("kind", Text),
     required("chosen", JSON),
+    Column("chosen_by", Text),  # a name, which outlives the account
+    Column("reason", Text),
+    Column("since_ms", BigInteger),
+    Column("until_ms", BigInteger),  # when a rule that is switched off comes on again
+    Column("replaced_ms", BigInteger),  # none while it is in force
 )
 
 absences = entity(
