@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 from pydantic import BaseModel, Field
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, func, select
 
 from server.reports import alert_list, clock, days, readings, whereabouts
 from server.reports.activity import IntensityMinutes, Totals
@@ -13,8 +13,9 @@ from server.reports.alert_list import ListedAlert
 from server.reports.night import Night
 from server.reports.readings import Readings
 from server.reports.summary import Hour, Setting, SpeedSource, span_ms, summarise
+from server.store import floors
 from server.store.minutes import MINUTE_MS
-from server.store.schema import alerts, rooms
+from server.store.schema import alerts, positions, rooms
 
 MIN_GAP_MINUTES = 3  # a lost minute or two would only clutter a timeline
 
@@ -75,8 +76,11 @@ def _gaps(day: Readings, setting: Setting, now_ms: int) -> list[Gap]:
     ]
 
 
-def _room_times(db: Connection, seconds: dict[int, int]) -> list[RoomTime]:
-    found = db.execute(select(rooms).where(rooms.c.id.in_(seconds)))
+def _room_times(db: Connection, resident_id: int, end_ms: int, seconds: dict[int, int]) -> list[RoomTime]:
+    """Each room has the name that it had at the day's last position."""
+    theirs = (positions.c.resident_id == resident_id, positions.c.time_ms < end_ms)
+    name = floors.room_name_at(db.scalar(select(func.max(positions.c.time_ms)).where(*theirs)) or end_ms)
+    found = db.execute(select(rooms.c.id, rooms.c.use, name.label("name")).where(rooms.c.id.in_(seconds)))
     return [
         RoomTime(room_id=room.id, room=room.name, use=room.use, minutes=round(seconds[room.id] / 60))
         for room in sorted(found, key=lambda room: (-seconds[room.id], room.id))
@@ -110,7 +114,7 @@ def daily_report(
         speed_source=speed_source,
         night=places.night,
         bathroom_visits=places.bathroom_visits,
-        rooms=_room_times(db, places.seconds_by_room),
+        rooms=_room_times(db, resident_id, end_ms, places.seconds_by_room),
         alerts=alert_list.listed(db, *theirs, notes=notes),
         stays=[
             Stay(start=clock.local(since_ms, zone), end=clock.local(until_ms, zone), room_id=room_id)

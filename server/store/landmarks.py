@@ -6,6 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import shapely
+from shapely.geometry.base import BaseGeometry
+
 from estimators.floor import Floor, Use
 
 
@@ -33,6 +36,7 @@ class Landmarks:
     floor_ids: Mapping[int | None, int | None]  # by room
     beds: Mapping[int | None, list[Box]]  # by room
     exits: Mapping[int | None, list[Exit]]  # by floor
+    outlines: Mapping[int | None, BaseGeometry]  # by floor that has rooms: their convex hull, prepared
 
 
 def find_landmarks(
@@ -41,8 +45,12 @@ def find_landmarks(
     uses: dict[int | None, Use | None] = {}
     beds: dict[int | None, list[Box]] = defaultdict(list)
     exits: dict[int | None, list[Exit]] = defaultdict(list)
+    outlines: dict[int | None, BaseGeometry] = {}
     for floor_id, floor in floors.items():
         rooms = floor.of_kind("room")
+        if rooms:
+            outlines[floor_id] = shapely.GeometryCollection([room.geometry for room in rooms]).convex_hull
+            shapely.prepare(outlines[floor_id])
         uses |= {room_ids[floor_id, room.name]: room.use for room in rooms}
         for bed in floor.of_kind("bed"):
             for room in floor.rooms_within(bed.geometry.centroid, 0):
@@ -56,5 +64,9 @@ def find_landmarks(
                     Exit(way.name or "an exit", Box(*way.geometry.bounds), beside, leads_out)
                 )
     return Landmarks(
-        uses, {room_id: floor_id for (floor_id, _), room_id in room_ids.items()}, dict(beds), dict(exits)
+        uses,
+        {room_id: floor_id for (floor_id, _), room_id in room_ids.items()},
+        dict(beds),
+        dict(exits),
+        outlines,
     )

@@ -11,14 +11,14 @@ from typing import Any, NamedTuple, TypeVar
 
 import shapely
 from shapely.geometry.base import BaseGeometry
-from sqlalchemy import Connection, Insert, select
+from sqlalchemy import Connection, Insert, func, select
 
 from estimators.floor import Floor, Use, read_floor, use_by_name
 from server.store import bulk, home, plans, room_matching, rows, rule_settings
 from server.store.database import Database, now_ms
 from server.store.room_matching import Matching
 from server.store.rows import ConflictError
-from server.store.schema import floors, residents, rooms
+from server.store.schema import floors, positions, residents, rooms
 from server.store.schema.building import former_room_names
 
 MAX_TRIES = 5
@@ -163,6 +163,13 @@ _ADD_ROOMS = bulk.Insertion(rooms, lambda insert: insert.inline())
 _ADD_FORMER_NAMES = bulk.Insertion(former_room_names, lambda insert: insert.inline())
 
 
+def _end_of_history_ms(db: Connection) -> int:
+    """Just after the newest stored position. What is stored from now on has the rooms' new names."""
+    theirs = select(func.max(positions.c.time_ms)).where(positions.c.resident_id == residents.c.id)
+    newest_ms = db.scalar(select(func.max(theirs.scalar_subquery())).select_from(residents))
+    return min((newest_ms or 0) + 1, now_ms())
+
+
 def apply(db: Connection, floor_id: int, change: PlanChange) -> list[str]:
     """Returns what the save did to uses, rules and bedrooms, in sentences."""
     unchanged = floors.update().where(floors.c.id == floor_id, floors.c.plan_version == change.version)
@@ -173,7 +180,7 @@ def apply(db: Connection, floor_id: int, change: PlanChange) -> list[str]:
     db.execute(
         rooms.update().where(rooms.c.id.in_([was.id for was, _ in change.changed])).values(on_plan=False)
     )
-    here, time_ms = {"floor_id": floor_id}, now_ms()
+    here, time_ms = {"floor_id": floor_id}, _end_of_history_ms(db)
     _CHANGE_ROOMS.run(db, [now._asdict() | here for _, now in change.changed if now.on_plan])
     _ADD_ROOMS.run(db, [{"name": n, "use": use, "on_plan": True} | here for n, use in change.added.items()])
     renamed = (was for was, now in change.changed if was.name != now.name)

@@ -9,7 +9,6 @@ from shapely import affinity
 from server.store import floors, plan_changes, positions, room_matching
 from server.store.database import now_ms
 from server.store.plans import as_feature
-from tests.kit.home import iso
 
 box = shapely.box
 ROW = {str(11 + n): box(4 * n, 0, 4 * n + 4, 5) for n in range(4)}
@@ -103,14 +102,16 @@ def test_a_bedroom_a_rule_and_the_history_outlast_new_names(any_home):
         "model_m": 0,
     }
     with home.database.write() as db:
-        positions.record(db, [seen | {"time_ms": now_ms() - 1000}, seen | {"time_ms": now_ms() + 60_000}])
+        positions.record(db, [seen | {"time_ms": now_ms() - 1000}])
     for names in (SWAPPED, RENUMBERED):
         assert save(home, renamed(HOME, names | {"Hall": "Hall"})) == []
         assert ids(home) == {new: before[old] for new, old in names.items()} | {"Hall": before["Hall"]}
     assert home.get("/residents/1")["bedroom_id"] == before["12"]
     with home.database.read() as db:
         assert floors.layout(db).room_ids == {(1, name): key for name, key in ids(home).items()}
-    assert [at["room"] for at in home.items("/residents/1/track", to=iso(now_ms() + 90_000))] == ["12", "13"]
+    with home.database.write() as db:
+        positions.record(db, [seen | {"time_ms": now_ms() - 500}])
+    assert [at["room"] for at in home.items("/residents/1/track")] == ["12", "13"]
 
 
 def test_a_new_name_changes_no_use(home):
