@@ -1,6 +1,6 @@
-"""Falls from impact and posture.
+"""What counts as a fall, given the slices around one moment. docs/methods/falls.md has the reasons.
 
-A fall is an impact for which all of these hold:
+When all is heard, a fall is an impact for which all of these hold:
 
 1. It was violent: the second around it shook the sensor hard, or less hard after a drop, or the peak
    itself was hard. The shaking is a root mean square, so a ±2 g sensor, or one too slow to catch the
@@ -8,21 +8,15 @@ A fall is an impact for which all of these hold:
 2. The trunk tipped over across it, and quickly. Lying down on a bed takes longer.
 3. The wearer was then fairly calm, unlike someone who hops or jogs.
 
-Needs an accelerometer fixed to the waist or chest, in any orientation. Decides 3 s after the impact.
-A short gap is skipped rather than filled, since a body on top of the wearable can cut its radio.
+A body on top of the wearable can cut its radio, so there is a rule for each part that a gap may hide.
 """
 
-import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from estimators.compiled import compiled
-from estimators.falls.slices import COLUMNS, MAGNITUDE, PEAK, PEAK_T, POWER, Slices
-from estimators.samples import Samples
+from estimators.falls.slices import LEAST, MAGNITUDE, PEAK, PEAK_T, WAIT
+from estimators.falls.window import AFTER, Window, angle_deg
 from estimators.state import Array
-from estimators.steps.gait import Gait
 
 # Values without another origin lie between the acted falls and the other movements of benchmarks/falls.py.
 IMPACT_G = 1.6
@@ -31,105 +25,150 @@ VIOLENCE_G = 0.52
 USUAL_DROP_G = 0.7  # the lightest quarter of a second before the impact of an ordinary fall
 DROP_WEIGHT = 0.3  # violence added for each g lighter than that
 TIPPED_DEG = 50.0  # past halfway from upright to lying
+HARD_TIPPED_DEG = 40.0  # enough after a hard impact
 CALM_G = 0.45
-SAME_FALL_S = 5.0  # a body bounces and rolls
-MAX_GAP_S = 5.0  # after a longer one, the posture before it says nothing
 
-# Spans of slices, counted from the impact's: the first, and the one after the last.
-_UPRIGHT, _TOPPLING, _DROP, _SHAKE = (-9, -4), (-5, -2), (-4, 1), (-2, 3)
-_LANDING, _DOWN, _SOON, _LATER = (0, 4), (1, 5), (3, 8), (7, 12)
-_BEFORE, _AFTER = -_UPRIGHT[0], _LATER[1] - 1
+MIN_GAP_S = 0.11  # an impact fits in a longer wait between two samples
+LONG_GAP_S = 1.1  # and a whole fall in one longer than this
+GAP_VIOLENCE_G = 0.42  # asked of what is left of a fall, when its impact may be in a gap
+USUAL_LEAST_G, LEAST_WEIGHT = 0.45, 0.2  # as for the drop, but for the lightest sample just before the gap
 
+# The onset of a fall is a weighted sum, from a logistic regression. See `_onset_g`.
+ONSET_G = 2.5
+ONSET_THEN_LYING_G = 2.0  # enough if the wearer is heard again, and lying
+ONSET_SHAKING, ONSET_DROP, ONSET_EARLIER_SHAKING = 1.3, 3.5, 2.5
+MIN_SIDEWAYS_G = 0.3  # a sensor that fades to zero has a drop, but none of this
 
-@compiled
-def _shaking_g(slices: Array, at: int, span: tuple[int, int]) -> float:
-    """The root mean square of acceleration about its mean over each half second."""
-    total = 0.0
-    for i in range(at + span[0], at + span[1] - 1):
-        total += (slices[i, POWER] + slices[i + 1, POWER]) / 2
-        for axis in range(3):
-            total -= ((slices[i, axis] + slices[i + 1, axis]) / 2) ** 2
-    return math.sqrt(max(total, 0.0) / (span[1] - span[0] - 1))
+POSTURE_GAP_S = 0.7  # the shortest gap that hides how someone came to lie
+UNWALKED_GAP_S = 15.0  # whoever gets up in a gap this short is still by the bed
+UPRIGHT_DEG, LYING_DEG, RESTING_G = 40.0, 60.0, 0.15
 
+# Someone who lies still can stir by as little as 2 mg. Above that, a dropped wearable shows only its own
+# noise, and fell more freely than a body does.
+DEAD_STILL_G, MAX_NOISE_G, NOISE_MARGIN, FREE_FALL_G = 0.002, 0.01, 1.3, 0.5
 
-@compiled
-def _tipped_deg(slices: Array, at: int, before: tuple[int, int]) -> float:
-    product, power_before, power_after = 0.0, 0.0, 0.0
-    for axis in range(3):
-        was = slices[at + before[0] : at + before[1], axis].sum()
-        now = slices[at + _DOWN[0] : at + _DOWN[1], axis].sum()
-        product += was * now
-        power_before += was * was
-        power_after += now * now
-    lengths = math.sqrt(power_before * power_after)
-    return math.degrees(math.acos(min(max(product / lengths, -1.0), 1.0))) if lengths else 0.0
-
-
-@compiled
-def _impacts(slices: Array, violence_g: float) -> list[tuple[int, int]]:
-    """For each, the slice at which it was found, and its hardest."""
-    found: list[tuple[int, int]] = []
-    for at in range(_BEFORE, len(slices) - _AFTER):
-        if slices[at, PEAK] < IMPACT_G:
-            continue
-        lightest_g = slices[at + _DROP[0] : at + _DROP[1], MAGNITUDE].min()
-        violence = _shaking_g(slices, at, _SHAKE) + DROP_WEIGHT * (USUAL_DROP_G - lightest_g)
-        if (
-            (violence >= violence_g or slices[at, PEAK] >= HARD_IMPACT_G)
-            and _tipped_deg(slices, at, _UPRIGHT) > TIPPED_DEG
-            and _tipped_deg(slices, at, _TOPPLING) > TIPPED_DEG
-            and min(_shaking_g(slices, at, _SOON), _shaking_g(slices, at, _LATER)) < CALM_G
-        ):
-            hardest = at + slices[at + _LANDING[0] : at + _LANDING[1], PEAK].argmax()
-            found.append((at, int(hardest)))
-    return found
+UPRIGHT, DOWN = (-9, -4), (1, 5)
+_TOPPLING, _DROP, _SHAKE, _LANDING = (-5, -2), (-4, 1), (-2, 3), (0, 4)
+_SOON, _LATER, _SETTLED = (3, 8), (7, 12), (5, 12)
+_EARLIER, _LAST, _BEFORE_GAP, _ALL = (-9, -1), (-2, 1), (-4, 0), (-9, 12)
 
 
 @dataclass(frozen=True)
 class Fall:
     t: float  # of the impact
-    peak_g: float
+    peak_g: float  # the largest that was seen
     tipped_deg: float | None  # None if the posture afterwards is unknown
     trace: tuple[tuple[float, float], ...]  # seconds from the impact and g: each quarter second's peak
-    impact_seen: bool = True  # False if it was lost in a gap: `t` and `peak_g` are then the nearest known
+    impact_seen: bool = True  # False if it was lost in a gap: `t` is then a moment beside the gap
     unheard_after: bool = False  # the seconds after the impact never arrived
     dropped: bool = False  # the wearable lay stiller afterwards than a body does
-    needs_place: bool = False  # only a change of posture across a long gap: a fall unless there is a bed
+    needs_place: bool = False  # only a change of posture across a gap: a fall unless there is a bed
 
     def details(self) -> dict[str, Any]:
         """The JSON that is stored with the alarm."""
         return {name: value for name, value in vars(self).items() if name != "t"}
 
 
-def _fall(slices: Array, at: int, hardest: int) -> Fall:
-    t, peak_g = slices[hardest, [PEAK_T, PEAK]].tolist()
-    around = slices[at - _BEFORE : at + _AFTER + 1, [PEAK_T, PEAK]] - (t, 0)
-    trace = tuple((seconds, g) for seconds, g in around.round(2).tolist())
-    return Fall(t, round(peak_g, 2), round(_tipped_deg(slices, at, _UPRIGHT)), trace)
+def seen_impact(window: Window, violence_g: float, *, on_trunk: bool) -> Fall | None:
+    """A peak at the moment, with at least half a second heard after it."""
+    peak_g = window.moment[PEAK]
+    if peak_g >= HARD_IMPACT_G:
+        fell = _went_down(window, HARD_TIPPED_DEG if on_trunk else TIPPED_DEG)
+    else:
+        fell = peak_g >= IMPACT_G and _violence_g(window) >= violence_g and _went_down(window, TIPPED_DEG)
+    return _fall(window, window[_LANDING]) if fell else None
 
 
-@dataclass
-class Falls:
-    violence_g: float = VIOLENCE_G  # lower catches softer falls, and more people who flop onto a bed
-    slices: Slices = field(default_factory=Slices)
-    recent: Array = field(default_factory=lambda: np.empty((0, COLUMNS)))
-    fall_t: float | None = None
+def lost_impact(window: Window, violence_g: float) -> Fall | None:
+    """A short gap after the moment, in the middle of a quick and rough topple."""
+    if not MIN_GAP_S < window.gap_after_s <= LONG_GAP_S or not _went_down(window, TIPPED_DEG):
+        return None
+    plunge_g = LEAST_WEIGHT * (USUAL_LEAST_G - window[-1, 1][:, LEAST].min())
+    return _fall(window, window[_LANDING]) if _violence_g(window) + plunge_g >= violence_g else None
 
-    def feed(self, samples: Samples, gait: Gait) -> list[Fall]:
-        """The falls that `samples` confirmed."""
-        closed = self.slices.feed(samples)
-        if not len(closed):
-            return []
-        previous_t = self.recent[-1, PEAK_T] if len(self.recent) else -np.inf
-        (starts,) = np.nonzero(np.diff(closed[:, PEAK_T], prepend=previous_t) > MAX_GAP_S)
-        falls = []
-        for index, stretch in enumerate(np.split(closed, starts)):
-            # The first posture seen stands for the time before it.
-            earlier = np.repeat(stretch[:1], _BEFORE, axis=0) if index else self.recent
-            slices = np.concatenate((earlier, stretch))
-            self.recent = slices[-(_BEFORE + _AFTER) :].copy()
-            for at, hardest in _impacts(slices, self.violence_g):
-                if self.fall_t is None or slices[hardest, PEAK_T] - self.fall_t > SAME_FALL_S:
-                    falls.append(_fall(slices, at, hardest))
-                    self.fall_t = falls[-1].t
-        return falls
+
+def unheard_landing(window: Window, onset_g: float) -> Fall | None:
+    """The onset of a fall, and then a long gap or silence."""
+    if window.gap_after_s <= LONG_GAP_S:
+        return None
+    if window.heard_after >= 2:
+        if window.tipped_deg(UPRIGHT, DOWN) <= HARD_TIPPED_DEG:
+            return None
+        if _went_down(window, TIPPED_DEG):
+            onset_g += ONSET_THEN_LYING_G - ONSET_G
+    return _fall(window, window[_LAST]) if _onset_g(window) >= onset_g else None
+
+
+def lying_after_gap(window: Window, upright: Array | None) -> Fall | None:
+    """Upright before a gap that ends at the moment, and at rest lying after it."""
+    gap_s, before = window.moment[WAIT], window.posture(_BEFORE_GAP)
+    if gap_s < POSTURE_GAP_S or len(window[_SETTLED]) < 2 or (upright is None and gap_s > UNWALKED_GAP_S):
+        return None
+    upright = before if upright is None else upright
+    if (
+        angle_deg(upright, before) < UPRIGHT_DEG
+        and min(angle_deg(upright, window.posture(span)) for span in (DOWN, _SETTLED)) > LYING_DEG
+        and window.shaking_g(_SETTLED) < RESTING_G
+    ):
+        t, peak_g = float(window.moment[PEAK_T]), round(float(window[_ALL][:, PEAK].max()), 2)
+        tipped_deg = round(window.tipped_deg(_BEFORE_GAP, _SETTLED))
+        return Fall(t, peak_g, tipped_deg, _trace(window, t), impact_seen=False, needs_place=True)
+    return None
+
+
+def _violence_g(window: Window) -> float:
+    lightest_g = float(window[_DROP][:, MAGNITUDE].min())
+    return window.shaking_g(_SHAKE) + DROP_WEIGHT * (USUAL_DROP_G - lightest_g)
+
+
+def _went_down(window: Window, tipped_deg: float) -> bool:
+    """Tipped over quickly, and was then calm for all that was heard."""
+    calm_g = [window.shaking_g(span) for span in (_SOON, _LATER) if len(window[span]) >= 2]
+    return (
+        window.heard_after >= 2
+        and min(window.tipped_deg(UPRIGHT, DOWN), window.tipped_deg(_TOPPLING, DOWN)) > tipped_deg
+        and min(calm_g, default=0.0) < CALM_G
+    )
+
+
+def _onset_g(window: Window) -> float:
+    """A fall lands across the trunk, after a drop, and out of the blue. Jumps and chairs push along it."""
+    sideways_g = window.sideways_g(UPRIGHT, _LAST)
+    if sideways_g < MIN_SIDEWAYS_G:
+        return 0.0
+    return (
+        min(sideways_g, 3.0)
+        + ONSET_SHAKING * window.shaking_g(_LAST)
+        + ONSET_DROP * (1 - window.lightest_half_g(_DROP))
+        - ONSET_EARLIER_SHAKING * window.shaking_g(_EARLIER)
+    )
+
+
+def _dead_still(window: Window) -> bool:
+    if window.heard_after < AFTER or _unheard_after(window):
+        return False
+    unrest_g, fell_freely = window.unrest_g(_SETTLED), window[_DROP][:, MAGNITUDE].min() < FREE_FALL_G
+    only_noise = unrest_g < min(NOISE_MARGIN * window.noise_g(_SETTLED), MAX_NOISE_G)
+    return bool(unrest_g < DEAD_STILL_G or (fell_freely and only_noise))
+
+
+def _unheard_after(window: Window) -> bool:
+    return len(window[_LATER]) < 2 or bool(window[1, AFTER + 1][:, WAIT].max() > LONG_GAP_S)
+
+
+def _trace(window: Window, t: float) -> tuple[tuple[float, float], ...]:
+    return tuple((s, g) for s, g in (window.slices[:, [PEAK_T, PEAK]] - (t, 0)).round(2).tolist())
+
+
+def _fall(window: Window, landing: Array) -> Fall:
+    landing = landing[landing[:, PEAK_T] <= window.moment[PEAK_T] + 2 * LONG_GAP_S]
+    t, peak_g = landing[landing[:, PEAK].argmax(), [PEAK_T, PEAK]].tolist()
+    return Fall(
+        t,
+        round(peak_g, 2),
+        round(window.tipped_deg(UPRIGHT, DOWN)) if window.heard_after >= 2 else None,
+        _trace(window, t),
+        impact_seen=peak_g >= IMPACT_G,
+        unheard_after=_unheard_after(window),
+        dropped=_dead_still(window),
+    )

@@ -11,6 +11,7 @@ from typing import get_args
 
 from estimators.activity import Minute
 from estimators.attitude import attitude_filter
+from estimators.falls import Fall
 from estimators.method import Method
 from estimators.position import Fix, Sighting, Site
 from estimators.samples import Samples
@@ -122,6 +123,11 @@ def _read_ahead(parts: Iterator[Part]) -> Generator[Part, None, None]:
             yield part
 
 
+def _without_place(falls: list[Fall]) -> list[Fall]:
+    """Those that motion alone shows. The others would be raised by going to bed during a gap."""
+    return [fall for fall in falls if not fall.needs_place]
+
+
 class _Run:
     def __init__(
         self, recording: Recording, site: Site, tables: Tables, use: Collection[str], method: Method
@@ -149,6 +155,10 @@ class _Run:
             self.fixes = thinned(self.fixes + events.fixes)
             self._keep(events.minutes)
             progress(self._recording.fraction_read)
+        if self._recording.has_motion:  # a recording that ends is a wearable that goes silent
+            falls = _without_place(self._tracker.falls.finish(self._tracker.profile.gait))
+            self._tables.write_motion(Events(falls=falls))
+            self.timeline.falls += [fall.t for fall in falls]
         if last := self._tracker.activity.running():
             self._keep([last])
         self._tables.write_minutes(self.timeline.rows)
@@ -162,7 +172,7 @@ class _Run:
             corrected = self._tracker.profile.calibration.apply(samples)
             self._tables.write_attitude(samples.t, self._attitude.feed(corrected))
         events = self._tracker.samples(samples, sightings, self._site)
-        events.falls = [fall for fall in events.falls if not fall.needs_place]  # a recording has no beds
+        events.falls = _without_place(events.falls)
         self._tables.write_motion(events)
         self.timeline.add(samples, events)
         return events
