@@ -1,13 +1,14 @@
 """The application: its routes and its middleware."""
 
 from collections.abc import AsyncIterator, Collection
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from functools import cache
 from typing import Any
 
 from fastapi import APIRouter, FastAPI
 from fastapi.openapi.utils import get_openapi
 from pydantic import TypeAdapter
+from sqlalchemy.exc import SQLAlchemyError
 
 from server import web
 from server.api import errors, guard
@@ -22,8 +23,10 @@ from server.api.routes import (
     checkup,
     compass,
     devices,
+    drills,
     floors,
     gateways,
+    going,
     health,
     history,
     home,
@@ -36,6 +39,7 @@ from server.api.routes import (
     pictures,
     planning,
     privacy,
+    push,
     reports,
     residents,
     roster,
@@ -51,6 +55,7 @@ from server.api.turns import Turns
 from server.api.witness import Witness
 from server.cluster.broker import Broker
 from server.live.messages import LiveMessage
+from server.notices import address
 from server.store.database import Database
 
 _RESOURCES = (
@@ -67,6 +72,8 @@ _RESOURCES = (
     alerts,
     rules,
     notices,
+    push,
+    drills,
     integrations,
     known_walks,
     assignments,
@@ -93,6 +100,7 @@ def _routes() -> APIRouter:
     for resource in _RESOURCES:
         router.include_router(resource.router, prefix=PREFIX, responses=errors.RESPONSES)
     router.include_router(health.router)
+    router.include_router(going.router)
     return router
 
 
@@ -131,6 +139,8 @@ def create_app(database: Database, origins: Collection[str] = (), broker: Broker
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        with suppress(SQLAlchemyError):  # a full disk must not keep the server from starting
+            address.remember_origin(database, list(origins))
         async with alive(database, broker) as app.state.parts:
             yield
 

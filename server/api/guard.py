@@ -7,12 +7,14 @@ What a user may then do is in `roles`.
 """
 
 import asyncio
+import contextlib
 import hmac
 from collections.abc import Collection, Sequence
 from typing import Annotated
 from urllib.parse import urlsplit
 
 from fastapi import Depends
+from sqlalchemy.exc import SQLAlchemyError
 from starlette.requests import HTTPConnection
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
@@ -20,6 +22,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from gateway.uplink import PATH as UPLINK_PATH
 from server.api.identity import Identity, identify
 from server.api.operations import SOCKET, Operation
+from server.notices import address
 from server.store import accounts, gateways, phones
 from server.store.database import Database
 from server.store.rows import Record
@@ -119,7 +122,20 @@ class Guard:
             sent = connection.headers.get(CSRF_HEADER, "")
             if not hmac.compare_digest(sent.encode(), identity.csrf_token.encode()):
                 return _forbidden(f"the {CSRF_HEADER} header is missing or wrong")
+        if method != SOCKET and operation and identity and identity.role == "administrator":
+            await asyncio.to_thread(self._learn_address, connection, operation, identity)
         return None
+
+    def _learn_address(self, connection: HTTPConnection, operation: Operation, identity: Identity) -> None:
+        """The address at which an administrator reaches the server is the default for links in notices."""
+        if operation.template.startswith("/alerts"):
+            return  # an answer to an alert waits for nothing
+        used = connection.headers.get("Origin") or f"{connection.url.scheme}://{connection.url.netloc}"
+        about_notices = operation.template.startswith(("/contacts", "/drills"))
+        with contextlib.suppress(SQLAlchemyError):
+            address.learn(
+                self._database, used, browser=identity.kind == "session", about_notices=about_notices
+            )
 
     def _is_gateway(self, token: str) -> bool:
         with self._database.read() as db:

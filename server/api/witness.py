@@ -22,6 +22,7 @@ _IMPERSONAL = (
     *("/session", "/home", "/floors", "/rooms", "/rules"),
     *("/beacons", "/gateways", "/faults", "/unknown-devices", "/uplink"),
     *("/escalation", "/heartbeat", "/retention", "/contacts", "/tokens", "/users", "/mqtt"),
+    *("/push", "/drills"),
 )
 _STARTS = ("http.response.start", "websocket.http.response.start")
 

@@ -115,7 +115,7 @@ def residents(db: Connection, now_ms: int) -> dict[int, tuple[str, State]]:
     """The name and the state of each."""
     kinds = defaultdict(set)
     for alert in alerts.open_now(db):
-        if RULES[alert.kind].care:
+        if RULES[alert.kind].care and alert.resident_id:
             kinds[alert.resident_id].add(alert.kind)
     return {
         line.id: (

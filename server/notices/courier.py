@@ -1,4 +1,4 @@
-"""Works through the outbox: all contacts at once, and one notice at a time for each.
+"""Follows the open alerts, and works through the outbox: all contacts at once, one notice at a time for each.
 
 A notice is marked only after its service has accepted it, so a crash may repeat one but loses none.
 """
@@ -8,13 +8,17 @@ import contextlib
 import logging
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 
+from sqlalchemy import Connection
 from sqlalchemy.exc import SQLAlchemyError
 
-from server.notices import wording
+from server.notices import links, wording
+from server.notices.address import OutsideAddress
 from server.notices.delivery import deliver
-from server.notices.escalation import Errand, agenda
-from server.store import contacts, home, notices
+from server.notices.escalation import Errand, agenda, apply
+from server.notices.keys import Keys
+from server.store import alerts, contacts, notices
 from server.store.database import Database, now_ms
 
 log = logging.getLogger(__name__)
@@ -24,9 +28,32 @@ STALLED_AFTER_S = 10.0
 RETRY_S = 1.0
 
 
+@dataclass(frozen=True)
+class _Outgoing:
+    errand: Errand
+    message: wording.Message
+    keys: Keys
+    address: str | None
+
+
+def _message(db: Connection, errand: Errand, keys: Keys, address: str | None, now: int) -> wording.Message:
+    alert, contact = alerts.get(db, errand.alert.id), errand.contact
+    link = None
+    if address or contact.push_keys:  # a subscribed browser knows where the server is
+        link = f"{address or ''}{links.PATH}/{links.token(keys, errand.notice, contact, now)}"
+    try:
+        context = wording.Context.load(db, now)
+        if errand.notice.purpose == "answer":
+            return wording.of_answer(alert, context)
+        return wording.of_alert(alert, wording.present_position(db, alert), link, context)
+    except Exception:
+        log.exception("alert %d cannot be put into words, and goes out without them", alert.id)
+        return wording.bare(alert, link)
+
+
 class Courier:
     def __init__(self, database: Database, changed: Callable[[], None]) -> None:
-        """`changed` is called when an alert's count of undelivered notices may have."""
+        """`changed` is called when an alert may have."""
         self._database = database
         self._changed = changed
         self._under_way: dict[int, asyncio.Task[None]] = {}  # by contact
@@ -59,33 +86,32 @@ class Courier:
     async def _turn(self) -> None:
         # Before the outbox is read: one that returns meanwhile must not be sent again.
         self._under_way = {contact: task for contact, task in self._under_way.items() if not task.done()}
-        changed, errands = await asyncio.to_thread(self._plan, set(self._under_way))
+        changed, outgoing = await asyncio.to_thread(self._plan, set(self._under_way))
         if changed:
             self._changed()
-        for errand, message in errands:
-            self._under_way[errand.contact.id] = asyncio.create_task(self._carry(errand, message))
+        for each in outgoing:
+            self._under_way[each.errand.contact.id] = asyncio.create_task(self._carry(each))
 
-    def _plan(self, busy: set[int]) -> tuple[bool, list[tuple[Errand, wording.Message]]]:
-        now = now_ms()
+    def _plan(self, busy: set[int]) -> tuple[bool, list[_Outgoing]]:
         with self._database.read() as db:
-            due = agenda(db, now)
-        if changed := bool(due.to_post or due.to_cancel):
-            with self._database.write() as db:
-                notices.cancel(db, due.to_cancel, now)
-                for alert_id, contact_id in agenda(db, now).to_post:
-                    notices.post(db, alert_id, contact_id, now)
-                due = agenda(db, now)
-        first = {e.contact.id: e for e in reversed(due.to_send) if e.contact.id not in busy}
-        if not first:
-            return changed, []
+            due = agenda(db, now_ms())
+        if changed := due.has_changes:
+            with self._database.write() as db:  # no reading in here: alarms wait for the same writer
+                apply(db, due, now_ms())
+        elif all(errand.contact.id in busy for errand in due.to_send):
+            return False, []
+        keys, now = Keys.obtain(self._database), now_ms()
         with self._database.read() as db:
-            name, zone = home.get(db).name, home.time_zone(db)
-        return changed, [
-            (errand, wording.of_alert(errand.alert, name, zone, now)) for errand in first.values()
-        ]
+            first = {e.contact.id: e for e in reversed(agenda(db, now).to_send) if e.contact.id not in busy}
+            address = OutsideAddress.load(db).address
+            return changed, [
+                _Outgoing(errand, _message(db, errand, keys, address, now), keys, address)
+                for errand in first.values()
+            ]
 
-    async def _carry(self, errand: Errand, message: wording.Message) -> None:
-        error = await deliver(errand.contact.url, message)
+    async def _carry(self, outgoing: _Outgoing) -> None:
+        errand = outgoing.errand
+        error = await deliver(errand.contact, outgoing.message, outgoing.keys, outgoing.address)
         if error and not errand.notice.error:
             log.warning("contact %d was not told of alert %d: %s", errand.contact.id, errand.alert.id, error)
         while True:  # the contact stays busy until this is written, or a full disk would flood them

@@ -1,16 +1,21 @@
-"""Hands a message to Apprise. A contact's URL holds secrets, so nothing here repeats any of it."""
+"""Hands a message to Apprise or a push service. A URL holds secrets, so nothing here repeats any of it."""
 
 import asyncio
+import contextlib
 import logging
 import re
 import threading
 from concurrent.futures import Future
 from http import HTTPStatus
+from urllib.parse import parse_qsl, quote
 
 from apprise import Apprise, AppriseAsset, AppriseAttachment, NotifyBase, NotifyFormat, NotifyType
 from apprise.plugins import url_to_dict
 
+from server.notices import priorities, push
+from server.notices.keys import Keys
 from server.notices.wording import Message
+from server.store.rows import Record
 
 GIVE_UP_S = 30.0  # on one attempt
 MAX_SOCKET_WAIT_S = 20.0
@@ -87,29 +92,53 @@ def _cause(logged: str) -> str:
     return "the service did not accept the message; check the URL and its recipients"
 
 
+def service_for(url: str, message: Message) -> NotifyBase:
+    """The contact's service, set to the message's priority."""
+    service = _service(url)
+    query = url.partition("?")[2].replace("+", "%2B").replace(";", "&")
+    own = {name.lower() for name, _ in parse_qsl(query)}
+    if added := priorities.options(type(service).__name__.removeprefix("Notify"), message, own):
+        more = "&".join(f"{name}={quote(value, safe='')}" for name, value in added.items())
+        with contextlib.suppress(ValueError):  # better at its usual priority than not at all
+            return _service(f"{url}{'&' if '?' in url else '?'}{more}")
+    return service
+
+
+def _body(message: Message, service: NotifyBase) -> str:
+    """Where the text may be cut short, as in an SMS, the link comes first."""
+    if not message.link or len(message.title) + len(message.body) + 2 <= service.body_maxlen:
+        return message.body
+    *lines, link = message.body.split("\n")
+    return "\n".join((link, *lines))
+
+
 def _send(url: str, message: Message) -> str | None:
     try:
-        service = _service(url)
+        service = service_for(url, message)
     except ValueError as error:
         return str(error)
     kind = {"emergency": NotifyType.FAILURE, "urgent": NotifyType.WARNING}.get(
         message.priority, NotifyType.INFO
     )
     # Declared as text, so that Apprise escapes it for services that take HTML or Markdown.
-    with Apprise(service, _ASSET).notify(message.body, message.title, kind, NotifyFormat.TEXT) as result:
+    body = _body(message, service)
+    with Apprise(service, _ASSET).notify(body, message.title, kind, NotifyFormat.TEXT) as result:
         return None if result else _cause(" ".join(entry.message for entry in result.logs()))
 
 
-async def deliver(url: str, message: Message) -> str | None:
-    """None once the service has accepted it; otherwise why not."""
+async def deliver(contact: Record, message: Message, keys: Keys, address: str | None) -> str | None:
+    """None once the service has accepted it; otherwise why not. `address` is the server's own."""
     outcome: Future[str | None] = Future()
     outcome.set_running_or_notify_cancel()
 
     def send() -> None:
         try:
-            outcome.set_result(_send(url, message))
+            if contact.push_keys:
+                outcome.set_result(push.send(contact.url, contact.push_keys, message, keys, address))
+            else:
+                outcome.set_result(_send(contact.url, message))
         except Exception as error:
-            outcome.set_result(f"Apprise failed with {type(error).__name__}")
+            outcome.set_result(f"sending failed with {type(error).__name__}")
 
     # A thread of its own, so that one that hangs holds up neither another contact nor the server's exit.
     threading.Thread(target=send, name="notice", daemon=True).start()

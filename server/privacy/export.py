@@ -29,6 +29,7 @@ positions      where they were; rooms names the rooms
 minutes        steps and activity, minute by minute
 days           what reports have worked out of each day
 alerts         with who answered, and their notes; alarms has each fall and each press of the button
+alert_events   the history of each alert
 notices        which contacts were told of those alerts
 relatives      the family members who may read their reports
 audit          who saw or changed their data in particular
@@ -73,10 +74,11 @@ def _sources(resident_id: int) -> dict[Table, Select[*tuple[Any, ...]]]:
         t: t.c.resident_id == resident_id for t in schema.metadata.sorted_tables if "resident_id" in t.c
     }
     sources = {table: table.select().where(condition) for table, condition in where.items()}
-    user, contact = schema.users.c.name.label("user"), schema.contacts.c.name.label("contact")
+    user, contact = schema.users.c.name.label("user"), schema.notices.c.contact_name.label("contact")
     sources[schema.relatives] = sources[schema.relatives].add_columns(user).join(schema.users)
-    told = schema.notices.c.alert_id.in_(theirs(schema.alerts.c.id))
-    sources[schema.notices] = select(schema.notices, contact).join(schema.contacts).where(told)
+    for table in (schema.notices, schema.alert_events):
+        sources[table] = table.select().where(table.c.alert_id.in_(theirs(schema.alerts.c.id)))
+    sources[schema.notices] = sources[schema.notices].add_columns(contact)
     visited = schema.rooms.c.id.in_(theirs(schema.positions.c.room_id))
     bedroom = schema.rooms.c.id.in_(select(schema.residents.c.bedroom_id).where(where[schema.residents]))
     sources[schema.rooms] = schema.rooms.select().where(visited | bedroom)

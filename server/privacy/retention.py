@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Annotated
 
 from pydantic import Field
-from sqlalchemy import func, null, select
+from sqlalchemy import exists, func, null, select
 
 from server.privacy.shredding import delete_some, shredding
 from server.reports.days import keep_summaries
@@ -79,12 +79,19 @@ def sweep(database: Database, now: int) -> Iterator[None]:
     for resident_id in resident_ids:
         yield from _sweep_readings(database, resident_id, periods, zone, now)
     alerts, alarms, notices, absences = schema.alerts.c, schema.alarms.c, schema.notices.c, schema.absences.c
+    contacts = schema.contacts.c
     for days, order, time, *more in (
         (periods.summaries_days, schema.days.c.start_ms, schema.days.c.start_ms),
         # An open alert has no such time. One whose cause lasts would be raised again.
         (periods.alerts_days, alerts.id, alerts.resolved_ms, alerts.ended_ms.is_not(None)),
         (periods.alerts_days, alarms.id, alarms.received_ms, alarms.alert_id.is_(None)),
         (periods.alerts_days, notices.id, notices.created_ms, notices.alert_id.is_(None)),
+        (
+            periods.alerts_days,
+            contacts.id,
+            contacts.removed_ms,
+            ~exists().where(notices.contact_id == contacts.id),
+        ),
         (periods.alerts_days, absences.id, absences.until_ms),
         (periods.audit_days, schema.audit.c.id, schema.audit.c.last_ms),
     ):

@@ -14,6 +14,7 @@ from server.alerts.rules import RULES
 from server.live.views import Time, View
 from server.reports import clock
 from server.store import home
+from server.store.alerts import FIRST_ACKNOWLEDGED, REAL
 from server.store.rows import Record
 from server.store.schema import alerts, residents
 
@@ -33,8 +34,8 @@ class Tally(BaseModel):
     false: int
     recovered: int = Field(description="Equipment that came right by itself.")
     open: int
-    unanswered: int = Field(description="Those of `open` that nobody has acknowledged.")
-    to_acknowledge: Times
+    unanswered: int = Field(description="Those of `open` that are ringing, for the first time or again.")
+    to_acknowledge: Times = Field(description="The first time, of one that rang again.")
     to_resolve: Times = Field(description="By a person.")
 
 
@@ -81,7 +82,7 @@ def _tally(title: str, found: Sequence[Record]) -> Tally:
         recovered=outcomes[None],
         open=len(unresolved),
         unanswered=sum(alert.acknowledged_ms is None for alert in unresolved),
-        to_acknowledge=_times([a.acknowledged_ms - a.raised_ms for a in found if a.acknowledged_ms]),
+        to_acknowledge=_times([a.first_ms - a.raised_ms for a in found if a.first_ms]),
         to_resolve=_times([a.resolved_ms - a.raised_ms for a in found if a.resolved_by]),
     )
 
@@ -90,6 +91,7 @@ def alert_report(db: Connection, start_ms: int, end_ms: int) -> AlertReport:
     """Of the alerts raised in the period."""
     zone = home.time_zone(db)
     query = select(*alerts.c["kind", "raised_ms", "acknowledged_ms", "resolved_ms", "resolved_by", "outcome"])
+    query = query.add_columns(FIRST_ACKNOWLEDGED.label("first_ms")).where(REAL)
     found = db.execute(query.where(alerts.c.raised_ms >= start_ms, alerts.c.raised_ms < end_ms)).all()
     first, last = (clock.local(ms, zone).date() for ms in (start_ms, max(start_ms, end_ms - 1)))
     days = {date: AlertDay(date=date, care=0, false=0, equipment=0) for date in clock.dates(first, last)}

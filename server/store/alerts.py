@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 
 from sqlalchemy import ColumnElement, Connection, Select, case, func, select
 
-from server.store import bulk, rows
+from server.store import alert_events, bulk, locks, rows
 from server.store.rows import ConflictError, NotFoundError, Record
 from server.store.schema import alerts, devices, gateways, notices, residents
 
@@ -20,6 +20,7 @@ DRILL_SUBJECT = "Test alert"
 
 REAL = alerts.c.kind != "drill"  # what reports and integrations count
 OPEN = alerts.c.resolved_ms.is_(None)
+FIRST_ACKNOWLEDGED = func.coalesce(alerts.c.first_acknowledged_ms, alerts.c.acknowledged_ms)
 LASTING = alerts.c.ended_ms.is_(None)
 _STATE = case((~OPEN, "resolved"), (alerts.c.acknowledged_ms.is_not(None), "acknowledged"), else_="raised")
 
@@ -39,7 +40,8 @@ class Subject:
 
 @cache
 def _described() -> Select[*tuple[Any, ...]]:
-    undelivered = select(func.count()).where(notices.c.alert_id == alerts.c.id, notices.c.error.is_not(None))
+    failed = (notices.c.ring == alerts.c.rings, notices.c.purpose != "answer", notices.c.error.is_not(None))
+    undelivered = select(func.count()).where(notices.c.alert_id == alerts.c.id, *failed)
     name = func.coalesce(residents.c.name, devices.c.name, devices.c.address, gateways.c.name, DRILL_SUBJECT)
     query = select(
         alerts,
@@ -64,7 +66,7 @@ def get(db: Connection, alert_id: int) -> Record:
 def open_now(db: Connection) -> list[Record]:
     """Those that are not resolved: the unacknowledged first, then by priority, then the longest waiting."""
     rank = case({name: rank for rank, name in enumerate(get_args(Priority))}, value=alerts.c.priority)
-    order = (alerts.c.acknowledged_ms.is_not(None), rank, alerts.c.id)
+    order = (alerts.c.acknowledged_ms.is_not(None), ~REAL, rank, alerts.c.id)
     return list(db.execute(_described().where(OPEN).order_by(*order).limit(MAX_OPEN)))
 
 
@@ -111,26 +113,58 @@ def reaching(db: Connection, subject: Subject, kinds: Collection[str], time_ms: 
     return list(db.execute(alerts.select().where(*theirs).order_by(alerts.c.id.desc())))
 
 
-def acknowledge(db: Connection, alert_id: int, user: str, now_ms: int) -> Record:
-    """The first to do so is the one named; a second changes nothing."""
-    unanswered = (alerts.c.id == alert_id, OPEN, alerts.c.acknowledged_ms.is_(None))
-    db.execute(alerts.update().where(*unanswered).values(acknowledged_ms=now_ms, acknowledged_by=user))
+def _acknowledge(db: Connection, alert_id: int, user: str, now_ms: int) -> bool:
+    ringing = alerts.update().where(alerts.c.id == alert_id, OPEN, alerts.c.acknowledged_ms.is_(None))
+    return bool(db.execute(ringing.values(acknowledged_ms=now_ms, acknowledged_by=user)).rowcount)
+
+
+def acknowledge(db: Connection, alert_id: int, user: str, now_ms: int, contact: str | None = None) -> Record:
+    """The first to do so is the one named; a second changes nothing. `contact` is whose link was used."""
+    if _acknowledge(db, alert_id, user, now_ms):
+        alert_events.add(db, alert_id, "acknowledged", now_ms, user, contact=contact)
     return get(db, alert_id)
+
+
+def ring_again(db: Connection, alert: Record, now_ms: int) -> None:
+    """Its acknowledgement has run out. Nothing happens if it has changed since it was read."""
+    locks.hold(db, locks.Lock.ALERTS)
+    unchanged = (alerts.c.id == alert.id, OPEN, alerts.c.acknowledged_ms == alert.acknowledged_ms)
+    again = {
+        "rings": alerts.c.rings + 1,
+        "rang_again_ms": now_ms,
+        "first_acknowledged_ms": FIRST_ACKNOWLEDGED,
+        "previously_acknowledged_ms": alert.acknowledged_ms,
+        "previously_acknowledged_by": alert.acknowledged_by,
+        "acknowledged_ms": None,
+        "acknowledged_by": None,
+        "upgraded_ms": None,
+    }
+    if db.execute(alerts.update().where(*unchanged).values(again)).rowcount:
+        detail = f"{alert.acknowledged_by} had acknowledged it, and it was not resolved in time."
+        alert_events.add(db, alert.id, "rang_again", now_ms, detail=detail)
+
+
+def close(db: Connection, alert_id: int, now_ms: int) -> None:
+    """Resolves it in nobody's name, and with no outcome."""
+    locks.hold(db, locks.Lock.ALERTS)
+    if db.execute(alerts.update().where(alerts.c.id == alert_id, OPEN).values(resolved_ms=now_ms)).rowcount:
+        alert_events.add(db, alert_id, "resolved", now_ms)
 
 
 def resolve(
     db: Connection, alert_id: int, user: str, outcome: Outcome, note: str | None, now_ms: int
 ) -> Record:
-    """Acknowledges it too, if nobody has. Somebody else's outcome and note are never overwritten."""
+    """Acknowledges it too, if nobody has. Somebody else's outcome and note are never overwritten.
+
+    The same user's second time is an amendment: the history keeps what they said before.
+    """
     alert = rows.get(db, alerts, alert_id, lock=True)
     if alert.resolved_by not in (None, user):
         raise ConflictError(f"{alert.resolved_by} has resolved this alert already, as {alert.outcome}")
-    acknowledge(db, alert_id, user, now_ms)
-    resolution = {
-        "resolved_ms": alert.resolved_ms or now_ms,
-        "resolved_by": user,
-        "outcome": outcome,
-        "note": note,
-    }
-    rows.change(db, alerts, alert_id, resolution)
+    if (alert.resolved_by, alert.outcome, alert.note) != (user, outcome, note):
+        _acknowledge(db, alert_id, user, now_ms)
+        resolution = {"resolved_by": user, "outcome": outcome, "note": note}
+        rows.change(db, alerts, alert_id, resolution | {"resolved_ms": alert.resolved_ms or now_ms})
+        kind: alert_events.Kind = "amended" if alert.resolved_ms else "resolved"
+        alert_events.add(db, alert_id, kind, now_ms, user, note, outcome=outcome)
     return get(db, alert_id)

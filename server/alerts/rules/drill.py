@@ -2,4 +2,10 @@
 
 from server.alerts.rule import Rule
 
+LASTS_S = 300  # long enough to see who answers; then it closes itself
+
 RULE = Rule("drill", "Drill", "A test alert. Nobody needs help.", "emergency", per_resident=False)
+
+
+def ends_ms(raised_ms: int) -> int:
+    return raised_ms + LASTS_S * 1000

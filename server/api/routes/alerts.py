@@ -13,7 +13,8 @@ from server.api.paging import Page, Paging
 from server.api.routes.history import Minute
 from server.live.alert import Alert
 from server.live.views import Position, Time, View
-from server.store import alarms, alerts, minutes, positions
+from server.notices.escalation import Escalation
+from server.store import alarms, alert_events, alerts, minutes, positions
 from server.store.database import now_ms
 from server.store.minutes import MINUTE_MS
 
@@ -27,6 +28,9 @@ MAX_TRAIL, MAX_EVENTS = 10_000, 100
 
 class Impact(View):
     peak_g: float
+    impact_seen: bool = Field(
+        True, description="If not, it was in a gap, and `peak_g` is only what was heard."
+    )
     tipped_deg: float | None = None
     trace: list[tuple[float, float]] | None = Field(
         None, description="Seconds from the impact, and g. This and the tipping need raw samples."
@@ -45,13 +49,24 @@ class Evidence(View):
     events: list[Event] = Field(description="Each fall, or each press of the button.")
 
 
+class HistoryEntry(View):
+    time: Time
+    kind: alert_events.Kind
+    user_name: str | None = Field(description="Null for what the server did.")
+    contact_name: str | None = Field(description="Whom a notice went to, or whose link was used.")
+    outcome: alerts.Outcome | None
+    detail: str | None = Field(description="A note, or the cause of a failure.")
+
+
 class ExplainedAlert(Alert):
     evidence: Evidence
+    history: list[HistoryEntry] = Field(description="Oldest first. It is only ever added to.")
+    rings_again: Time | None = Field(description="When it will, unless it is resolved first.")
 
 
 class Resolution(Input):
     outcome: alerts.Outcome
-    note: Note | None = None
+    note: Note | None = Field(None, description="Left out of an amendment, the earlier note stays.")
 
 
 @router.get("/alerts")
@@ -97,12 +112,16 @@ def get_alert(id: PathId, server: Server) -> ExplainedAlert:
                 db, alert.resident_id, start_ms - TRAIL_BEFORE_MS, end_ms, MAX_TRAIL
             )
             evidence["minutes"] = minutes.between(db, alert.resident_id, start_ms - MINUTES_BEFORE_MS, end_ms)
-    return ExplainedAlert.model_validate(alert._asdict() | {"evidence": evidence})
+        followed = {
+            "history": alert_events.of_alert(db, id),
+            "rings_again": Escalation.load(db).rings_again_ms(alert),
+        }
+    return ExplainedAlert.model_validate(alert._asdict() | followed | {"evidence": evidence})
 
 
 @router.post("/alerts/{id}/acknowledge")
 def acknowledge_alert(id: PathId, caller: Caller, server: Server) -> Alert:
-    """Stops its sound and its escalation. If somebody was quicker, the answer names them."""
+    """Stops its sound and its escalation for a set time. If somebody was quicker, the answer names them."""
     with server.database.write() as db:
         alert = alerts.acknowledge(db, id, caller.user, now_ms())
     server.alerts_changed()
@@ -111,8 +130,9 @@ def acknowledge_alert(id: PathId, caller: Caller, server: Server) -> Alert:
 
 @router.post("/alerts/{id}/resolve")
 def resolve_alert(id: PathId, resolution: Resolution, caller: Caller, server: Server) -> Alert:
-    """Whoever resolved it may correct the outcome and the note. Anybody else gets 409."""
+    """Whoever resolved it may amend the outcome and the note; `history` keeps both. Anybody else gets 409."""
     with server.database.write() as db:
-        alert = alerts.resolve(db, id, caller.user, resolution.outcome, resolution.note or None, now_ms())
+        note = resolution.note or None if "note" in resolution.given() else alerts.get(db, id).note
+        alert = alerts.resolve(db, id, caller.user, resolution.outcome, note, now_ms())
     server.alerts_changed()
     return Alert.model_validate(alert)

@@ -1,4 +1,4 @@
-"""Contacts, the escalation to them, its outbox, and the outgoing heartbeat."""
+"""Contacts, the escalation to them, its outbox, the address in its links, and the outgoing heartbeat."""
 
 import asyncio
 from typing import Annotated
@@ -7,14 +7,16 @@ from fastapi import APIRouter, HTTPException, Request
 from pydantic import AfterValidator, Field, StringConstraints
 
 from server.alerts.rule import Kind
-from server.api.context import Server
+from server.api.context import Parts, Server
 from server.api.fields import KEEP, Id, Input, Name, PathId
 from server.api.guard import Caller
 from server.api.paging import Page, Paging
 from server.live.views import Time, View
 from server.notices import delivery, heartbeat, wording
+from server.notices.address import OutsideAddress, Source, check, is_local
 from server.notices.escalation import Escalation
-from server.store import contacts, home, notices, rows, schema
+from server.notices.keys import Keys
+from server.store import contacts, home, notices
 from server.store.alerts import Priority
 from server.store.database import now_ms
 from server.store.rows import Record
@@ -56,15 +58,30 @@ class Notice(View):
     id: int
     alert_id: int | None = Field(description="Null for a test.")
     alert_kind: Kind | None
-    contact_id: int
+    contact_id: int = Field(description="Of a contact or a push subscription, which may have been removed.")
     contact_name: str
-    tier: int
+    tier: int = Field(description="0 for a push subscription.")
+    purpose: notices.Purpose
     state: notices.State
     created: Time
     attempts: int
     next_attempt: Time | None
     finished: Time | None
-    error: str | None = Field(description="Why the last attempt failed. Null once delivered or cancelled.")
+    error: str | None = Field(description="Why the last attempt failed. Null once delivered.")
+    received: Time | None = Field(description="When a subscribed browser said that it shows it.")
+    answered: Time | None = Field(description="When the button behind its link was pressed.")
+
+
+class AddressChange(Input):
+    address: Annotated[Url, AfterValidator(check)] | None = Field(
+        description="Null goes back to `--origin`, or to the address that administrators use."
+    )
+
+
+class LinkAddress(View):
+    address: str | None = Field(description="Of the server, in the links of notices. Null leaves them out.")
+    source: Source | None
+    local: bool = Field(description="It is localhost, so that the links work on no phone.")
 
 
 class MonitorChange(Input):
@@ -100,7 +117,7 @@ def _check(url: str) -> None:
 @router.get("/contacts")
 def list_contacts(server: Server, paging: Paging) -> Page[Contact]:
     with server.database.read() as db:
-        return paging.page(Contact, rows.page(db, schema.contacts, paging.after, paging.limit))
+        return paging.page(Contact, contacts.page(db, paging.after, paging.limit))
 
 
 @router.post("/contacts", status_code=201)
@@ -125,27 +142,38 @@ def change_contact(id: PathId, change: ContactChange, request: Request, server: 
 @router.delete("/contacts/{id}", status_code=204)
 def remove_contact(id: PathId, request: Request, server: Server) -> None:
     with server.database.write() as db:
-        request.state.target = _describe(contacts.remove(db, id))
-    server.alerts_changed()
+        request.state.target = _describe(contacts.get(db, id))
+        contacts.remove(db, id, now_ms())
 
 
 @router.post("/contacts/{id}/test")
 async def test_contact(id: PathId, caller: Caller, request: Request, server: Server) -> Notice:
     """Sends a test once, and waits for the outcome: `delivered`, or `failed` with its `error`."""
 
-    def find() -> tuple[Record, str]:
+    def find() -> Record:
         with server.database.read() as db:
-            return rows.get(db, schema.contacts, id), home.get(db).name
+            return contacts.get(db, id)
+
+    contact = await asyncio.to_thread(find)
+    request.state.target = _describe(contact)
+    return await send_test(contact, caller.user, server)
+
+
+async def send_test(contact: Record, user: str, server: Parts) -> Notice:
+    """To a contact or a push subscription."""
+
+    def prepare() -> tuple[wording.Message, Keys, str | None]:
+        keys = Keys.obtain(server.database)
+        with server.database.read() as db:
+            return wording.of_test(contact, home.get(db).name, user), keys, OutsideAddress.load(db).address
 
     def record() -> Record:
         with server.database.write() as db:
             contacts.tried(db, contact, error, now_ms())
-            return notices.add_test(db, id, error, began_ms, now_ms())
+            return notices.add_test(db, contact, error, began_ms, now_ms())
 
     began_ms = now_ms()
-    contact, home_name = await asyncio.to_thread(find)
-    request.state.target = _describe(contact)
-    error = await delivery.deliver(contact.url, wording.of_test(contact, home_name, caller.user))
+    error = await delivery.deliver(contact, *await asyncio.to_thread(prepare))
     return Notice.model_validate(await asyncio.to_thread(record))
 
 
@@ -170,6 +198,22 @@ def change_escalation(change: Escalation, server: Server) -> Escalation:
         delays = Escalation.load(db).model_copy(update=change.model_dump(exclude_unset=True))
         delays.save(db)
     return delays
+
+
+@router.get("/escalation/address")
+def get_link_address(server: Server) -> LinkAddress:
+    with server.database.read() as db:
+        known = OutsideAddress.load(db)
+    local = known.address is not None and is_local(known.address)
+    return LinkAddress(address=known.address, source=known.source, local=local)
+
+
+@router.put("/escalation/address")
+def change_link_address(change: AddressChange, request: Request, server: Server) -> LinkAddress:
+    with server.database.write() as db:
+        OutsideAddress.load(db).model_copy(update={"chosen": change.address}).save(db)
+    request.state.target = change.address
+    return get_link_address(server)
 
 
 @router.get("/heartbeat")

@@ -34,7 +34,7 @@ def test_an_alert_goes_its_way_in_step_on_every_screen(any_home):
         for socket in (one, other):
             fall, button = json.loads(socket.recv())["alerts"]
         assert (fall["title"], fall["late"], button["late"]) == ("Fall", False, True)
-        assert fall["reason"] == "The wearable reported a fall, with an impact of 2.5 g."
+        assert fall["reason"] == "The wearable reported a fall."
         path = f"/alerts/{fall['id']}"
         any_home.post(f"{path}/acknowledge")
         assert (

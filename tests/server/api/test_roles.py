@@ -10,10 +10,12 @@ from server.api.operations import SOCKET, operations_of
 # Said here once more, and in another way than in the table, so that a slip in either shows.
 FAMILY = r"\w+ /session.*|GET /home|GET /residents(/{id}(/reports/.+)?)?"
 NOT_READ_BY_CAREGIVERS = (
-    r"GET /(users|tokens|audit|contacts|escalation|heartbeat|retention|mqtt|.*/export"
+    r"GET /(users|tokens|audit|contacts|escalation.*|heartbeat|retention|mqtt|.*/export"
     r"|floors/{id}/(drawing|coverage|suggested-beacons|survey-draft.*)|wearables/{id}/compass)"
 )
-CHANGED_BY_CAREGIVERS = r"\w+ /(session.*|alerts/.*|residents/{id}/(rules|absences).*|live)"
+CHANGED_BY_CAREGIVERS = (
+    r"\w+ /(session.*|alerts/.*|push/.*|drills/{id}/screens|residents/{id}/(rules|absences).*|live)"
+)
 
 
 def routes():

@@ -2,6 +2,7 @@ import pytest
 
 from server.notices import courier
 from tests.kit.outside import webhook
+from tests.kit.push import receiver
 
 
 @pytest.fixture(autouse=True)
@@ -12,4 +13,10 @@ def _quick_courier(monkeypatch):
 @pytest.fixture
 def hook():
     with webhook() as running:
+        yield running
+
+
+@pytest.fixture
+def phone():
+    with receiver() as running:
         yield running

@@ -30,6 +30,7 @@ def test_a_fall_reaches_a_webhook_and_a_mailbox_while_another_contact_hangs(home
     assert [(str(message["Subject"]), message["To"]) for message in inbox] == [
         (f"Fall: {NAME}", "nurse@example.org")
     ] * 2
+    assert {(message["X-Priority"], message["Importance"]) for message in inbox} == {("1", "high")}
     assert [notice["contact_id"] for notice in home.items("/notices", state="waiting")] == [1]
 
 
@@ -96,4 +97,6 @@ def test_bad_contacts_and_delays_are_refused_with_the_cause(home, hook, tmp_path
     assert "sooner" in home.api.patch("/escalation", json={"urgent_s": [60, 30, 90]}).text
     home.api.patch("/escalation", json={"urgent_s": [1, 2, 3]}).raise_for_status()
     home.api.patch("/escalation", json={"routine_s": [4, 5, 6]}).raise_for_status()
-    assert list(home.get("/escalation").values()) == [[0, 120, 300], [1, 2, 3], [4, 5, 6]]
+    home.api.patch("/escalation", json={"urgent_repeat_s": 7}).raise_for_status()
+    assert home.api.patch("/escalation", json={"urgent_resolve_s": 0}).status_code == 422
+    assert list(home.get("/escalation").values())[:5] == [[0, 120, 300], [1, 2, 3], [4, 5, 6], 120, 7]
