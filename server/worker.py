@@ -4,6 +4,7 @@ import asyncio
 
 from server.cluster.broker import Broker
 from server.cluster.roster import Roster
+from server.monitoring.supervisor import Supervisor
 from server.pipeline.runner import Pipeline
 from server.store.database import Database
 
@@ -11,14 +12,10 @@ from server.store.database import Database
 async def _work(database: Database, broker: Broker) -> None:
     roster = Roster(broker, "worker")
     pipeline = Pipeline(database, broker, lambda: roster.share)
-    tasks = [asyncio.create_task(job) for job in (pipeline.run(), roster.run(), broker.run())]
-    try:
-        for ended in (await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED))[0]:
-            ended.result()
-    finally:
-        for task in tasks:  # in turn, so that the roster can sign out
-            task.cancel()
-            await asyncio.wait([task])
+    supervisor = Supervisor()
+    jobs = {"the pipeline": pipeline.run, "sharing out the work": roster.run, "the link to NATS": broker.run}
+    async with supervisor.running(jobs):
+        await asyncio.Event().wait()
 
 
 def work(database: Database, broker: Broker) -> None:

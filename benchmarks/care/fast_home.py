@@ -9,7 +9,8 @@ from collections.abc import Callable
 from gateway.packets import codec
 from gateway.spool import MAX_BATCH_FRAMES
 from server.alerts.rounds import make_rounds
-from server.ingest.batch import Batch, Frame, accept
+from server.ingest.batch import Batch, Frame
+from server.ingest.intake import accept
 from server.pipeline.batch import Processor
 from server.store import gateways, journal
 from server.store.database import Database

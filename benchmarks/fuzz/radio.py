@@ -114,7 +114,7 @@ def _follow(heard: Iterable[Frame], accepted_ms: int, start: Place | None, folde
         assert 0 <= minute["covered_s"] <= 60
         assert 0 <= minute["steps"] <= 300
         assert 0 <= minute["step_length_m"] < 3
-    times_ms = [row["time_ms"] for row in results.positions] + [row["time_ms"] for row in results.alarms]
+    times_ms = [row["time_ms"] for row in results.positions] + [alarm.time_ms for alarm in results.alarms]
     times_ms += [row["start_ms"] for row in results.minutes.values()]
     times_ms += [row["reported_ms"] for row in results.presence]
     assert all(NOW_MS - 401 * DAY_MS < time_ms < accepted_ms + 130_000 for time_ms in times_ms)

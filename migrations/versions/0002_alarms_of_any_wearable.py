@@ -1,4 +1,4 @@
-"""Alarms and alerts of wearables that no resident has; saved states that follow a step of the clock."""
+"""Alarms and alerts of wearables that no resident has; gateways' warnings; steps of the clock."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -18,4 +18,5 @@ def upgrade() -> None:
         alerts.create_foreign_key(
             "fk_alerts_wearable_id", "devices", ["wearable_id"], ["id"], ondelete="CASCADE"
         )
+    op.add_column("coordinators", sa.Column("warnings", sa.JSON(none_as_null=True)))
     op.add_column("wearer_states", sa.Column("shift_ms", sa.BigInteger()))

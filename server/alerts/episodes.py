@@ -3,7 +3,7 @@
 from sqlalchemy import Connection, select
 
 from server.alerts.rule import Finding, Rule
-from server.store import alerts, locks, rows, schema
+from server.store import alert_events, alerts, locks, rows, schema
 from server.store.alerts import Subject
 from server.store.presence import Spot
 from server.store.rows import Record
@@ -12,6 +12,7 @@ from server.store.rows import Record
 # has worked again for as long closes its own alert.
 SAME_EPISODE_MS = {True: 120_000, False: 900_000}
 LATE_AFTER_MS = 30_000
+MAX_REPEATS_NOTED = 100  # in one alert's history; all are counted
 
 
 def raise_alert(
@@ -21,8 +22,7 @@ def raise_alert(
     values = {
         "kind": rule.kind,
         "priority": rule.priority,
-        "subject": str(subject),
-        f"{subject.kind}_id": subject.id,
+        **subject.columns(),
         "reason": finding.reason,
         "since_ms": finding.since_ms,
         "raised_ms": now_ms,
@@ -30,7 +30,31 @@ def raise_alert(
         "occurrences": 1,
     }
     alert_id: int = rows.add(db, schema.alerts, values | more).id
+    alert_events.add(db, alert_id, "raised", now_ms, detail=finding.reason)
     return alert_id
+
+
+def repeat(db: Connection, alert: Record, finding: Finding, now_ms: int, *, lasts: bool = False) -> int:
+    """Add one more occurrence to an open alert."""
+    again = {
+        "since_ms": min(alert.since_ms, finding.since_ms),
+        "ended_ms": None if lasts else max(alert.ended_ms, finding.until_ms),
+        "occurrences": alert.occurrences + 1,
+    }
+    if alert.occurrences <= MAX_REPEATS_NOTED:
+        alert_events.add(db, alert.id, "repeated", now_ms, detail=finding.reason)
+    alert_id: int = rows.change(db, schema.alerts, alert.id, again).id
+    return alert_id
+
+
+def open_episode(db: Connection, rule: Rule, subject: Subject, time_ms: int) -> Record | None:
+    """The alert that a fall or a press adds to. None long after the acknowledgement: help has not come."""
+    within_ms = SAME_EPISODE_MS[True]
+    for earlier in alerts.reaching(db, subject, [rule.kind], time_ms - within_ms):
+        waiting = earlier.acknowledged_ms is None or time_ms - earlier.acknowledged_ms < within_ms
+        if waiting and earlier.resolved_ms is None and earlier.since_ms - within_ms <= time_ms:
+            return earlier
+    return None
 
 
 def begin(
@@ -48,50 +72,57 @@ def begin(
     for earlier in alerts.reaching(db, subject, [rule.kind], reach_ms)[:1]:
         if earlier.ended_ms is None:
             return True
-        if earlier.resolved_ms is None or earlier.ended_ms > finding.since_ms:
-            again = {"ended_ms": None, "occurrences": earlier.occurrences + 1}
-            rows.change(db, schema.alerts, earlier.id, again)
+        # Whoever acknowledged a care alert may have seen its cause end, so its return rings anew.
+        if earlier.resolved_ms is None and not (rule.care and earlier.acknowledged_ms):
+            repeat(db, earlier, finding, now_ms, lasts=True)
             return True
-    # Once somebody has been there and resolved the other alert, this rule's time starts again.
-    seen_ms = known_ms - (finding.after_s or 0) * 1000
-    others = alerts.reaching(db, subject, rule.covered_by, finding.since_ms - SAME_EPISODE_MS[True])
-    if any(other.resolved_ms is None or other.resolved_ms > seen_ms for other in others):
+    if _is_covered(db, rule, subject, finding, known_ms):
         return False
     raise_alert(db, rule, subject, finding, known_ms, now_ms, position=spot and vars(spot))
     return True
 
 
-def end(db: Connection, kind: str, subject: str, time_ms: int) -> None:
+def record_past(
+    db: Connection, rule: Rule, subject: Subject, finding: Finding, spot: Spot | None, now_ms: int
+) -> bool:
+    """For a cause in packets that came after newer ones. Returns whether it raised an alert."""
+    locks.hold(db, locks.Lock.ALERTS)
+    for other in alerts.reaching(db, subject, [rule.kind], finding.since_ms):
+        if other.since_ms <= finding.until_ms:
+            if other.ended_ms is not None and other.ended_ms < finding.until_ms:
+                rows.change(db, schema.alerts, other.id, {"ended_ms": finding.until_ms})
+            return False
+    if _is_covered(db, rule, subject, finding, finding.until_ms):
+        return False
+    columns = {"position": spot and vars(spot), "ended_ms": finding.until_ms, "late": True}
+    raise_alert(db, rule, subject, finding, finding.until_ms, now_ms, **columns)
+    return True
+
+
+def _is_covered(db: Connection, rule: Rule, subject: Subject, finding: Finding, known_ms: int) -> bool:
+    # Once somebody has been there and resolved the other alert, this rule's time starts again.
+    seen_ms = known_ms - (finding.after_s or 0) * 1000
+    others = alerts.reaching(db, subject, rule.covered_by, finding.since_ms - SAME_EPISODE_MS[True])
+    return any(
+        other.since_ms <= known_ms and (other.resolved_ms is None or other.resolved_ms > seen_ms)
+        for other in others
+    )
+
+
+def end(db: Connection, kind: str, subject: str, time_ms: int, now_ms: int, why: str | None = None) -> None:
     locks.hold(db, locks.Lock.ALERTS)
     table = schema.alerts
     lasting = (table.c.subject == subject, table.c.kind == kind, alerts.LASTING)
-    db.execute(table.update().where(*lasting).values(ended_ms=time_ms))
-
-
-def occur(db: Connection, rule: Rule, alarm: Record, reason: str, now_ms: int) -> None:
-    """For a fall or a press. One that comes well after the acknowledgement rings anew: help has not come."""
-    locks.hold(db, locks.Lock.ALERTS)
-    subject, time_ms, within_ms = Subject("resident", alarm.resident_id), alarm.time_ms, SAME_EPISODE_MS[True]
-    for earlier in alerts.reaching(db, subject, [rule.kind], time_ms - within_ms):
-        waiting = earlier.acknowledged_ms is None or time_ms - earlier.acknowledged_ms < within_ms
-        if waiting and earlier.since_ms - within_ms <= time_ms < (earlier.resolved_ms or time_ms + 1):
-            span = {"since_ms": min(earlier.since_ms, time_ms), "ended_ms": max(earlier.ended_ms, time_ms)}
-            alert_id = rows.change(
-                db, schema.alerts, earlier.id, span | {"occurrences": earlier.occurrences + 1}
-            ).id
-            break
-    else:
-        alert_id = raise_alert(
-            db, rule, subject, Finding(time_ms, time_ms, reason), time_ms, now_ms, ended_ms=time_ms
-        )
-    rows.change(db, schema.alarms, alarm.id, {"alert_id": alert_id})
+    for alert_id in db.scalars(
+        table.update().where(*lasting).values(ended_ms=time_ms).returning(table.c.id)
+    ).all():
+        alert_events.add(db, alert_id, "ended", now_ms, detail=why)
 
 
 def close_recovered(db: Connection, kinds: list[str], now_ms: int) -> bool:
     table = schema.alerts
     recovered = (alerts.OPEN, table.c.kind.in_(kinds), table.c.ended_ms < now_ms - SAME_EPISODE_MS[False])
-    found = list(db.scalars(select(table.c.id).where(*recovered)))
-    if found:
-        locks.hold(db, locks.Lock.ALERTS)
-        db.execute(table.update().where(table.c.id.in_(found), alerts.OPEN).values(resolved_ms=now_ms))
+    found = db.scalars(select(table.c.id).where(*recovered)).all()
+    for alert_id in found:
+        alerts.close(db, alert_id, now_ms)
     return bool(found)

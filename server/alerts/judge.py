@@ -2,27 +2,32 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from typing import NamedTuple
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, select
 
 from server.alerts import episodes
-from server.alerts.rule import Check, Finding, Rule, Setting
-from server.alerts.rules import RULES, button, fall
+from server.alerts.rule import Check, Finding, Rule, Setting, setting_of
+from server.alerts.rules import RULES
 from server.alerts.situation import Situation
-from server.store import absences, alerts, home, rule_settings
+from server.store import absences, alerts, bulk, home, rule_settings, schema
 from server.store.alerts import Subject
 from server.store.presence import Spot
 from server.store.rows import Record
-from server.store.rule_settings import Chosen
 
 MAX_AFTER_S = 86_400
+RING_AGAIN_S = 3_600  # after being resolved in vain, for a rule that has no time of its own
 _CHECKS = [(rule, rule.check) for rule in RULES.values() if rule.check]
-_REASONS = {"fall": fall.reason, "button": button.reason}
+_LASTING = bulk.Gathering(
+    select(*schema.alerts.c["subject", "kind", "since_ms", "resolved_ms"]).where(alerts.LASTING)
+)
 
 
-def setting_of(rule: Rule, chosen: Chosen, resident_id: int | None) -> Setting:
-    changes = chosen.get((None, rule.kind), {}) | chosen.get((resident_id, rule.kind), {})
-    return Setting.model_validate(dict(rule.default) | changes) if changes else rule.default
+class Lasting(NamedTuple):
+    """An alert whose cause has not ended."""
+
+    since_ms: int
+    resolved_ms: int | None
 
 
 def _long_enough(finding: Finding, setting: Setting) -> bool:
@@ -33,11 +38,11 @@ class Judge:
     def __init__(self, db: Connection, resident_ids: Collection[int], oldest_ms: int, now_ms: int) -> None:
         """For these residents, from `oldest_ms` on."""
         self.changed = False
-        self.lasting = alerts.lasting(db)
+        self.lasting = {(subject, kind): Lasting(*rest) for subject, kind, *rest in _LASTING.rows(db)}
         self._db = db
         self._now_ms = now_ms
         self._zone = home.time_zone(db)
-        self._chosen = rule_settings.chosen(db, resident_ids)
+        self._chosen = rule_settings.chosen(db, resident_ids, now_ms)
         self._settings: dict[tuple[int | None, str], Setting] = {}
         self._particular = {resident_id for resident_id, _ in self._chosen}
         self._checks: dict[int | None, list[tuple[Rule, Check, Setting]]] = {}
@@ -53,66 +58,93 @@ class Judge:
             self._settings[key] = setting_of(rule, self._chosen, resident_id)
         return self._settings[key]
 
-    def alarm(self, alarm: Record) -> None:
-        rule = RULES[alarm.cause]
-        if (
-            self._watched_since_ms(self.setting(rule, alarm.resident_id), alarm.resident_id, alarm.time_ms)
-            is not None
-        ):
-            episodes.occur(self._db, rule, alarm, _REASONS[alarm.cause](alarm), self._now_ms)
-            self.changed = True
-
-    def situation(self, situation: Situation, silent_until_ms: int | None = None) -> None:
-        subject, time_ms = Subject("resident", situation.resident_id), silent_until_ms or situation.time_ms
-        whose, alerted = subject.id if subject.id in self._particular else None, str(subject) in self._alerted
+    def _checks_of(self, resident_id: int) -> list[tuple[Rule, Check, Setting]]:
+        whose = resident_id if resident_id in self._particular else None
         if whose not in self._checks:
             self._checks[whose] = [(rule, check, self.setting(rule, whose)) for rule, check in _CHECKS]
-        for rule, check, setting in self._checks[whose]:
-            if rule.in_silence or not silent_until_ms:
-                finding = check(situation, setting, time_ms)
-                if alerted or (finding and _long_enough(finding, setting)):
-                    self.weigh(rule, subject, finding, time_ms, situation.position)
+        return self._checks[whose]
+
+    def situation(self, situation: Situation) -> None:
+        """Apply every rule to the newest that a wearable has reported."""
+        subject, time_ms = Subject("resident", situation.resident_id), situation.time_ms
+        alerted = str(subject) in self._alerted
+        for rule, check, setting in self._checks_of(subject.id):
+            finding = check(situation, setting, time_ms)
+            if alerted or (finding and _long_enough(finding, setting)):
+                self.weigh(rule, subject, finding, time_ms, situation.position)
+
+    def silence(self, situation: Situation, kinds: Collection[str]) -> None:
+        """Apply these rules to a resident who has not been heard since that situation."""
+        subject = Subject("resident", situation.resident_id)
+        for rule, check, setting in self._checks_of(subject.id):
+            if rule.kind in kinds:
+                self.weigh(
+                    rule, subject, check(situation, setting, self._now_ms), self._now_ms, situation.position
+                )
+
+    def past(self, situation: Situation) -> None:
+        """Apply the care rules to packets that came after newer ones. They end no alert."""
+        subject, time_ms = Subject("resident", situation.resident_id), situation.time_ms
+        for rule, check, setting in self._checks_of(subject.id):
+            finding = check(situation, setting, time_ms) if rule.care else None
+            if due := finding and self._due(rule, subject, finding, time_ms):
+                episodes.record_past(self._db, rule, subject, due, situation.position, self._now_ms)
+                self.changed = True
 
     def weigh(
         self, rule: Rule, subject: Subject, finding: Finding | None, time_ms: int, spot: Spot | None = None
     ) -> None:
         """Begin or end the subject's alert, by what was found at that time."""
         key = (str(subject), rule.kind)
-        finding = finding and self._due(rule, subject, finding, time_ms)
-        if finding is None:
-            if key in self.lasting:
-                self.end(*key, time_ms)
-        elif key not in self.lasting and key not in self._covered:
-            if episodes.begin(self._db, rule, subject, finding, spot, time_ms, self._now_ms):
-                self.lasting.add(key)
-                self._alerted.add(key[0])
-                self.changed = True
-            elif self._now_ms - time_ms < episodes.LATE_AFTER_MS:  # a backlog may outlast the cover
-                self._covered.add(key)
+        current, due = self.lasting.get(key), finding and self._due(rule, subject, finding, time_ms)
+        if not due:
+            # A packet from before the cause began says nothing of its end.
+            if current and (time_ms > current.since_ms or current.since_ms > self._now_ms):
+                applies = self._watched_since_ms(rule, subject, time_ms) is not None
+                if not (finding and applies and rule.any_finding_continues):
+                    self.end(*key, time_ms, None if applies else "The rule no longer applies.")
+            return
+        if current:
+            again_ms = 1000 * (due.after_s or RING_AGAIN_S)
+            if current.resolved_ms is None or due.until_ms - current.resolved_ms < again_ms:
+                return
+            self.end(*key, time_ms, "Its cause went on, and rang again as a new alert.")
+            due = due._replace(reason=f"{due.reason} It was resolved, but goes on.")
+        if key in self._covered:
+            return
+        if episodes.begin(self._db, rule, subject, due, spot, time_ms, self._now_ms):
+            self.lasting[key] = Lasting(due.since_ms, None)
+            self._alerted.add(key[0])
+            self.changed = True
+        elif self._now_ms - time_ms < episodes.LATE_AFTER_MS:  # a backlog may outlast the cover
+            self._covered.add(key)
 
-    def end(self, subject: str, kind: str, time_ms: int) -> None:
-        episodes.end(self._db, kind, subject, time_ms)
-        self.lasting.discard((subject, kind))
+    def end(self, subject: str, kind: str, time_ms: int, why: str | None = None) -> None:
+        episodes.end(self._db, kind, subject, time_ms, self._now_ms, why)
+        self.lasting.pop((subject, kind), None)
         self.changed = True
 
     def _due(self, rule: Rule, subject: Subject, finding: Finding, time_ms: int) -> Finding | None:
-        resident_id = subject.id if subject.kind == "resident" else None
-        setting = self.setting(rule, resident_id)
+        setting = self.setting(rule, subject.id if subject.kind == "resident" else None)
         after_s = finding.after_s or setting.after_s or 0
         if not _long_enough(finding, setting):
             return None
-        watched_ms = self._watched_since_ms(setting, resident_id, time_ms)
+        watched_ms = self._watched_since_ms(rule, subject, time_ms, finding.at_any_hour)
         if watched_ms is None or finding.until_ms - watched_ms < after_s * 1000:
             return None
         return finding._replace(since_ms=max(finding.since_ms, watched_ms), after_s=after_s)
 
-    def _watched_since_ms(self, setting: Setting, resident_id: int | None, time_ms: int) -> int | None:
+    def _watched_since_ms(
+        self, rule: Rule, subject: Subject, time_ms: int, any_hour: bool = False
+    ) -> int | None:
         """Since when the rule has applied without a break. None if it does not apply at that time."""
-        if not setting.enabled:
+        resident_id = subject.id if subject.kind == "resident" else None
+        begun = [each for each in self._absences.get(resident_id, ()) if each.since_ms <= time_ms]
+        away = [each.since_ms for each in begun if each.until_ms is None or each.until_ms > time_ms]
+        if bool(away) != rule.while_away or not (setting := self.setting(rule, resident_id)).enabled:
             return None
-        since_ms = setting.hours.began_ms(time_ms, self._zone) if setting.hours else 0
-        for absence in self._absences.get(resident_id, ()):
-            if since_ms is not None and absence.since_ms <= time_ms:
-                back = absence.until_ms is not None and absence.until_ms <= time_ms
-                since_ms = max(since_ms, absence.until_ms) if back else None
-        return since_ms
+        since_ms = setting.hours.began_ms(time_ms, self._zone) if setting.hours and not any_hour else 0
+        if since_ms is None:
+            return None
+        watched_ms: int = max(since_ms, 0, *(away or (each.until_ms for each in begun)))
+        return watched_ms

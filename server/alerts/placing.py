@@ -1,22 +1,55 @@
 """Where a fall or a press happened. Alarms overtake positions, so the answer may improve for a while."""
 
+from collections.abc import Container, Sequence
+from typing import Any
+
+import shapely
 from sqlalchemy import Connection, select
 
-from server.store import alerts, locks, rows, schema
-from server.store.schema import positions, rooms
+from gateway.packets.codec import Reception
+from server.alerts.leaving import signals_in
+from server.store import alerts, journal, locks, rows, schema
+from server.store.alarms import Alarm
+from server.store.floors import room_name_at
+from server.store.presence import Spot
+from server.store.schema import devices, floors, positions, presence, rooms
 
 # The position filter takes a few seconds to catch up with someone who has stopped.
 SETTLED_MS = 5_000
 FRESH_MS = 45_000  # someone at rest has a position at least this often
 IMPROVE_FOR_MS = 3_600_000
+BEACON_RADIUS_M = 8.0  # around the loudest one, in a home with a beacon in most rooms
+RECENT_PACKETS = 12
+
+Position = dict[str, Any]  # the fields of a `Spot`
 
 
-def place_alarms(db: Connection, now_ms: int) -> bool:
-    """Returns whether any alert moved."""
+def place_of(
+    db: Connection, alarm: Alarm, resident_id: int | None, beside: Sequence[Reception]
+) -> Position | None:
+    """The resident's position, or else the wearable's loudest beacon: whichever is nearer in time."""
+    known: Position | None = None
+    if resident_id is not None:
+        known = db.scalar(select(presence.c.position).where(presence.c.resident_id == resident_id))
+        if known and known["time_ms"] > alarm.time_ms + SETTLED_MS:
+            known = _stored_at(db, resident_id, alarm.time_ms) or known
+    if known and abs(known["time_ms"] - alarm.time_ms) <= FRESH_MS:
+        return known
+    return _nearest_in_time(alarm.time_ms, known, _by_beacon(db, alarm, beside))
+
+
+def improve_places(db: Connection, now_ms: int, resident_ids: Container[int] | None = None) -> bool:
+    """Of these residents' alerts, or of all. Returns whether any moved."""
     table, moved = schema.alerts, False
     recent = (alerts.OPEN, table.c.kind.in_(("fall", "button")), table.c.raised_ms > now_ms - IMPROVE_FOR_MS)
     for alert in db.execute(table.select().where(*recent)).all():
-        position = _position_at(db, alert.resident_id, alert.since_ms)
+        if resident_ids is not None and alert.resident_id not in resident_ids:
+            continue
+        position = alert.resident_id and _stored_at(db, alert.resident_id, alert.since_ms)
+        if position and abs(position["time_ms"] - alert.since_ms) > FRESH_MS:
+            position = _nearest_in_time(alert.since_ms, alert.position, position)
+        if not position and not alert.position:
+            position = _by_first_alarm(db, alert.id)
         if position and position != alert.position:
             locks.hold(db, locks.Lock.ALERTS)
             rows.change(db, table, alert.id, {"position": position})
@@ -24,16 +57,58 @@ def place_alarms(db: Connection, now_ms: int) -> bool:
     return moved
 
 
-def _position_at(db: Connection, resident_id: int, time_ms: int) -> dict[str, object] | None:
-    at = positions.c
+def _nearest_in_time(time_ms: int, *found: Position | None) -> Position | None:
+    return min(filter(None, found), key=lambda position: abs(position["time_ms"] - time_ms), default=None)
+
+
+def _stored_at(db: Connection, resident_id: int, time_ms: int) -> Position | None:
+    at, names = positions.c, (room_name_at(positions.c.time_ms).label("room"), floors.c.name.label("floor"))
     theirs = (
-        select(at.time_ms, at.floor_id, at.room_id, rooms.c.name.label("room"), at.x, at.y, at.radius_m)
+        select(*at["time_ms", "floor_id", "room_id", "x", "y", "radius_m"], *names)
         .outerjoin(rooms, rooms.c.id == at.room_id)
+        .outerjoin(floors, floors.c.id == at.floor_id)
         .where(at.resident_id == resident_id)
         .limit(1)
     )
     found = db.execute(theirs.where(at.time_ms <= time_ms + SETTLED_MS).order_by(at.time_ms.desc())).first()
     if found is None or time_ms - found.time_ms > FRESH_MS:
         after = db.execute(theirs.where(at.time_ms > time_ms).order_by(at.time_ms)).first()
-        found = min(filter(None, (found, after)), key=lambda row: abs(row.time_ms - time_ms), default=None)
-    return found._asdict() if found else None
+        return _nearest_in_time(time_ms, *(row._asdict() for row in (found, after) if row))
+    return found._asdict()
+
+
+def _by_first_alarm(db: Connection, alert_id: int) -> Position | None:
+    """For an alarm that came ahead of all its wearable's signals."""
+    stored = schema.alarms.c
+    query = select(devices.c.address, *stored["boot", "ticks_ms", "cause", "time_ms"]).join(devices)
+    first = db.execute(query.where(stored.alert_id == alert_id).order_by(stored.id).limit(1)).first()
+    return _by_beacon(db, Alarm(*first), ()) if first else None
+
+
+def _by_beacon(db: Connection, alarm: Alarm, beside: Sequence[Reception]) -> Position | None:
+    own = [each for each in beside if (each.device, each.packet.boot) == (alarm.address, alarm.boot)]
+    own += journal.around(db, alarm.address, alarm.boot, alarm.ticks_ms + FRESH_MS, RECENT_PACKETS)
+    heard = [(each.packet.ticks_ms, *signal) for each in own for signal in signals_in(each)]
+    placed = devices.select().where(devices.c.address.in_({beacon for _, beacon, _ in heard}))
+    beacons = {beacon.address: beacon for beacon in db.execute(placed.where(devices.c.floor_id.is_not(None)))}
+    if not (heard := [signal for signal in heard if signal[1] in beacons]):
+        return None
+    # A second away from the alarm counts as a decibel quieter.
+    ticks_ms, address, _ = max(heard, key=lambda signal: signal[2] - abs(signal[0] - alarm.ticks_ms) / 1000)
+    beacon = beacons[address]
+    floor = rows.get(db, floors, beacon.floor_id)
+    room = _room_at(floor.plan, beacon.x, beacon.y)
+    named = (rooms.c.floor_id == floor.id, rooms.c.name == room, rooms.c.on_plan)
+    room_id = db.scalar(select(rooms.c.id).where(*named))
+    time_ms = alarm.boot_ms + min(ticks_ms, alarm.ticks_ms)
+    return vars(Spot(time_ms, floor.id, room_id, room, beacon.x, beacon.y, BEACON_RADIUS_M, floor.name))
+
+
+def _room_at(plan: dict[str, Any], x: float, y: float) -> str | None:
+    """The nearest, since a beacon hangs on a wall. From the stored GeoJSON: a layout takes long to load."""
+    drawn = [feature for feature in plan["features"] if feature["properties"]["kind"] == "room"]
+    if not drawn:
+        return None
+    shapes = [shapely.geometry.shape(feature["geometry"]) for feature in drawn]
+    name: str = drawn[shapely.distance(shapes, shapely.Point(x, y)).argmin()]["properties"]["name"]
+    return name

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from server.alerts.situation import Situation
 from server.store.alerts import Priority
+from server.store.rule_settings import Chosen
 
 Kind = Literal[
     "fall",
@@ -77,6 +78,7 @@ class Finding(NamedTuple):
     until_ms: int  # how long it is known to have lasted
     reason: str
     after_s: int | None = None  # in place of the setting's
+    at_any_hour: bool = False  # too grave to wait for the rule's hours
 
 
 Check = Callable[[Situation, Setting, int], Finding | None]
@@ -93,9 +95,19 @@ class Rule:
     check: Check | None = None
     care: bool = True  # about a person, so that only a person resolves it
     per_resident: bool = True
-    in_silence: bool = False  # checked also while the wearable sends nothing
+    while_away: bool = False  # applies only while the resident is marked as away, as no other rule does
+    any_finding_continues: bool = False  # its alert, even one that has not yet lasted long enough
     shortest_s: int = 0  # of `after_s`
     covered_by: tuple[Kind, ...] = ()  # alerts that tell of the same episode already
+
+
+def setting_of(rule: Rule, chosen: Chosen, resident_id: int | None) -> Setting:
+    """A stored choice that cannot be read leaves the rule on, with its default."""
+    try:
+        changes = chosen.get((None, rule.kind), {}) | chosen.get((resident_id, rule.kind), {})
+        return Setting.model_validate(dict(rule.default) | changes) if changes else rule.default
+    except (ValueError, TypeError):
+        return rule.default
 
 
 @lru_cache

@@ -1,14 +1,16 @@
 """What the alert rules know about one resident, as of the wearable's newest report.
 
 It runs on the wearable's time, so a backlog gives the alerts that live packets would have given.
-It is saved with the estimators, and so its timers survive a restart.
+It is saved with the estimators, and so its timers survive a restart. Every field whose name ends in `_ms` is
+a moment, and moves with a step of the server's clock.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from estimators.activity import Posture
 from estimators.floor import Use
+from server.alerts.leaving import Exits, SignalLevel, chance_within
 from server.store.landmarks import Landmarks
 from server.store.presence import Spot
 
@@ -23,13 +25,19 @@ ROOM_PATIENCE_MS = {False: 10_000, True: 300_000}
 # After steps in a gap this long, nobody knows where the resident has been.
 UNSEEN_MS = 300_000
 
-BED_WITHIN_M = 1.5  # or the position's radius, if that is larger
-NEAR_EXIT_M, CLEAR_OF_EXIT_M = 2.0, 3.0
+MOVING_MS = 6_000  # after a step, or after being wheeled
+SIGNAL_LOST_MS = 12_000  # two reports at rest without a beacon
+
+# Somebody may be in bed within the position's radius of it, held between these.
+BED_WITHIN_M = (1.5, 6.0)
+EDGE_OF_BED_M = 0.3
+SURE_RADIUS_M = 4.0  # a larger circle holds much more than the bed, wherever its middle is
 
 # A still sensor counts 0, and a shift in a chair some tens.
 MOVED_COUNTS = 10
 # No person gives the same counts, other than none, in so many minutes running.
 STUCK_MINUTES = 30
+UNMEASURED_MS = 4 * MINUTE_MS  # of reports without a measured minute, from a wearable that used to measure
 CHARGED_PCT = 5  # a smaller rise is the battery's voltage wavering
 
 
@@ -40,7 +48,6 @@ class Stay:
     room_id: int | None
     room: str | None
     use: Use | None
-    outside: bool  # of every room of a floor that has a way out
 
 
 @dataclass
@@ -57,18 +64,22 @@ class Situation:
     stay: Stay | None = None
     knows_bed: bool = False
     up_ms: int | None = None  # out of bed since; None in bed
-    exit: str | None = None  # the last that the resident was near
-    exit_leads_out: bool = False
-    at_exit_ms: int | None = None
+    bed_chance: float = 1.0  # while `in_bed`, that of being in it and not beside it
+    exits: Exits = field(default_factory=Exits)
+    signal: SignalLevel | None = None
 
     taken_off_ms: int | None = None  # by the wearable's own word
     seems_off_ms: int | None = None  # by its readings, which must never silence a care alert
     stuck: bool = False
+    broken_ms: int | None = None  # since when its motion sensor has not worked
     battery_pct: int | None = None
     battery_ms: int = 0
 
     _rest: Spot | None = None  # where the resident has settled
     _set_off_ms: int = 0
+    _wheeled_ms: int = 0
+    _upright: bool = False
+    _unmeasured_ms: int | None = None  # the first report since the last measured minute
     _recent_steps: int = 0
     _entered_ms: int = 0
     _strayed_ms: int | None = None
@@ -85,9 +96,29 @@ class Situation:
     def in_bed(self) -> bool:
         return self.knows_bed and self.up_ms is None
 
+    @property
+    def lost_ms(self) -> int:
+        """When anything last told where the resident is. Reports without steps or beacons do not."""
+        if self.signal is None or self.time_ms - self.signal.time_ms <= SIGNAL_LOST_MS:
+            return self.time_ms
+        return max(self.signal.time_ms, self.stepped_ms or 0)
+
+    def may_be_in_bed(self, spot: Spot | None, bedroom_id: int | None, landmarks: Landmarks) -> bool:
+        """By that position alone, settled or not. Where no bed is known, anywhere may be one."""
+        if spot is None or spot.floor_id is None or not (bedroom_id or landmarks.beds):
+            return True
+        return self._from_bed_m(spot, bedroom_id, landmarks) <= self._bed_within_m(spot)
+
+    def heard(self, rssi_dbm: float) -> None:
+        """The loudest beacon since the last call."""
+        before = self.signal or SignalLevel(self.time_ms, rssi_dbm, rssi_dbm)
+        self.signal = before.then(self.time_ms, rssi_dbm)
+
     def reported(self, time_ms: int, steps: int) -> None:
         """`steps` are those since the last report."""
         unseen, self.time_ms = time_ms - self.time_ms > UNSEEN_MS, max(self.time_ms, time_ms)
+        if self.still_until_ms is not None and (unseen or self._unmeasured_ms is None):
+            self._unmeasured_ms = self.time_ms
         if not steps:
             return
         paused = self.stepped_ms is None or self.time_ms - self.stepped_ms > SETTLE_MS
@@ -96,14 +127,15 @@ class Situation:
         self.lying_ms = None
         if self._recent_steps >= STEPS_TO_LEAVE:
             if unseen:
-                self.stay = self.up_ms = self.at_exit_ms = None
+                self.stay, self.up_ms, self.exits = None, None, Exits()
             self._set_off()
 
     def measured(self, start_ms: int, counts: int | None, posture: Posture | None) -> None:
         """A finished minute in which the wearable was not known to be off."""
         if counts is None or start_ms < self._minute_ms + MINUTE_MS // 2:
             return
-        self._minute_ms = start_ms
+        self._minute_ms, self._unmeasured_ms = start_ms, None
+        self._upright = posture == "upright"
         self._repeats, self._counts = self._repeats + 1 if counts and counts == self._counts else 1, counts
         self.stuck = self._repeats >= STUCK_MINUTES
         if self.still_until_ms is None:  # nothing is known of the time before the first minute
@@ -116,33 +148,43 @@ class Situation:
         elif posture == "lying" and self.lying_ms is None:
             self.lying_ms = max(start_ms, self.stepped_ms or 0)
 
-    def wearing(self, *, says_worn: bool, seems_worn: bool, battery_pct: int | None) -> None:
+    def wearing(self, *, says_worn: bool, seems_worn: bool, sensor_ok: bool, battery_pct: int | None) -> None:
         if not says_worn:
-            self.moved_ms, self.lying_ms = self.time_ms, None
+            self.moved_ms, self.lying_ms, self._unmeasured_ms = self.time_ms, None, None
+        unmeasured = self._unmeasured_ms is not None and self.time_ms - self._unmeasured_ms > UNMEASURED_MS
+        self.broken_ms = (
+            (self.broken_ms or self.time_ms) if self.stuck or unmeasured or not sensor_ok else None
+        )
+        says_worn |= not sensor_ok
         self.taken_off_ms = None if says_worn else self.taken_off_ms or self.time_ms
-        self.seems_off_ms = None if seems_worn and not self.stuck else self.seems_off_ms or self.time_ms
+        self.seems_off_ms = None if seems_worn else self.seems_off_ms or self.time_ms
         known = self.battery_pct
         if battery_pct is not None and (known is None or not known <= battery_pct < known + CHARGED_PCT):
             self.battery_pct, self.battery_ms = battery_pct, self.time_ms
 
-    def located(self, spot: Spot, bedroom_id: int | None, landmarks: Landmarks) -> None:
+    def located(
+        self, spot: Spot, outside: float, wheeled: bool, bedroom_id: int | None, landmarks: Landmarks
+    ) -> None:
+        """`outside` and `wheeled` are those of the position filter's `Fix`."""
         if self.position is None or (self.position.floor_id, self.position.room_id) != (
             spot.floor_id,
             spot.room_id,
         ):
             self._entered_ms = self.time_ms
-        if self.position is None or (self._rest and spot.distance_m(self._rest) > WHEELED_M):
+        self._wheeled_ms = self.time_ms if wheeled else self._wheeled_ms
+        if self.position is None or wheeled or (self._rest and spot.distance_m(self._rest) > WHEELED_M):
             self._set_off()
         self.position = spot
         if self._rest is None and self.time_ms - self._set_off_ms >= SETTLE_MS:
             self._rest = spot
 
         self.knows_bed = spot.floor_id is not None and bool(bedroom_id or landmarks.beds)
-        if self._rest is None:
-            self._note_exit(spot, landmarks)
-        elif self.up_ms is not None and self._at_bed(spot, bedroom_id, landmarks):
-            self.up_ms = self.stay = self.at_exit_ms = None
+        if self._rest is not None:
+            self._note_bed(spot, bedroom_id, landmarks)
         self._note_room(spot, landmarks)
+        if self.lost_ms == self.time_ms:
+            moving = self.time_ms - max(self.stepped_ms or 0, self._wheeled_ms) <= MOVING_MS
+            self.exits = self.exits.then(spot, outside, moving, self.in_bed, landmarks)
 
     def _set_off(self) -> None:
         self._rest, self._set_off_ms = None, self.time_ms
@@ -152,38 +194,39 @@ class Situation:
         if self.stay:
             if self.in_bed or (self.stay.floor_id, self.stay.room_id) == (spot.floor_id, spot.room_id):
                 self._strayed_ms = None
+                if self.stay.room_id == spot.room_id:  # whose name or use may have been changed
+                    self._restate(self.stay, spot.room, landmarks.uses.get(spot.room_id))
                 return
             self._strayed_ms = self._strayed_ms or self.time_ms
             if self.time_ms - self._strayed_ms < ROOM_PATIENCE_MS[self._rest is not None]:
                 return
         since_ms = self._entered_ms if self.stay else self.time_ms
-        # Signals alone can put a sleeper beyond the wall; nobody gets there without passing the door.
-        outside = spot.floor_id is not None and spot.room_id is None and self.exit_leads_out
-        use = landmarks.uses.get(spot.room_id)
-        self.stay, self._strayed_ms = (
-            Stay(since_ms, spot.floor_id, spot.room_id, spot.room, use, outside),
-            None,
-        )
+        self.stay = Stay(since_ms, spot.floor_id, spot.room_id, spot.room, landmarks.uses.get(spot.room_id))
+        self._strayed_ms = None
 
-    def _note_exit(self, spot: Spot, landmarks: Landmarks) -> None:
-        reach_m = NEAR_EXIT_M if self.at_exit_ms is None else CLEAR_OF_EXIT_M
-        for way in landmarks.exits.get(spot.floor_id, ()):
-            beside = spot.room_id is None or spot.room_id in way.room_ids
-            if beside and way.box.distance_m(spot.x, spot.y) <= reach_m:
-                self.exit, self.exit_leads_out = way.name, way.leads_out
-                self.at_exit_ms = self.at_exit_ms or self.time_ms
-                return
-        self.at_exit_ms = None
-        self.exit_leads_out &= spot.room_id is None
+    def _restate(self, stay: Stay, room: str | None, use: Use | None) -> None:
+        if (stay.room, stay.use) != (room, use):
+            self.stay = replace(stay, room=room, use=use)
 
-    def _at_bed(self, spot: Spot, bedroom_id: int | None, landmarks: Landmarks) -> bool:
+    def _note_bed(self, spot: Spot, bedroom_id: int | None, landmarks: Landmarks) -> None:
+        distance_m = self._from_bed_m(spot, bedroom_id, landmarks)
+        if self.up_ms is not None and distance_m <= self._bed_within_m(spot):
+            self.up_ms = self.stay = None
+        doubt = (1 if spot.radius_m <= SURE_RADIUS_M else 4) * (4 if self._upright else 1)
+        self.bed_chance = round(chance_within(EDGE_OF_BED_M, distance_m, spot.radius_m) / doubt, 3)
+
+    def _bed_within_m(self, spot: Spot) -> float:
+        """Somebody who is known to be lying gets no more than the radius."""
+        return min(max(spot.radius_m, BED_WITHIN_M[0] * (self.lying_ms is None)), BED_WITHIN_M[1])
+
+    def _from_bed_m(self, spot: Spot, bedroom_id: int | None, landmarks: Landmarks) -> float:
         """Without a bedroom, any bed will do. In a bedroom with no bed drawn, anywhere does."""
         room_id = spot.room_id
         if bedroom_id not in (None, room_id):
             # Before the first step the room rests on signals alone, which often name the one next door.
             if self.stepped_ms is not None or landmarks.floor_ids.get(bedroom_id) != spot.floor_id:
-                return False
+                return math.inf
             room_id = bedroom_id
         distances_m = (bed.distance_m(spot.x, spot.y) for bed in landmarks.beds.get(room_id, ()))
         unmarked_m = 0 if bedroom_id and bedroom_id == spot.room_id else math.inf
-        return min(distances_m, default=unmarked_m) <= max(BED_WITHIN_M, spot.radius_m)
+        return min(distances_m, default=unmarked_m)

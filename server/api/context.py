@@ -11,6 +11,7 @@ from server.api.throttle import SignInThrottle
 from server.ingest.intake import Intake
 from server.live.bus import Bus
 from server.live.feed import Feed
+from server.monitoring.health import Health
 from server.notices.heartbeat import Heartbeat
 from server.privacy.scribe import Scribe
 from server.store.database import Database
@@ -25,6 +26,7 @@ class Parts:
     throttle: SignInThrottle
     scribe: Scribe
     heartbeat: Heartbeat
+    health: Health
     loop: asyncio.AbstractEventLoop
     access_watchers: set[asyncio.Event] = field(default_factory=set)  # one for each open feed
 

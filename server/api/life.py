@@ -1,8 +1,9 @@
-"""The parts of a running server, and the tasks that run beside its routes."""
+"""The parts of a running server, and the supervised jobs that run beside its routes."""
 
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 
 from server.api.context import Parts
 from server.api.throttle import SignInThrottle
@@ -12,9 +13,13 @@ from server.cluster.roster import Roster
 from server.ingest.intake import Intake
 from server.live.bus import Bus
 from server.live.feed import Feed
+from server.monitoring import integrity
+from server.monitoring.health import Health
 from server.monitoring.mqtt import Publisher
+from server.monitoring.supervisor import Job, Supervisor
 from server.notices.courier import Courier
-from server.notices.heartbeat import Heartbeat, ailment
+from server.notices.heartbeat import Heartbeat
+from server.pipeline.clock_watch import ClockWatch
 from server.pipeline.runner import Pipeline
 from server.pipeline.watch import Watch
 from server.privacy.retention import keep_sweeping
@@ -26,40 +31,48 @@ from server.store.database import Database
 
 @asynccontextmanager
 async def alive(database: Database, broker: Broker | None) -> AsyncIterator[Parts]:
-    bus, roster = broker or Bus(), broker and Roster(broker, "api")
+    bus, roster, supervisor = broker or Bus(), broker and Roster(broker, "api"), Supervisor()
+    clock = ClockWatch(database, bus)
     intake, watch, lead = Intake(database, bus), Watch(database, bus), Lead(database)
     pipeline = Pipeline(database, bus, lambda: roster.share if roster else lanes.ALL)
     chores = (pipeline.batches, watch.rounds, watch.pruning)
-    feed = Feed(database, bus, lambda: not any(chore.stalled for chore in chores), intake.writes_work)
     scribe, courier = Scribe(database), Courier(database, lambda: bus.send("alerts"))
-
-    def examine() -> str | None:
-        failing = any(chore.failing for chore in chores)
-        return ailment(feed.condition, failing, courier.working or not lead.held)
-
-    heartbeat = Heartbeat(database, examine)
-    for_all_nodes = (
-        courier.run,
-        lambda: keep_sweeping(database),
-        lambda: summarise_days(database),
-        Publisher(database, examine).run,
+    health = Health(
+        database,
+        supervisor,
+        intake.writes_work,
+        lambda: not any(chore.failing or chore.stalled for chore in chores),
+        {"Notices to contacts and phones are not being sent.": lambda: lead.held and not courier.working},
+        [clock.warnings],
+        intake.alarms.unsaved,
     )
-    jobs = [
-        intake.run(),
-        pipeline.run(),
-        watch.keep_watch(),
-        watch.keep_pruning(),
-        feed.beat(),
-        heartbeat.run(),
-        scribe.run(),
-        lead.run(for_all_nodes),
-        *((roster.run(), broker.run()) if roster and broker else ()),
-    ]
-    tasks = [asyncio.create_task(job) for job in jobs]
-    yield Parts(database, bus, intake, feed, SignInThrottle(), scribe, heartbeat, asyncio.get_running_loop())
-    for task in tasks:
-        task.cancel()
-        await asyncio.wait([task])
+    feed, heartbeat = Feed(database, bus, health.examine), Heartbeat(database, health.problems)
+    for_all_nodes: dict[str, Job] = {
+        "sending notices": courier.run,
+        "deleting old data": partial(keep_sweeping, database),
+        "summarising days": partial(summarise_days, database),
+        "publishing to MQTT": Publisher(
+            database, lambda: next(iter(health.problems(gateways=False)), None)
+        ).run,
+    }
+    jobs: dict[str, Job] = {
+        "raising falls and calls": intake.alarms.run,
+        "storing packets": intake.run,
+        "the pipeline": pipeline.run,
+        "the check for silence": watch.keep_watch,
+        "pruning the journal": watch.keep_pruning,
+        "following the clock": partial(clock.run, lambda: lead.held),
+        "checking the database": partial(integrity.keep_checking, database),
+        "the live feed": feed.beat,
+        "the heartbeat": heartbeat.run,
+        "the audit log": scribe.run,
+        "choosing the leading node": partial(lead.run, supervisor.supervised(for_all_nodes)),
+    }
+    if roster and broker:
+        jobs |= {"sharing out the work": roster.run, "the link to NATS": broker.run}
+    async with supervisor.running(jobs):
+        loop = asyncio.get_running_loop()
+        yield Parts(database, bus, intake, feed, SignInThrottle(), scribe, heartbeat, health, loop)
     for chore in chores:
         await chore.end()
     await scribe.write()

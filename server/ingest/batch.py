@@ -1,13 +1,15 @@
-"""Accepting batches. When `accept` returns, a batch is on disk and may be acknowledged."""
+"""A gateway's batch: its form, its decoding, and its way into the journal."""
 
 from collections.abc import Sequence
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import BaseModel, Field, StringConstraints
+from pydantic import BaseModel, Field, StringConstraints, ValidationError, field_validator
+from pydantic_core.core_schema import ValidationInfo, ValidatorFunctionWrapHandler
 from sqlalchemy import Connection
 
 from gateway.packets import codec
-from gateway.packets.bodies import Alarm, PacketError
+from gateway.packets.bodies import PacketError
+from gateway.packets.codec import Reception
 from gateway.spool import MAX_BATCH_FRAMES
 from gateway.xbee import MAX_JOINING_S
 from server.store import coordinators, gateways, journal, lanes
@@ -24,6 +26,12 @@ class Frame(NamedTuple):
     payload: Annotated[str, StringConstraints(pattern=r"^([0-9a-fA-F]{2})*$", max_length=600)]
 
 
+# Whatever is not a frame is taken too, to be counted and skipped: a refused batch would be sent for ever.
+Frames = Annotated[
+    list[Annotated[Frame | Any, Field(union_mode="left_to_right")]], Field(max_length=MAX_BATCH_FRAMES)
+]
+
+
 class Joining(BaseModel):
     open_ms: Annotated[int, Field(ge=0, le=MAX_JOINING_S * 1000)] | None = None
     answered: _Word | None = None
@@ -32,21 +40,48 @@ class Joining(BaseModel):
 
 class Batch(BaseModel):
     id: _Word
-    frames: Annotated[list[Frame], Field(max_length=MAX_BATCH_FRAMES)]
+    frames: Frames
+    previews: Frames = []  # copies of frames that are still in the spool, in which there may be a fall
     faults: Annotated[dict[_Word, _Count], Field(max_length=20)] = {}
     spool_depth: _Count = 0
     radio_problem: str | None = None
     radio_warnings: Annotated[list[str], Field(max_length=20)] = []
+    warnings: Annotated[list[str], Field(max_length=20)] = []
     joining: Joining = Joining()
+
+    @field_validator(
+        "previews", "faults", "spool_depth", "radio_warnings", "warnings", "joining", mode="wrap"
+    )
+    @classmethod
+    def _default_if_wrong(cls, value: Any, check: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        """None of these is worth an alarm that came beside it."""
+        try:
+            return check(value)
+        except ValidationError:
+            return cls.model_fields[str(info.field_name)].default
 
 
 class RetiredError(Exception):
     """The token no longer belongs to a gateway."""
 
 
+class Received(NamedTuple):
+    """A frame that could be decoded."""
+
+    reception: Reception
+    received_ms: int
+    confirmed: bool
+    payload: bytes
+
+
 class Delivery(NamedTuple):
+    """A batch, decoded."""
+
     token: str
     batch: Batch
+    frames: list[Received]
+    previews: list[Received]
+    unreadable: list[tuple[str, str]]  # the kind of each fault, and an example
 
 
 class Receipt(NamedTuple):
@@ -54,29 +89,45 @@ class Receipt(NamedTuple):
     behind_ms: int  # how long the oldest packet in the journal has waited
 
 
-def accept(database: Database, token: str, batch: Batch, now: int) -> Receipt:
-    (receipt,) = accept_all(database, [Delivery(token, batch)], now)
-    if receipt is None:
-        raise RetiredError
-    return receipt
+def decode(token: str, batch: Batch, now: int, step_ms: int = 0) -> Delivery:
+    """`step_ms` is how far the server's clock has moved since the gateway was last told the time."""
+    unreadable: list[tuple[str, str]] = []
+
+    def readable(frames: Sequence[Frame | Any], faults: list[tuple[str, str]]) -> list[Received]:
+        found = []
+        for frame in frames:
+            if not isinstance(frame, Frame):
+                faults.append(("invalid_frame", f"Not a frame: {ascii(frame)[:200]}"))
+                continue
+            payload = bytes.fromhex(frame.payload)
+            try:
+                reception = codec.decode(frame.source, payload)
+            except PacketError as error:
+                example = f"From {frame.source}: {error}. Payload: {payload.hex(' ') or 'none'}"
+                faults.append((str(error.fault), example))
+                continue
+            received_ms = max(0, min(frame.received_ms + step_ms, now))
+            found.append(Received(reception, received_ms, frame.confirmed, payload))
+        return found
+
+    return Delivery(
+        token, batch, readable(batch.frames, unreadable), readable(batch.previews, []), unreadable
+    )
 
 
-def accept_all(database: Database, deliveries: Sequence[Delivery], now: int) -> list[Receipt | None]:
+def store(database: Database, deliveries: Sequence[Delivery], now: int) -> list[Receipt | None]:
     """In one transaction; each must have another token. None is for a token that belongs to no gateway."""
-    read = [_read(batch, now) for _, batch in deliveries]
     entries, faults, heard, receipts = [], gateways.FaultCount(), [], list[Receipt | None]()
     with database.write() as db:
         waiting = journal.oldest_waiting(db)
-        senders = gateways.with_tokens(db, [token for token, _ in deliveries])
+        senders = gateways.with_tokens(db, [delivery.token for delivery in deliveries])
         known = coordinators.of_gateways(db, [gateway.id for gateway in senders if gateway])
-        for (_, batch), gateway, (own, unreadable) in zip(deliveries, senders, read, strict=True):
+        for (_, batch, frames, _, unreadable), gateway in zip(deliveries, senders, strict=True):
             if gateway is None:
                 receipts.append(None)
                 continue
             if batch.id != gateway.last_batch:  # otherwise our acknowledgement was lost
-                for entry in own:
-                    entry["gateway_id"] = gateway.id
-                entries += own
+                entries += [_entry(frame, gateway.id, now) for frame in frames]
                 for kind, count in batch.faults.items():
                     faults.add(gateway.id, kind, count=count)
                 for kind, example in unreadable:
@@ -91,46 +142,42 @@ def accept_all(database: Database, deliveries: Sequence[Delivery], now: int) -> 
     return receipts
 
 
+def _entry(frame: Received, gateway_id: int, now: int) -> dict[str, Any]:
+    reception, packet = frame.reception, frame.reception.packet
+    return {
+        "address": reception.device,
+        "boot": packet.boot,
+        "ticks_ms": packet.ticks_ms,
+        "sequence": packet.sequence,
+        "via": reception.beacon or "",
+        "lane": lanes.lane_of(reception.device),
+        "payload": frame.payload,
+        "gateway_id": gateway_id,
+        "received_ms": frame.received_ms,
+        "confirmed": frame.confirmed,
+        "accepted_ms": now,
+        "priority": journal.WAITING,
+    }
+
+
 def _note_coordinator(
     db: Connection, gateway_id: int, known: coordinators.Coordinator | None, batch: Batch, now: int
 ) -> dict[str, Any] | None:
-    warnings, joining = list(filter(None, map(_printable, batch.radio_warnings))), batch.joining
-    refusal = _printable(joining.refusal)
+    warnings = (list(filter(None, map(_printable, said))) for said in (batch.radio_warnings, batch.warnings))
+    joining = batch.joining
     known = coordinators.note(
-        db, gateway_id, known, warnings, joining.open_ms, joining.answered, refusal, now
+        db,
+        gateway_id,
+        known,
+        next(warnings),
+        next(warnings),
+        joining.open_ms,
+        joining.answered,
+        _printable(joining.refusal),
+        now,
     )
     return coordinators.waiting_order(known, now)
 
 
 def _printable(text: str | None) -> str | None:
     return "".join(filter(str.isprintable, (text or "")[:500])) or None
-
-
-def _read(batch: Batch, now: int) -> tuple[list[dict[str, Any]], list[tuple[str, str]]]:
-    entries, unreadable = [], []
-    for frame in batch.frames:
-        payload = bytes.fromhex(frame.payload)
-        try:
-            reception = codec.decode(frame.source, payload)
-        except PacketError as error:
-            unreadable.append(
-                (str(error.fault), f"From {frame.source}: {error}. Payload: {payload.hex(' ') or 'none'}")
-            )
-            continue
-        packet = reception.packet
-        entries.append(
-            {
-                "address": reception.device,
-                "boot": packet.boot,
-                "ticks_ms": packet.ticks_ms,
-                "sequence": packet.sequence,
-                "via": reception.beacon or "",
-                "lane": lanes.lane_of(reception.device),
-                "payload": payload,
-                "received_ms": max(0, min(frame.received_ms, now)),
-                "confirmed": frame.confirmed,
-                "accepted_ms": now,
-                "priority": journal.URGENT if isinstance(packet.body, Alarm) else journal.ORDINARY,
-            }
-        )
-    return entries, unreadable

@@ -3,8 +3,12 @@
 import asyncio
 import logging
 import time
+from concurrent.futures import ThreadPoolExecutor
 
-from server.ingest.batch import Batch, Delivery, Receipt, RetiredError, accept_all
+from sqlalchemy.exc import OperationalError
+
+from server.ingest.alarms import AlarmFinder, AlarmWriter, raise_all
+from server.ingest.batch import Batch, Delivery, Receipt, RetiredError, decode, store
 from server.live.bus import Bus
 from server.store.database import Database, now_ms
 
@@ -17,9 +21,19 @@ MAX_HOLD_S = 0.25
 FAILING_FOR_S = 10.0  # after a write has failed, unless one succeeds: a gateway tries again sooner
 
 
+def accept(database: Database, token: str, batch: Batch, now: int, finder: AlarmFinder | None = None) -> None:
+    """What `Intake.accept` does, at once and at a given time: for simulations."""
+    delivery = decode(token, batch, now)
+    raise_all(database, (finder or AlarmFinder()).find(delivery), now)
+    if store(database, [delivery], now) == [None]:
+        raise RetiredError
+
+
 class Intake:
     def __init__(self, database: Database, bus: Bus) -> None:
+        self.alarms = AlarmWriter(database, bus)
         self._database = database
+        self._thread = ThreadPoolExecutor(1, "intake")
         self._bus = bus
         self._waiting: list[tuple[Delivery, asyncio.Future[Receipt | None]]] = []
         self._arrived = asyncio.Event()
@@ -29,10 +43,12 @@ class Intake:
         """A full disk can still be read, so nothing else would tell."""
         return time.monotonic() >= self._failing_until_s
 
-    async def accept(self, token: str, batch: Batch) -> Receipt:
+    async def accept(self, token: str, batch: Batch, step_ms: int = 0) -> Receipt:
         """Returns once the batch is on disk. Raises RetiredError, or the database's."""
+        delivery = decode(token, batch, now_ms(), step_ms)
+        await self.alarms.accept(delivery)
         written: asyncio.Future[Receipt | None] = asyncio.get_running_loop().create_future()
-        self._waiting.append((Delivery(token, batch), written))
+        self._waiting.append((delivery, written))
         self._arrived.set()
         if (receipt := await written) is None:
             raise RetiredError
@@ -57,8 +73,14 @@ class Intake:
     async def _write(self, taken: list[tuple[Delivery, asyncio.Future[Receipt | None]]]) -> None:
         deliveries = [delivery for delivery, _ in taken]
         try:
-            receipts = await asyncio.to_thread(accept_all, self._database, deliveries, now_ms())
+            receipts = await asyncio.get_running_loop().run_in_executor(
+                self._thread, store, self._database, deliveries, now_ms()
+            )
         except Exception as error:
+            if len(taken) > 1 and not isinstance(error, OperationalError):  # it may be one batch's doing
+                for each in taken:
+                    await self._write([each])
+                return
             if self.writes_work():
                 log.exception("packets cannot be stored; the gateways will keep them")
             self._failing_until_s = time.monotonic() + FAILING_FOR_S
@@ -67,7 +89,7 @@ class Intake:
                     future.set_exception(error)
             return
         self._failing_until_s = 0.0
-        if any(batch.frames for _, batch in deliveries):
+        if any(delivery.frames for delivery in deliveries):
             self._bus.send("packets")
         for (_, future), receipt in zip(taken, receipts, strict=True):
             if not future.done():

@@ -6,19 +6,23 @@ and costs bounded memory. Open alerts are always sent as a whole, so none can be
 
 import asyncio
 import contextlib
+import time
 from collections.abc import AsyncIterator, Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import count
 
+from pydantic import ValidationError
 from sqlalchemy.exc import SQLAlchemyError
 
 from server.live.alert import Alert
 from server.live.bus import Bus
 from server.live.messages import Alerts, Condition, Heartbeat, Snapshot, Update
 from server.live.resident import LiveResident
-from server.store import absences, alerts, board, gateways, home, journal
+from server.store import absences, alerts, board, home
 from server.store.board import Standing
 from server.store.database import Database, now_ms
+from server.store.rows import Record
 
 HEARTBEAT_S = 1.0
 MIN_INTERVAL_S = 0.05  # between two messages to one subscriber
@@ -38,10 +42,11 @@ class Subscriber:
 
 
 class Feed:
-    def __init__(
-        self, database: Database, bus: Bus, rules_run: Callable[[], bool], writes_work: Callable[[], bool]
-    ) -> None:
+    def __init__(self, database: Database, bus: Bus, examine: Callable[[], Condition]) -> None:
+        """`examine` may block, and must not fail."""
         self.condition = Condition(storage_ok=True, alerts_ok=True, behind_s=0, gateways=0, gateways_down=[])
+        self.looked_s = time.monotonic()
+        self._thread = ThreadPoolExecutor(1, "feed")  # its own, so that no request holds up an alert
         self._database = database
         self._subscribers: set[Subscriber] = set()
         self._alerts: list[Alert] = []
@@ -49,8 +54,7 @@ class Feed:
         self._looking = asyncio.Lock()
         self._stale = asyncio.Event()
         self._bus = bus
-        self._rules_run = rules_run
-        self._writes_work = writes_work
+        self._examine = examine
         bus.listen("residents", self._publish)
         bus.listen("set-up", lambda _: self._resnapshot())
         bus.listen("alerts", lambda _: self._stale.set())  # it would be seen at the next heartbeat anyway
@@ -77,6 +81,7 @@ class Feed:
                     self._publish(await asyncio.to_thread(self._everyone))
             except SQLAlchemyError:
                 self.condition = self.condition.model_copy(update={"storage_ok": False})
+                self.condition.problems = self.condition.problems or ["The open alerts cannot be read."]
             for subscriber in self._subscribers:
                 subscriber.wants_heartbeat = True
                 subscriber.news.set()
@@ -124,9 +129,16 @@ class Feed:
 
     async def _look(self) -> None:
         async with self._looking:  # so that an older look never replaces a newer one
-            self.condition, found, away = await asyncio.to_thread(self._read)
-            if found != self._alerts:
-                self._alerts = found
+            loop = asyncio.get_running_loop()
+            try:
+                found, away = await loop.run_in_executor(self._thread, self._read)
+                if found != self._alerts:
+                    self._alerts = found
+                    for subscriber in self._subscribers:
+                        subscriber.news.set()
+            finally:
+                self.condition = await loop.run_in_executor(self._thread, self._examine)
+                self.looked_s = time.monotonic()
             if self._away not in (None, away):  # an absence may begin or end by the clock
                 self._resnapshot()
             self._away = away
@@ -140,23 +152,13 @@ class Feed:
             residents = [LiveResident.from_board(row) for row in board.lines(db, now_ms())]
             return {"residents": residents, "layout_version": home.get(db).layout_version}
 
-    def _read(self) -> tuple[Condition, list[Alert], set[int]]:
-        now = now_ms()
+    def _read(self) -> tuple[list[Alert], set[int]]:
         with self._database.read() as db:
-            waiting, in_use = journal.oldest_waiting(db), gateways.in_use(db)
-            found, away = alerts.open_now(db), absences.away_now(db, now)
-        late = (
-            waiting.gateway_id if waiting and now - waiting.received_ms > gateways.OFFLINE_AFTER_MS else None
-        )
-        behind = [
-            g for g in in_use if gateways.is_online(g, now) and (gateways.has_backlog(g) or g.id == late)
-        ]
-        condition = Condition(
-            storage_ok=self._writes_work(),
-            alerts_ok=self._rules_run(),
-            behind_s=max(now - waiting.accepted_ms, 0) / 1000 if waiting else 0,
-            gateways=len(in_use),
-            gateways_down=[g.name for g in in_use if g.radio_problem or not gateways.is_online(g, now)],
-            gateways_behind=[g.name for g in behind],
-        )
-        return condition, [Alert.model_validate(alert) for alert in found], away
+            return list(map(_shown, alerts.open_now(db))), absences.away_now(db, now_ms())
+
+
+def _shown(alert: Record) -> Alert:
+    try:
+        return Alert.model_validate(alert)
+    except ValidationError:  # a place that cannot be read must not hide this alert, or the others
+        return Alert.model_validate(alert._asdict() | {"position": None})

@@ -10,13 +10,11 @@ from dataclasses import dataclass
 import httpx
 from sqlalchemy.exc import SQLAlchemyError
 
-from server.live.messages import Condition
 from server.store.database import Database, now_ms
 from server.store.settings import Settings
 
 GIVE_UP_S = 10.0
 RETRY_S = 5.0  # after one that failed or was withheld
-MAX_BEHIND_S = 60.0  # a server that lags more raises its timed alerts too late
 
 logging.getLogger("httpx").setLevel(logging.WARNING)  # below that it logs each URL
 
@@ -50,19 +48,6 @@ def masked(url: str) -> str:
     return f"{parsed.scheme}://{parsed.host}/…"
 
 
-def ailment(condition: Condition, pipeline_failing: bool, escalating: bool) -> str | None:
-    """What keeps the server from raising alerts or passing them on, if anything does."""
-    for wrong, cause in (
-        (not condition.storage_ok, "the database is failing"),
-        (pipeline_failing or not condition.alerts_ok, "the pipeline or the alert rules are failing"),
-        (condition.behind_s > MAX_BEHIND_S, f"packets have waited for more than {MAX_BEHIND_S:.0f} s"),
-        (not escalating, "the escalation is failing"),
-    ):
-        if wrong:
-            return cause
-    return None
-
-
 async def _call(url: str) -> str | None:
     try:
         client = await asyncio.to_thread(httpx.AsyncClient, timeout=None)  # it reads certificates from disk
@@ -75,11 +60,11 @@ async def _call(url: str) -> str | None:
 
 
 class Heartbeat:
-    def __init__(self, database: Database, examine: Callable[[], str | None]) -> None:
-        """`examine` gives the server's `ailment`."""
+    def __init__(self, database: Database, problems: Callable[[], list[str]]) -> None:
+        """`problems` gives the reasons why an alert could be missed."""
         self.last: Beat | None = None
         self._database = database
-        self.examine = examine
+        self._problems = problems
         self._changed = asyncio.Event()
 
     def start_over(self) -> None:
@@ -110,8 +95,8 @@ class Heartbeat:
         if monitor.url is None:
             self.last = None
             return None
-        wrong = self.examine()
-        problem = f"withheld, because {wrong}" if wrong else await _call(monitor.url)
+        wrong = self._problems()
+        problem = f"withheld. {wrong[0]}" if wrong else await _call(monitor.url)
         if not self._changed.is_set():
             self.last = Beat(now_ms(), problem)
         return min(RETRY_S, monitor.period_s) if problem else monitor.period_s

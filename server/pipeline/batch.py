@@ -10,12 +10,14 @@ from collections.abc import Sequence, Set
 from dataclasses import dataclass
 
 from sqlalchemy import Connection
+from sqlalchemy.exc import OperationalError
 
 from gateway.packets import bodies
+from gateway.packets.bodies import PacketError
 from gateway.packets.codec import Reception
 from server.pipeline.context import Context, Contexts
 from server.pipeline.results import Results
-from server.pipeline.wearers import Wearers, reception_of
+from server.pipeline.wearers import Wearers
 from server.store import board, floors, journal, lanes, senders
 from server.store.board import Standing
 from server.store.database import Database
@@ -24,7 +26,7 @@ from server.store.senders import Heard
 
 log = logging.getLogger(__name__)
 
-# Small enough that an alarm never waits long for the batch ahead of it.
+# Small enough that an alarm never waits long for the database.
 BATCH_ENTRIES = 400
 BATCH_STATES = 50
 
@@ -48,6 +50,9 @@ class Processor:
         self._contexts = Contexts()
         self._wearers = Wearers(database)
         self._turns: dict[int, int] = {}  # of the lanes that it has taken
+        self._suspects: list[
+            str
+        ] = []  # the devices of a batch that could not be stored, to be tried one by one
         self._uncommitted: set[int] = set()  # the wearables that are ahead of the database
 
     def process(self, now: int, share: Set[int] = lanes.ALL) -> Outcome | None:
@@ -87,13 +92,20 @@ class Processor:
         with self._database.read() as db:
             entries = journal.pending(db, BATCH_ENTRIES, self._turns.keys())
             if not entries and not self._wearers.any_due(now):
+                self._suspects = []
                 return None
-            copies = [(entry, reception_of(entry)) for entry in entries]
+            suspect = self._suspects.pop() if self._suspects else None
+            entries = [entry for entry in entries if suspect in (None, entry.address)]
+            results, errors, copies = Results(), dict[int, str](), list[Copy]()
+            for entry in entries:
+                try:
+                    copies.append((entry, entry.reception()))
+                except PacketError as error:
+                    _set_aside([entry], error, results, errors)
             heard = _heard(copies)
             known = senders.by_address(db, heard)
             layout = self._layout = floors.layout(db, self._layout)
 
-        results, errors = Results(), dict[int, str]()
         theirs: dict[str, list[Copy]] = defaultdict(list)
         for copy in copies:
             theirs[copy[0].address].append(copy)
@@ -107,17 +119,28 @@ class Processor:
                 self._follow(own, self._contexts.of(address, sender, layout), results, errors)
                 self._wearers.advanced(sender.id, (entry for entry, _ in own), now)
 
-        states = self._wearers.due_states(now, BATCH_STATES)
+        states = self._wearers.due_states(now, 0 if suspect else BATCH_STATES)
         self._uncommitted.update(state["wearable_id"] for state in states)
+        try:
+            with self._database.write() as db:
+                self._check_turns(db)
+                journal.save_states(db, states)
+                senders.note_heard(db, heard, known)
+                return _finish(db, entries, errors, results, now)
+        except (_DisturbedError, OperationalError):
+            raise
+        except Exception as error:
+            if self._database.damaged or not theirs:
+                raise
+            log.exception("the results of %s could not be stored", suspect or "a batch")
+            self._wearers.forget(self._uncommitted)
+            results = Results()
+            if suspect is None:
+                self._suspects = list(theirs)
+                return Outcome([], alerts_changed=False)
+            _set_aside(entries, error, results, errors)
         with self._database.write() as db:
-            self._check_turns(db)
-            journal.save_states(db, states)
-            journal.finish(db, [entry.id for entry in entries], errors)
-            senders.note_heard(db, heard, known)
-            alerts_changed = results.save(db, now)  # last, since it may take the lock on alerts
-            changed = {row["resident_id"] for row in results.presence}
-            lines = board.lines(db, now, changed) if changed else []
-        return Outcome(lines, alerts_changed)
+            return _finish(db, entries, errors, results, now)
 
     def _follow(
         self, copies: Sequence[Copy], context: Context, results: Results, errors: dict[int, str]
@@ -129,15 +152,31 @@ class Processor:
                 for entry, reception in copies:
                     if entry.id not in errors:
                         wearer.handle(entry, reception, context, own)
+                wearer.report(own)
             except Exception as error:
+                if entry.id in errors:  # nothing is left to set aside
+                    return
                 log.exception("set aside journal entry %d", entry.id)
-                errors[entry.id] = repr(error)
-                results.faults.append((entry.gateway_id, "set_aside", f"From {entry.address}: {error!r}"))
+                _set_aside([entry], error, results, errors)
                 self._wearers.forget([context.wearable_id])
                 continue
-            wearer.report(own)
             results.absorb(own)
             return
+
+
+def _set_aside(entries: Sequence[Entry], error: Exception, results: Results, errors: dict[int, str]) -> None:
+    for entry in entries:
+        errors[entry.id] = repr(error)[:500]
+        results.faults.append((entry.gateway_id, "set_aside", f"From {entry.address}: {errors[entry.id]}"))
+
+
+def _finish(
+    db: Connection, entries: Sequence[Entry], errors: dict[int, str], results: Results, now: int
+) -> Outcome:
+    journal.finish(db, [entry.id for entry in entries], errors)
+    alerts_changed = results.save(db, now)  # last, since it may take the lock on alerts
+    changed = {row["resident_id"] for row in results.presence}
+    return Outcome(board.lines(db, now, changed) if changed else [], alerts_changed)
 
 
 def _heard(copies: Sequence[Copy]) -> dict[str, Heard]:

@@ -7,15 +7,17 @@ That bound may creep later as fast as a crystal can run slow.
 import math
 from dataclasses import dataclass, field
 
+from server.store.alarms import MAX_DRIFT
 from server.store.minutes import MINUTE_MS
 
-MAX_DRIFT = 200e-6  # several times a watch crystal's tolerance
 # No packet spends this long in a ZigBee network. One that seems to has come from a clock that
 # stopped, or from a new boot that took an old boot's id.
 MAX_DELAY_MS = 60_000
 # How far past the edge of a minute the boot may drift before minutes are filed under the next.
 MINUTE_HYSTERESIS_MS = 5_000
 KEEP_BOOTS = 16
+# Stragglers are each late by their own amount. So many in a row, all this late and alike, are of a new boot.
+RESTART_PACKETS, RESTART_LATE_MS, RESTART_ALIKE_MS = 3, 5_000, 1_000
 
 
 @dataclass
@@ -26,6 +28,7 @@ class BootClock:
     minute_zero_ms: int  # the UTC minute under which the wearable's minute 0 is filed
     last_ticks_ms: int
     confirmed: bool  # whether a gateway with a checked clock has dated it
+    stragglers: list[tuple[int, int]] = field(default_factory=list)  # the ticks and bounds of the latest
 
     def utc_ms(self, ticks_ms: float) -> int:
         return round(self.origin_ms + ticks_ms)
@@ -39,6 +42,15 @@ class BootClock:
         if self.origin_ms - bound_ms > MAX_DELAY_MS:
             return ticks_ms - self.last_ticks_ms <= MAX_DELAY_MS
         return not confirmed or bound_ms - self.origin_ms <= MAX_DELAY_MS or ticks_ms > self.last_ticks_ms
+
+    def has_restarted(self, ticks_ms: int, bound_ms: int) -> bool:
+        """Notes a packet. True once a new boot has plainly taken this one's id, too soon for `fits`."""
+        if ticks_ms > self.last_ticks_ms or bound_ms - self.origin_ms < RESTART_LATE_MS:
+            self.stragglers = []
+        elif all(abs(ticks_ms - ticks) >= RESTART_ALIKE_MS for ticks, _ in self.stragglers):
+            alike = [each for each in self.stragglers if abs(each[1] - bound_ms) < RESTART_ALIKE_MS / 2]
+            self.stragglers = [*alike, (ticks_ms, bound_ms)]
+        return len(self.stragglers) >= RESTART_PACKETS
 
     def move_to(self, origin_ms: float) -> None:
         self.origin_ms = origin_ms
@@ -74,6 +86,8 @@ class Clocks:
         bound_ms = received_ms - ticks_ms
         clock = self.find(boot)
         if clock and not clock.fits(ticks_ms, bound_ms, confirmed, accepted_ms):
+            clock = None
+        if clock and refine and confirmed and clock.confirmed and clock.has_restarted(ticks_ms, bound_ms):
             clock = None
         if clock and confirmed and clock.confirmed and bound_ms - clock.origin_ms > MAX_DELAY_MS:
             clock.move_to(bound_ms)

@@ -1,5 +1,6 @@
 """What the database says about a wearable, in the form that its packets need."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,8 @@ from estimators.steps.length import typical_length_m
 from estimators.tracker import Profile
 from server.store.floors import Layout
 from server.store.senders import Period, Sender
+
+log = logging.getLogger(__name__)
 
 _CALIBRATION = TypeAdapter(Calibration)
 
@@ -68,7 +71,11 @@ class Contexts:
     def of(self, address: str, wearable: Sender, layout: Layout) -> Context:
         said, made = (wearable.id, wearable.calibration, wearable.assignments), self._made.get(address)
         if made is None or made[0] != said or made[1].layout is not layout:
-            calibration = _CALIBRATION.validate_json(wearable.calibration or "{}")
+            try:
+                calibration = _CALIBRATION.validate_json(wearable.calibration or "{}")
+            except ValueError:
+                log.exception("the calibration of wearable %d cannot be read, and is not used", wearable.id)
+                calibration = Calibration()
             periods = [_assignment(Period._make(period), calibration) for period in wearable.assignments]
             made = self._made[address] = said, Context(wearable.id, address, periods, layout)
         return made[1]

@@ -1,17 +1,17 @@
-"""Filing a wearable's minutes and alarms under the resident who wore it at the time.
+"""Filing a wearable's minutes and falls under the resident who wore it at the time.
 
 None of this depends on the order in which packets arrive, or on how often.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 from estimators.activity import Minute
+from estimators.falls import Fall
 from gateway.packets.bodies import MinuteCount, StoredMinutes, Tally
 from server.pipeline.clock import BootClock
 from server.pipeline.context import Context
 from server.pipeline.results import Results
-from server.store.alarms import Cause
+from server.store.alarms import Alarm
 from server.store.minutes import MINUTE_MS, MinuteRow
 
 
@@ -55,24 +55,15 @@ class Filing:
                     row["step_length_m"] = minute.distance_m / minute.steps
             self.results.add_minute(row)
 
-    def alarm(self, cause: Cause, ticks_ms: int, received_ms: int, impact: dict[str, Any] | None) -> bool:
-        """False if nobody had the wearable then."""
-        time_ms = self.clock.utc_ms(ticks_ms)
-        assignment = self.context.assignment_during(time_ms, time_ms + 1)
-        if assignment:
-            self.results.alarms.append(
-                {
-                    "resident_id": assignment.resident_id,
-                    "wearable_id": self.context.wearable_id,
-                    "boot_ms": self.clock.key_ms,
-                    "ticks_ms": ticks_ms,
-                    "cause": cause,
-                    "time_ms": time_ms,
-                    "received_ms": received_ms,
-                    "impact": impact,
-                }
+    def fall(self, fall: Fall) -> None:
+        """One that the estimators found. The alarms' own way has seen most of them first."""
+        ticks_ms = round(fall.t * 1000)
+        time_ms, clock = self.clock.utc_ms(ticks_ms), self.clock
+        self.results.alarms.append(
+            Alarm(
+                self.context.address, clock.boot, ticks_ms, "fall", time_ms, fall.details(), clock.confirmed
             )
-        return assignment is not None
+        )
 
     def _counted(self, index: int, count: MinuteCount, step_total: int, *, finished: bool) -> None:
         if row := self._row(index):

@@ -4,11 +4,12 @@ from dataclasses import dataclass, field
 
 from sqlalchemy import Connection
 
+from server.alerts.alarms import ring
 from server.alerts.judge import Judge
-from server.alerts.placing import place_alarms
+from server.alerts.placing import improve_places
 from server.alerts.situation import Situation
-from server.store import alarms, minutes, positions, presence
-from server.store.alarms import AlarmRow
+from server.store import minutes, positions, presence
+from server.store.alarms import Alarm
 from server.store.gateways import FaultCount
 from server.store.minutes import MinuteRow
 from server.store.positions import PositionRow
@@ -20,9 +21,10 @@ class Results:
     minutes: dict[tuple[int, int, int], MinuteRow] = field(default_factory=dict)
     finished: list[MinuteRow] = field(default_factory=list)  # whose step totals need settling
     positions: list[PositionRow] = field(default_factory=list)
-    alarms: list[AlarmRow] = field(default_factory=list)
+    alarms: list[Alarm] = field(default_factory=list)
     presence: list[PresenceRow] = field(default_factory=list)
     situations: list[Situation] = field(default_factory=list)
+    past_situations: list[Situation] = field(default_factory=list)  # of packets that came after newer ones
     faults: list[tuple[int, str, str]] = field(default_factory=list)  # gateway, kind, example
 
     def add_minute(self, row: MinuteRow) -> None:
@@ -40,6 +42,7 @@ class Results:
         self.alarms += other.alarms
         self.presence += other.presence
         self.situations += other.situations
+        self.past_situations += other.past_situations
         self.faults += other.faults
 
     def save(self, db: Connection, now_ms: int) -> bool:
@@ -55,16 +58,14 @@ class Results:
         return self._judge(db, now_ms)
 
     def _judge(self, db: Connection, now_ms: int) -> bool:
-        new_alarms = alarms.record(db, self.alarms)
-        judged = [(alarm.resident_id, alarm.time_ms) for alarm in new_alarms]
-        judged += [(situation.resident_id, situation.time_ms) for situation in self.situations]
-        if not judged:
-            return False
-        judge = Judge(db, {who for who, _ in judged}, min(when for _, when in judged), now_ms)
-        for alarm in new_alarms:
-            judge.alarm(alarm)
-        if new_alarms:
-            place_alarms(db, now_ms)
+        changes = [ring(db, alarm, now_ms) for alarm in self.alarms]
+        if self.positions:
+            changes.append(improve_places(db, now_ms, {row["resident_id"] for row in self.positions}))
+        if not (judged := self.situations + self.past_situations):
+            return any(changes)
+        judge = Judge(db, {each.resident_id for each in judged}, min(each.time_ms for each in judged), now_ms)
         for situation in self.situations:
             judge.situation(situation)
-        return judge.changed
+        for situation in self.past_situations:
+            judge.past(situation)
+        return any(changes) or judge.changed

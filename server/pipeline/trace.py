@@ -23,6 +23,8 @@ class Trace:
     stored: Spot | None = None
     model_m: float = 0.0  # walked since `stored`, at step scale 1
     trail: list[Spot] = field(default_factory=list)
+    outside: float = 0.0  # these two are of the latest fix
+    wheeled: bool = False
 
     def add(self, fix: Fix, time_ms: int, layout: Layout, resident_id: int) -> PositionRow | None:
         """Returns the position if it should be stored."""
@@ -44,13 +46,17 @@ class Trace:
         )
         if self.latest and point.distance_m(self.latest) > TRAIL_BREAK_M:
             self.trail = []
-        self.latest = point
+        self.latest, self.outside, self.wheeled = point, fix.outside, fix.wheeled
 
         self.trail = [p for p in self.trail if p.time_ms > time_ms - TRAIL_MS]
         if not self.trail or point.distance_m(self.trail[-1]) >= TRAIL_SPACING_M:
             self.trail = [*self.trail[1 - TRAIL_POINTS :], point]
 
-        stayed = stored and stored.room_id == room_id and point.distance_m(stored) < STORE_AFTER_M
+        stayed = (
+            stored
+            and (stored.room_id, stored.room) == (room_id, room)
+            and point.distance_m(stored) < STORE_AFTER_M
+        )
         if stored and stayed and time_ms - stored.time_ms < STORE_AFTER_MS:
             return None
         row: PositionRow = {

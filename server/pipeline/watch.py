@@ -1,6 +1,7 @@
-"""What is done by the clock and not by packets: the watch for silence, and pruning the journal."""
+"""The periodic jobs of the pipeline: the check for silence, and pruning the journal."""
 
 import asyncio
+import time
 
 from server.alerts.rounds import make_rounds
 from server.live.bus import Bus
@@ -8,7 +9,7 @@ from server.pipeline.chore import Chore
 from server.store import journal
 from server.store.database import Database, now_ms
 
-ROUNDS_EVERY_S = 2.0
+ROUNDS_EVERY_S = 1.0
 PRUNE_EVERY_S, PRUNE_PAUSE_S = 5.0, 0.05
 
 
@@ -18,14 +19,14 @@ class Watch:
         self.pruning = Chore("pruning the journal")
         self._database = database
         self._bus = bus
-        self._since_ms: int | None = None  # since when it has had the database without a break
+        self._since_s: float | None = None  # since when it has had the database without a break
 
     async def keep_watch(self) -> None:
         while True:
             if await self.rounds.attempt(self._make_rounds):
                 self._bus.send("alerts")
             if self.rounds.failing:  # gateways could not deliver either, and need time to come back
-                self._since_ms = None
+                self._since_s = None
             await asyncio.sleep(ROUNDS_EVERY_S)
 
     async def keep_pruning(self) -> None:
@@ -34,9 +35,12 @@ class Watch:
             await asyncio.sleep(PRUNE_PAUSE_S if more else PRUNE_EVERY_S)
 
     def _make_rounds(self) -> bool:
+        with self._database.read() as db:  # a long backlog takes a while to read, so not while writing
+            queued = journal.newest_waiting(db)
         with self._database.write() as db:
-            self._since_ms = self._since_ms or now_ms()
-            return make_rounds(db, self._since_ms, now_ms())
+            self._since_s = self._since_s or time.monotonic()
+            now = now_ms()
+            return make_rounds(db, now - round(1000 * (time.monotonic() - self._since_s)), now, queued)
 
     def _prune(self) -> bool:
         with self._database.write() as db:

@@ -5,39 +5,22 @@ from dataclasses import dataclass, field
 from pydantic_core import to_json
 
 from estimators.position import Sighting
-from estimators.tracker import Events, Tracker
+from estimators.tracker import Events
 from gateway.packets import bodies
 from gateway.packets.codec import Packet, Reception
+from server.alerts.leaving import signals_in
 from server.alerts.rounds import SITUATION
-from server.alerts.situation import Situation
 from server.pipeline.clock import MAX_DELAY_MS, BootClock, Clocks
 from server.pipeline.context import Assignment, Context
 from server.pipeline.filing import Filing
 from server.pipeline.results import Results
-from server.pipeline.stream import Stream
-from server.pipeline.trace import Trace
+from server.pipeline.wearing import Wearing
+from server.store.clock_steps import FUTURE_MS
 from server.store.journal import Entry
 from server.store.minutes import MINUTE_MS
 
+STRAGGLER_MS = 2_000  # the mesh reorders packets by less
 JUDGE_EVERY_MS = 900  # of the wearable's time: so with each report of someone walking
-
-
-@dataclass
-class Wearing:
-    """The estimators' state for one resident and one boot."""
-
-    assignment_id: int
-    resident_id: int
-    boot_ms: int
-    stream: Stream
-    situation: Situation
-    trace: Trace = field(default_factory=Trace)
-    reported_ms: int = 0
-    worn: bool = True
-    battery_pct: int | None = None
-    status_ticks_ms: int = -1
-    counts_itself_worn: bool = True  # by the last minute of its tally
-    judged_ms: int = 0
 
 
 @dataclass
@@ -49,7 +32,11 @@ class Wearer:
 
     def handle(self, entry: Entry, reception: Reception, context: Context, results: Results) -> None:
         packet = reception.packet
-        # Alarms overtake the queue. So that the length of the queue changes no result, they refine no clock,
+        if (
+            self.wearing and self.wearing.reported_ms > entry.accepted_ms + FUTURE_MS
+        ):  # dated by a wrong clock
+            self.clocks, self.wearing = Clocks(), None
+        # Alarms overtake a gateway's spool. So that its length changes no result, they refine no clock,
         # and their ticks say nothing about how far the stream has come.
         overtook = isinstance(packet.body, bodies.Alarm)
         clock = self.clocks.observe(
@@ -61,18 +48,20 @@ class Wearer:
             refine=not overtook,
         )
         filing = Filing(clock, context, results)
-        if fault := self._file(entry, packet, filing):
+        if fault := self._file(packet, filing):
             results.faults.append((entry.gateway_id, fault[0], f"From {reception.device}: {fault[1]}."))
         time_ms = clock.utc_ms(packet.ticks_ms)
         assignment = None if overtook else context.assignment_during(time_ms, time_ms + 1)
         if assignment and (wearing := self._wearing(assignment, clock, time_ms, results)):
             total_before = wearing.stream.step_total
             events = _estimate(wearing, reception, context)
-            _record(wearing, events, entry, filing, assignment)
+            _record(wearing, events, filing, assignment)
             counted = 0 if total_before is None else (wearing.stream.step_total or 0) - total_before
-            _observe(wearing, max(counted, len(events.steps)), events, packet, filing, assignment)
+            if _observe(wearing, max(counted, len(events.steps)), events, packet, filing, assignment):
+                judged = results.situations if wearing is self.wearing else results.past_situations
+                judged.append(wearing.situation.copy())
 
-    def _file(self, entry: Entry, packet: Packet, filing: Filing) -> tuple[str, str] | None:
+    def _file(self, packet: Packet, filing: Filing) -> tuple[str, str] | None:
         """Returns the kind and cause of a fault, if there is one."""
         match body := packet.body:
             case bodies.Summary() | bodies.Steps():
@@ -85,10 +74,8 @@ class Wearer:
                     ):
                         filing.last_finished(packet.ticks_ms, body.tally)
             case bodies.Alarm():
-                impact = {"peak_g": body.peak_g} if body.peak_g and body.cause == "fall" else None
-                if not filing.alarm(
-                    body.cause, min(body.at_ticks_ms, packet.ticks_ms), entry.accepted_ms, impact
-                ):
+                time_ms = filing.clock.utc_ms(min(body.at_ticks_ms, packet.ticks_ms))
+                if not filing.context.assignment_during(time_ms, time_ms + 1):
                     return "unassigned_alarm", f"a {body.cause} alarm from a wearable that no resident has"
             case bodies.StoredMinutes():
                 clock = self.clocks.find(body.boot)
@@ -105,11 +92,20 @@ class Wearer:
     ) -> Wearing | None:
         """The state that a packet of that time belongs to; None if that state is past."""
         current = self.wearing
-        if not current or current.assignment_id != assignment.id or current.boot_ms != clock.key_ms:
-            if current and time_ms < current.reported_ms:
+        older = current is not None and time_ms < current.reported_ms
+        if (
+            current
+            and time_ms < current.reported_ms - STRAGGLER_MS
+            and (late := current.for_late_packet(assignment, clock, time_ms))
+        ):
+            current = late
+        elif not current or current.assignment_id != assignment.id or current.boot_ms != clock.key_ms:
+            if older:
                 return None
             self.report(results)
-            current = self.wearing = _begin(assignment, clock, time_ms, current)
+            current = self.wearing = Wearing.begin(assignment, clock, time_ms, current)
+        else:
+            current.note_gap(time_ms)
         if current.stream.tracker.profile is not assignment.profile:
             current.stream.tracker.use(assignment.profile)
         current.reported_ms = max(current.reported_ms, time_ms)
@@ -132,25 +128,6 @@ class Wearer:
             )
 
 
-def _begin(assignment: Assignment, clock: BootClock, time_ms: int, previous: Wearing | None) -> Wearing:
-    if previous and previous.assignment_id == assignment.id:  # a reboot: the resident is where they were
-        tracker = previous.stream.tracker.restarted()
-        return Wearing(
-            assignment.id,
-            assignment.resident_id,
-            clock.key_ms,
-            Stream(tracker),
-            previous.situation,
-            previous.trace,
-        )
-    # A wearable that was on before has reckoned a way of its own, which is no part of this resident's.
-    tracker = Tracker.begin(start=assignment.start)
-    if assignment.start and clock.origin_ms < assignment.since_ms - MAX_DELAY_MS:
-        tracker.reckoning = None
-    situation = Situation(assignment.resident_id, time_ms, time_ms)
-    return Wearing(assignment.id, assignment.resident_id, clock.key_ms, Stream(tracker), situation)
-
-
 def _estimate(wearing: Wearing, reception: Reception, context: Context) -> Events:
     stream, site, ticks_ms = wearing.stream, context.layout.site, reception.packet.ticks_ms
     events = Events()
@@ -166,14 +143,17 @@ def _estimate(wearing: Wearing, reception: Reception, context: Context) -> Event
                 Sighting((ticks_ms - b.age_ms) / 1000, b.address, b.rssi_dbm) for b in body.beacons
             ]
         case bodies.Status() if ticks_ms > wearing.status_ticks_ms:
-            wearing.worn, wearing.battery_pct, wearing.status_ticks_ms = body.worn, body.battery_pct, ticks_ms
+            wearing.worn, wearing.sensor_ok = body.worn, body.sensor_ok
+            wearing.battery_pct, wearing.status_ticks_ms = body.battery_pct, ticks_ms
     if reception.beacon and reception.rssi_dbm:
         stream.sightings.append(Sighting(ticks_ms / 1000, reception.beacon, reception.rssi_dbm))
+    if levels_dbm := [rssi_dbm for beacon, rssi_dbm in signals_in(reception) if beacon in site.beacons]:
+        wearing.loudest_dbm = max(*levels_dbm, wearing.loudest_dbm or levels_dbm[0])
     events += stream.release(ticks_ms, site)
     return events
 
 
-def _record(wearing: Wearing, events: Events, entry: Entry, filing: Filing, assignment: Assignment) -> None:
+def _record(wearing: Wearing, events: Events, filing: Filing, assignment: Assignment) -> None:
     tracker = wearing.stream.tracker
     wearing.trace.model_m += sum(events.walked_m) / tracker.profile.gait.scale
     for fix in events.fixes:
@@ -186,14 +166,18 @@ def _record(wearing: Wearing, events: Events, entry: Entry, filing: Filing, assi
         if minute:
             filing.estimated(minute, wearing.worn)
     for fall in events.falls:
-        impact = {"peak_g": fall.peak_g, "tipped_deg": fall.tipped_deg, "trace": fall.trace}
-        filing.alarm("fall", round(fall.t * 1000), entry.accepted_ms, impact)
+        landmarks = filing.context.layout.landmarks
+        if not (
+            fall.needs_place
+            and wearing.situation.may_be_in_bed(wearing.trace.latest, assignment.bedroom_id, landmarks)
+        ):
+            filing.fall(fall)
 
 
 def _observe(
     wearing: Wearing, steps: int, events: Events, packet: Packet, filing: Filing, assignment: Assignment
-) -> None:
-    """Bring the situation up to date, and hand it to the alert rules."""
+) -> bool:
+    """Bring the situation up to date. Returns whether the alert rules should look at it."""
     situation, utc_ms = wearing.situation, filing.clock.utc_ms
     situation.reported(wearing.reported_ms, steps)
     for minute in events.minutes:
@@ -202,16 +186,21 @@ def _observe(
         last = packet.body.tally.last_minute
         wearing.counts_itself_worn = last.worn
         situation.measured(utc_ms((packet.ticks_ms // MINUTE_MS - 1) * MINUTE_MS), last.counts, None)
-    news = isinstance(packet.body, bodies.Status) or situation.position is None
+    news = isinstance(packet.body, bodies.Status | bodies.Sightings) or situation.position is None
     if situation.time_ms - wearing.judged_ms < JUDGE_EVERY_MS and not news:
-        return
+        return False
     wearing.judged_ms = situation.time_ms
     running = wearing.stream.tracker.activity.running()
     situation.wearing(
         says_worn=wearing.worn and wearing.counts_itself_worn,
         seems_worn=running is None or running.worn,
+        sensor_ok=wearing.sensor_ok and (running is None or running.sensor_ok),
         battery_pct=wearing.battery_pct,
     )
+    if wearing.loudest_dbm is not None:
+        situation.heard(wearing.loudest_dbm)
+        wearing.loudest_dbm = None
     if spot := wearing.trace.latest:
-        situation.located(spot, assignment.bedroom_id, filing.context.layout.landmarks)
-    filing.results.situations.append(situation.copy())
+        trace, landmarks = wearing.trace, filing.context.layout.landmarks
+        situation.located(spot, trace.outside, trace.wheeled, assignment.bedroom_id, landmarks)
+    return True

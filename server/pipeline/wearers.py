@@ -12,12 +12,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from estimators import state
-from gateway.packets import codec
-from gateway.packets.bodies import Alarm
 from server.pipeline.clock import Clocks
 from server.pipeline.context import Context
 from server.pipeline.results import Results
-from server.pipeline.wearer import Wearer, Wearing
+from server.pipeline.wearer import Wearer
+from server.pipeline.wearing import Wearing
 from server.store import journal, lanes
 from server.store.database import Database
 from server.store.journal import Entry
@@ -28,10 +27,6 @@ log = logging.getLogger(__name__)
 SAVE_EVERY_MS = 60_000
 SAVE_AFTER_ENTRIES = 2000
 _APART_MS = 37_081  # for each next id, so that wearables that begin together are not saved together
-
-
-def reception_of(entry: Entry) -> codec.Reception:
-    return codec.decode(entry.via or entry.address, bytes.fromhex(entry.payload))
 
 
 @dataclass
@@ -56,8 +51,7 @@ class Wearers:
 
     def advanced(self, wearable_id: int, entries: Iterable[Entry], now_ms: int) -> None:
         held = self._held[wearable_id]
-        # An alarm's id may lie beyond entries that are still waiting, and it changes only the clock.
-        if in_order := [entry.id for entry in entries if entry.priority != journal.URGENT]:
+        if in_order := [entry.id for entry in entries]:
             if not held.ever_saved or held.unsaved + len(in_order) >= SAVE_AFTER_ENTRIES:
                 heapq.heappush(self._due, (0, wearable_id))
             elif not held.unsaved:
@@ -84,30 +78,40 @@ class Wearers:
             wearable_id = heapq.heappop(self._due)[1]
             if (held := self._held.get(wearable_id)) and held.unsaved:
                 held.unsaved, held.ever_saved, wearer = 0, True, held.wearer
-                saved = {
-                    "clocks": state.save(wearer.clocks),
-                    "estimators": state.save(wearer.wearing) if wearer.wearing else b"",
-                }
+                saved = {"clocks": state.save(wearer.clocks), "estimators": b"", "shift_ms": None}
+                try:
+                    saved["estimators"] = state.save(wearer.wearing) if wearer.wearing else b""
+                except Exception:
+                    log.exception("the estimators of wearable %d cannot be saved", wearable_id)
                 states.append({"wearable_id": wearable_id, "journal_id": held.journal_id, **saved})
         return states
 
     def _restore(self, context: Context) -> _Held:
         with self._database.read() as db:
             saved = journal.saved_state(db, context.wearable_id)
-            since = journal.processed_since(db, context.address, saved.journal_id if saved else 0)
-        if saved is None:
-            # What it sent before it was registered feeds nobody, but alarms have dated its boots.
-            since = [entry for entry in since if isinstance(reception_of(entry).packet.body, Alarm)]
-        wearer = Wearer(state.restore(Clocks, saved.clocks)) if saved else Wearer()
+            since = journal.processed_since(db, context.address, saved.journal_id) if saved else []
+        wearer = Wearer()
         try:
-            wearer.wearing = state.restore(Wearing, saved.estimators) if saved and saved.estimators else None
+            if saved:
+                wearer.clocks = state.restore(Clocks, saved.clocks)
+                for clock in wearer.clocks.boots if saved.shift_ms else ():
+                    clock.move_to(clock.origin_ms + saved.shift_ms)
+                if saved.estimators:
+                    wearer.wearing = _restore_wearing(saved.estimators, saved.shift_ms)
             for entry in since:
-                wearer.handle(entry, reception_of(entry), context, Results())
+                wearer.handle(entry, entry.reception(), context, Results())
         except Exception:
             log.exception(
-                "the estimators of wearable %d cannot be restored, and start afresh", context.wearable_id
+                "the state of wearable %d cannot be restored, and starts afresh", context.wearable_id
             )
             wearer.wearing = None
         return _Held(
             wearer, lanes.lane_of(context.address), saved is not None, saved.journal_id if saved else 0
         )
+
+
+def _restore_wearing(saved: bytes, shift_ms: int | None) -> Wearing:
+    wearing = state.restore(Wearing, saved)
+    if shift_ms:
+        wearing.shift(shift_ms)
+    return wearing

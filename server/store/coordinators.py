@@ -21,6 +21,7 @@ NO_ANSWER = "the gateway did not answer"
 class Coordinator(NamedTuple):
     gateway_id: int
     radio_warnings: list[str] | None
+    warnings: list[str] | None
     order_id: str | None
     order_seconds: int | None
     ordered_ms: int | None
@@ -67,6 +68,7 @@ def note(
     db: Connection,
     gateway_id: int,
     known: Coordinator | None,
+    radio_warnings: list[str],
     warnings: list[str],
     open_ms: int | None,
     answered: str | None,
@@ -75,8 +77,10 @@ def note(
 ) -> Coordinator | None:
     """Take a gateway's word. `open_ms` is how long the network stays open; None if it does not know."""
     changes: dict[str, Any] = {}
-    if warnings != ((known and known.radio_warnings) or []):
-        changes["radio_warnings"] = warnings
+    if radio_warnings != ((known and known.radio_warnings) or []):
+        changes["radio_warnings"] = radio_warnings
+    if warnings != ((known and known.warnings) or []):
+        changes["warnings"] = warnings
     if known and known.ordered_ms and answered == known.order_id:
         changes |= {"ordered_ms": None, "refusal": refusal}
     until_ms = max((known and known.open_until_ms) or 0, now_ms)

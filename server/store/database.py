@@ -1,7 +1,6 @@
 """Opening the database, migrating it, and its transactions."""
 
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib.resources import files
@@ -12,9 +11,11 @@ from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
 from sqlalchemy import URL, Connection, create_engine, event, make_url
+from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
-from server.store import locks
+from server.store import damage, locks
+from server.store.clock import CLOCK
 
 SQLITE_FILE = "stepward.db"
 _SQLITE = {"timeout": 30, "cached_statements": 400}
@@ -33,7 +34,7 @@ class DatabaseUnavailableError(Exception):
 
 
 def now_ms() -> int:
-    return time.time_ns() // 1_000_000
+    return CLOCK.now_ms()
 
 
 def locate(data_dir: Path, url: str | None) -> URL:
@@ -87,16 +88,23 @@ class Database:
             self._writing = create_engine(url, pool_size=1, **options)
             for engine in (self._reading, self._writing):
                 event.listen(engine, "connect", _prepare_sqlite)
+        self.damaged = False  # once any query has said so
+        for engine in {self._reading, self._writing}:
+            event.listen(engine, "handle_error", self._note_error)
         try:
             self._migrate()
         except (DBAPIError, CommandError) as error:
             self.close()
             cause = error.orig if isinstance(error, DBAPIError) else f"a later release wrote it ({error})"
+            cause = damage.ADVICE if self.damaged else cause
             raise DatabaseUnavailableError(f"cannot open the database {url}: {cause}") from error
         if self.is_sqlite:
             # Not before: a migration alters a table by dropping it, which would cascade to its children.
             self._writing.dispose()
             event.listen(self._writing, "connect", _prepare_writer)
+
+    def _note_error(self, context: ExceptionContext) -> None:
+        self.damaged |= damage.is_damage(context.original_exception)
 
     def _migrate(self) -> None:
         config = Config()

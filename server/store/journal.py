@@ -1,15 +1,19 @@
 """The journal: packets that were acknowledged to a gateway, kept until the pipeline is done with them."""
 
 from collections.abc import Mapping, Sequence, Set
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Select, bindparam, func, select
 
+from gateway.packets import codec
+from gateway.packets.bodies import PacketError
 from server.store import bulk, lanes, rows
 from server.store.rows import Record
 from server.store.schema import journal, wearer_states
 
-URGENT, ORDINARY = 0, 1
+# An entry's `priority` while it waits. Release 0.1.0 left its alarms to the pipeline, as the first.
+LEFT_OVER_ALARM, WAITING = 0, 1
 # Processed packets stay this long, so that repeats over the air and through other gateways are known.
 KEEP_MS = 2 * 3_600_000
 # Beyond so many of them, they stay only as long as restoring the estimators may need them.
@@ -19,7 +23,6 @@ PRUNE_ROWS = 2_000
 
 
 class Entry(NamedTuple):
-    priority: int | None
     id: int
     address: str
     via: str
@@ -28,6 +31,9 @@ class Entry(NamedTuple):
     confirmed: bool
     accepted_ms: int
     payload: str  # in hex
+
+    def reception(self) -> codec.Reception:
+        return codec.decode(self.via or self.address, bytes.fromhex(self.payload))
 
 
 def _entries(chosen: Select[*tuple[Any, ...]]) -> bulk.Gathering:
@@ -46,7 +52,7 @@ _NEXT = _entries(_OF_PRIORITY)
 _NEXT_OF_LANES = _entries(_OF_PRIORITY.where(journal.c.lane.in_(bindparam("lanes", expanding=True))))
 _OLDEST = (
     select(journal.c.received_ms, journal.c.accepted_ms, journal.c.gateway_id)
-    .where(_PENDING, journal.c.priority == ORDINARY)
+    .where(_PENDING, journal.c.priority == WAITING)
     .order_by(journal.c.id)
     .limit(1)
 )
@@ -58,6 +64,14 @@ _TAKEN = _entries(
         journal.c.error.is_(None),
     )
 )
+_NEWEST_WAITING = bulk.Gathering(
+    select(
+        select(journal.c.address, journal.c.via, func.max(journal.c.received_ms))
+        .where(journal.c.id.in_(select(journal.c.id).where(_PENDING)))
+        .group_by(journal.c.address, journal.c.via)
+        .subquery()
+    )
+)
 _FINISH = journal.update().where(journal.c.id.in_(bindparam("ids", expanding=True))).values(priority=None)
 
 
@@ -67,13 +81,47 @@ def append(db: Connection, entries: Sequence[Mapping[str, Any]]) -> None:
 
 
 def pending(db: Connection, limit: int, of_lanes: Set[int] = lanes.ALL) -> list[Entry]:
-    """The alarms if there are any, or else the others, in order of arrival.
+    """In order of arrival.
 
     Each row is marked, rather than a position kept, because PostgreSQL may commit ids out of order.
     """
     query, chosen = (_NEXT, {}) if of_lanes == lanes.ALL else (_NEXT_OF_LANES, {"lanes": list(of_lanes)})
-    found = query.rows(db, priority=URGENT, limit=limit, **chosen)
-    return sorted(map(Entry._make, found or query.rows(db, priority=ORDINARY, limit=limit, **chosen)))
+    return sorted(map(Entry._make, query.rows(db, priority=WAITING, limit=limit, **chosen)))
+
+
+def take_left_over_alarms(db: Connection) -> list[Entry]:
+    """They then wait like any other entry."""
+    if found := sorted(map(Entry._make, _NEXT.rows(db, priority=LEFT_OVER_ALARM, limit=KEEP_ROWS))):
+        db.execute(journal.update().where(journal.c.priority == LEFT_OVER_ALARM).values(priority=WAITING))
+    return found
+
+
+def newest_waiting(db: Connection) -> dict[str, int]:
+    """When each wearable or beacon was last heard, in the entries that are still waiting."""
+    newest: dict[str, int] = {}
+    for *addresses, received_ms in _NEWEST_WAITING.rows(db):
+        newest |= {address: received_ms for address in addresses if received_ms > newest.get(address, 0)}
+    return newest
+
+
+def around(db: Connection, address: str, boot: int, until_ticks_ms: int, limit: int) -> list[codec.Reception]:
+    """A boot's last packets up to those ticks."""
+    its_own = (journal.c.address == address, journal.c.boot == boot, journal.c.ticks_ms <= until_ticks_ms)
+    query = select(journal.c.via, journal.c.payload).where(*its_own).order_by(journal.c.ticks_ms.desc())
+    found = []
+    for via, payload in db.execute(query.limit(limit)):
+        with suppress(PacketError):
+            found.append(codec.decode(via or address, payload))
+    return found
+
+
+def boot_ms(db: Connection, address: str, boot: int) -> int | None:
+    """When that boot began, by a packet that a checked clock has dated."""
+    dated = (journal.c.address == address, journal.c.boot == boot, journal.c.confirmed)
+    began_ms: int | None = db.scalar(
+        select(journal.c.received_ms - journal.c.ticks_ms).where(*dated).limit(1)
+    )
+    return began_ms
 
 
 def oldest_waiting(db: Connection) -> Record | None:
@@ -96,7 +144,7 @@ def prune(db: Connection, now_ms: int) -> int:
     spent = (~_PENDING, journal.c.error.is_(None) | (journal.c.accepted_ms < now_ms - KEEP_SET_ASIDE_MS))
     oldest = select(journal.c.id).where(*spent).order_by(journal.c.id).limit(PRUNE_ROWS)
     crowded = (journal.c.id <= newest - KEEP_ROWS) & (journal.c.accepted_ms < now_ms - KEEP_AT_LEAST_MS)
-    expired = (journal.c.accepted_ms < now_ms - KEEP_MS) | crowded
+    expired = ~journal.c.accepted_ms.between(now_ms - KEEP_MS, now_ms + KEEP_MS) | crowded
     return db.execute(journal.delete().where(journal.c.id.in_(oldest), expired)).rowcount
 
 
@@ -112,5 +160,5 @@ def processed_since(db: Connection, address: str, entry_id: int) -> list[Entry]:
 def save_states(db: Connection, states: Sequence[Mapping[str, Any]]) -> None:
     if states:
         insert = rows.upsert(db, wearer_states)
-        newer = {name: insert.excluded[name] for name in ("journal_id", "clocks", "estimators")}
+        newer = {name: insert.excluded[name] for name in ("journal_id", "clocks", "estimators", "shift_ms")}
         db.execute(insert.on_conflict_do_update(index_elements=["wearable_id"], set_=newer), states)

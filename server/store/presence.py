@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypedDict
 
-from sqlalchemy import ColumnElement, Connection, Insert, exists, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Insert, Text, cast, exists, func, or_, select
 
-from server.store import absences, bulk, rows, schema
+from server.store import bulk, rows, schema
 from server.store.rows import Moment, Record
 from server.store.schema import devices, presence, residents
 
@@ -64,10 +64,14 @@ def wearing(now_ms: Moment) -> list[ColumnElement[bool]]:
 
 
 def unheard(db: Connection, now_ms: int, since_ms: int) -> list[Record]:
-    """The residents with a wearable who have sent nothing since then."""
+    """The residents with a wearable who have sent nothing since then. Each `situation` is JSON."""
     periods = schema.assignments
     query = select(
-        residents.c.id, periods.c.since_ms.label("given_ms"), devices.c.gateway_id, presence.c.situation
+        residents.c.id,
+        periods.c.since_ms.label("given_ms"),
+        *devices.c["address", "gateway_id"],
+        presence.c.reported_ms,
+        cast(presence.c.situation, Text),
     ).select_from(
         residents.outerjoin(presence).join(periods, periods.c.resident_id == residents.c.id).join(devices)
     )
@@ -76,6 +80,6 @@ def unheard(db: Connection, now_ms: int, since_ms: int) -> list[Record]:
     )
 
 
-def unwatched(now_ms: int) -> ColumnElement[bool]:
-    """Of a resident: away, or without a wearable."""
-    return or_(absences.is_away(now_ms), ~exists().where(*wearing(now_ms)))
+def has_no_wearable(now_ms: int) -> ColumnElement[bool]:
+    """Of a resident."""
+    return ~exists().where(*wearing(now_ms))

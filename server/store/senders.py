@@ -9,7 +9,8 @@ from sqlalchemy import Connection, Insert, Text, bindparam, cast, func, or_, sel
 
 from server.store import bulk, rows
 from server.store.devices import Kind
-from server.store.schema import assignments, devices, residents
+from server.store.rows import Record
+from server.store.schema import alerts, assignments, devices, residents
 
 # A neighbour's network, or noise, cannot fill the table: those heard longest ago make room.
 MAX_UNKNOWN = 1000
@@ -110,4 +111,22 @@ def note_heard(db: Connection, heard: Mapping[str, Heard], known: Mapping[str, S
     if strangers:
         unknown = devices.c.registered.is_(False)
         newest = select(devices.c.id).where(unknown).order_by(devices.c.last_heard_ms.desc())
-        db.execute(devices.delete().where(unknown, devices.c.id.not_in(newest.limit(MAX_UNKNOWN))))
+        alerted = select(alerts.c.wearable_id).where(alerts.c.wearable_id.is_not(None))
+        spare = (devices.c.id.not_in(newest.limit(MAX_UNKNOWN)), devices.c.id.not_in(alerted))
+        db.execute(devices.delete().where(unknown, *spare))
+
+
+def registered_among(db: Connection, addresses: Collection[str]) -> set[str]:
+    return set(
+        db.scalars(select(devices.c.address).where(devices.c.registered, devices.c.address.in_(addresses)))
+    )
+
+
+def find_or_add(db: Connection, address: str, now_ms: int) -> Record:
+    """The device's `id`, `address` and whether it is `registered`. A new one is taken for a wearable."""
+    query = select(*devices.c["id", "address", "registered"]).where(devices.c.address == address)
+    if found := db.execute(query).first():
+        return found
+    new = {"address": address, "kind": "wearable", "registered": False, "last_heard_ms": now_ms}
+    db.execute(rows.upsert(db, devices).on_conflict_do_nothing(), new)
+    return db.execute(query).one()

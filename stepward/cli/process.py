@@ -1,9 +1,12 @@
 """For the commands that run for months."""
 
 import gc
+import sys
 
 
 def settle() -> None:
     """Call once all is imported. By default the collector would walk every wearable's state each second."""
     gc.freeze()
     gc.set_threshold(20_000, 20, 100)
+    # An alarm gives up the GIL some hundred times, and waits this long to get it back from a busy thread.
+    sys.setswitchinterval(0.0005)

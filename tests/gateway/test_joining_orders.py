@@ -2,7 +2,8 @@
 
 import json
 
-from server.ingest.batch import Batch, accept
+from server.ingest.batch import Batch
+from server.ingest.intake import accept
 from server.store import coordinators
 from server.store.database import now_ms
 from tests.kit.home import ms

@@ -6,7 +6,8 @@ from zoneinfo import ZoneInfo
 
 from gateway.packets import bodies
 from server.alerts.rounds import make_rounds
-from server.ingest.batch import Batch, accept
+from server.ingest.batch import Batch
+from server.ingest.intake import accept
 from server.pipeline.batch import Processor
 from server.store import alerts, assignments, devices, floors, gateways, home, rows, rule_settings, schema
 from tests.kit.home import heard, summary

@@ -8,16 +8,16 @@ def check(situation: Situation, setting: Setting, now_ms: int) -> Finding | None
     stay = situation.stay
     if stay and stay.use == "outdoors" and not situation.in_bed:
         return Finding(stay.since_ms, situation.time_ms, f"Is outdoors, in {stay.room}.")
-    if situation.at_exit_ms is None:
+    if situation.exits.at_ms is None:
         return None
-    reason = f"Has been at {situation.exit} for more than {spoken(setting.after_s)}."
-    return Finding(situation.at_exit_ms, situation.time_ms, reason)
+    reason = f"Has been at {situation.exits.at} for more than {spoken(setting.after_s)}."
+    return Finding(situation.exits.at_ms, situation.time_ms, reason)
 
 
 RULE = Rule(
     "exit",
     "Wandering",
-    "Stays within 2 m of an exit, or is in the garden. For someone who wanders, have it on at all hours.",
+    "Stays at an exit, or is in the garden. For someone who wanders, have it on at all hours.",
     "urgent",
     Setting(after_s=20, hours=Hours(start="21:00", end="06:00")),  # passing by takes less
     check,

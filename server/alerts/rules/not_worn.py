@@ -1,24 +1,25 @@
-"""A wearable that is not on its resident, or whose sensor is stuck."""
+"""A wearable that is not on its resident."""
 
 from server.alerts.rule import Finding, Rule, Setting, spoken
 from server.alerts.situation import Situation
 
 
 def check(situation: Situation, setting: Setting, now_ms: int) -> Finding | None:
+    if situation.broken_ms is not None:
+        return None
     if situation.taken_off_ms is not None:
         return Finding(
             situation.taken_off_ms, situation.time_ms, f"Taken off more than {spoken(setting.after_s)} ago."
         )
     if situation.seems_off_ms is None:
         return None
-    reason = "Its sensor repeats one value." if situation.stuck else "It shows no sign of a wearer. Look in."
-    return Finding(situation.seems_off_ms, situation.time_ms, reason)
+    return Finding(situation.seems_off_ms, situation.time_ms, "It shows no sign of a wearer. Look in.")
 
 
 RULE = Rule(
     "not_worn",
     "Wearable not worn",
-    "The wearable is taken off, lies dead still, or has a stuck sensor.",
+    "The wearable is taken off, or lies dead still.",
     "routine",
     Setting(after_s=45 * 60),  # longer than a shower
     check,

@@ -19,7 +19,6 @@ RULE = Rule(
     Setting(after_s=5 * 60),  # ten times the usual drop in reception
     check,
     care=False,
-    in_silence=True,
     shortest_s=60,
     covered_by=("left_home",),
 )

@@ -1,9 +1,9 @@
 """For whatever watches the server. These say nothing about any resident."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from fastapi import APIRouter, HTTPException, Request, Response
-from pydantic import BaseModel
+from fastapi import APIRouter, HTTPException, Query, Request, Response
+from pydantic import BaseModel, Field
 from starlette.responses import PlainTextResponse
 
 from server.api.context import Server
@@ -16,15 +16,25 @@ router = APIRouter(tags=["health"])
 
 class Health(BaseModel):
     status: Literal["ok", "failing"]
+    problems: list[str] = Field([], description="Each reason why an alert could be missed. Absent when ok.")
 
 
-@router.get("/healthz", responses={503: {"model": Health, "description": "Alerts may be late or lost"}})
-async def get_health(server: Server, response: Response) -> Health:
-    """Open to all. It fails whenever the outgoing heartbeat would be withheld."""
-    if server.heartbeat.examine() is None:
-        return Health(status="ok")
-    response.status_code = 503
-    return Health(status="failing")
+@router.get(
+    "/healthz",
+    response_model_exclude_defaults=True,
+    responses={503: {"model": Health, "description": "Alerts may be late or lost"}},
+)
+async def get_health(
+    server: Server,
+    response: Response,
+    gateways: Annotated[
+        bool, Query(description="False leaves them out: for what restarts the server.")
+    ] = True,
+) -> Health:
+    """Open to all. It fails whenever an alert could be missed, as the outgoing heartbeat does."""
+    if problems := server.health.problems(gateways=gateways):
+        response.status_code = 503
+    return Health(status="failing" if problems else "ok", problems=problems)
 
 
 @router.get(
@@ -45,5 +55,5 @@ def get_metrics(request: Request, server: Server) -> Response:
         if not token or not metrics.is_token(db, token):
             detail = "send the token for metrics as Authorization: Bearer TOKEN"
             raise HTTPException(401, detail, {"WWW-Authenticate": "Bearer"})
-        text = metrics.exposition(db, server.feed.condition, healthy=server.heartbeat.examine() is None)
+        text = metrics.exposition(db, server.feed.condition, healthy=not server.health.problems())
     return Response(text, media_type=metrics.CONTENT_TYPE)

@@ -9,6 +9,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from server.api.context import Parts, Server
 from server.api.guard import bearer_token
 from server.ingest.batch import Batch, RetiredError
+from server.store.clock import CLOCK
 from server.store.database import now_ms
 
 router = APIRouter()
@@ -34,8 +35,10 @@ async def uplink(socket: WebSocket, server: Server) -> None:
 
 async def _serve(socket: WebSocket, server: Parts) -> None:
     token = bearer_token(socket) or ""
+    told_ms = CLOCK.moved_ms  # when the gateway was last told the time
     await socket.send_json({"now_ms": now_ms()})
     while (message := await socket.receive())["type"] != "websocket.disconnect":
         batch = Batch.model_validate_json(message.get("text") or message.get("bytes") or "")
-        order = (await server.intake.accept(token, batch)).order
+        order = (await server.intake.accept(token, batch, CLOCK.moved_ms - told_ms)).order
+        told_ms = CLOCK.moved_ms
         await socket.send_json({"ack": batch.id, "now_ms": now_ms()} | ({"joining": order} if order else {}))

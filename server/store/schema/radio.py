@@ -9,6 +9,7 @@ coordinators = Table(
     metadata,
     part_of("gateways", "gateway_id", primary_key=True),
     Column("radio_warnings", JSON(none_as_null=True)),
+    Column("warnings", JSON(none_as_null=True)),  # the gateway's own, for staff
     Column("order_id", Text),  # of the latest order to open or close the network
     Column("order_seconds", Integer),
     Column("ordered_ms", BigInteger),  # none once the gateway has answered

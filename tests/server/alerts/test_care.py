@@ -36,11 +36,11 @@ def test_too_long_in_the_bathroom_is_one_alert_whose_timer_survives_a_restart(da
     assert alert.reason == "Has been in Toilet for more than 30 min."
     ward.restart()
     ward.resolve()
-    ward.wait(40)
+    ward.wait(20)
     ward.walk(HALL)
     ward.wait(1)
     (alert,) = ward.alerts()
-    assert alert.ended_ms > entered_ms + 70 * 60_000
+    assert alert.ended_ms > entered_ms + 50 * 60_000
 
 
 def test_a_resident_has_their_own_time_on_top_of_the_homes(ward):
@@ -77,9 +77,9 @@ def test_no_movement_is_counted_from_the_start_of_the_day(open_ward):
 def test_a_stuck_sensor_is_never_taken_for_movement(ward):
     ward.ada.counts = 500
     ward.wait(80)
-    assert {alert.kind: alert.reason for alert in ward.alerts()}[
-        "not_worn"
-    ] == "Its sensor repeats one value."
+    assert {alert.kind: alert.reason for alert in ward.alerts()}["broken"].startswith(
+        "Its motion sensor repeats one value"
+    )
     assert "no_movement" in ward.kinds()
 
 
@@ -206,7 +206,7 @@ def test_what_happened_while_the_network_was_down_is_raised_late_and_placed(data
     assert (found["fall"].since_ms, found["fall"].position["room"]) == (fell_ms, "Hall")
 
 
-def test_away_raises_nothing_and_timers_start_on_return(ward):
+def test_away_raises_only_a_fall_and_the_question_of_being_back_and_timers_start_on_return(ward):
     with ward.database.write() as db:
         absences.add(db, 1, ward.now_ms, ward.now_ms + 3_600_000, None)
     ward.alarm("fall")
@@ -215,10 +215,18 @@ def test_away_raises_nothing_and_timers_start_on_return(ward):
     ward.wait(20)
     ward.ada.heard = True
     ward.walk(HALL, TOILET)
-    ward.wait(65)
-    assert ward.kinds() == []
+    ward.wait(5)
+    assert ward.kinds() == ["fall", "heard_while_away"]
+    assert "marked as away" in ward.alerts()[0].reason
+    ward.resolve()
+    ward.wait(4)
+    ward.ada.counts = 0
+    ward.wait(35)
+    ward.ada.counts = None
+    ward.wait(21)
+    assert ward.kinds() == ["fall", "heard_while_away"]
     ward.wait(6)
-    assert ward.kinds() == ["bathroom"]
+    assert ward.kinds()[2:] == ["bathroom"]
 
 
 def test_sitting_at_the_garden_door_at_night_is_no_wandering_but_going_through_it_is(database):

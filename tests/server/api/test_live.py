@@ -61,7 +61,7 @@ def test_a_slow_subscriber_gets_fewer_positions_but_every_alert(home):
 
     async def follow():
         bus = Bus()
-        live = feed.Feed(home.database, bus, lambda: True, lambda: True)
+        live = feed.Feed(home.database, bus, lambda: live.condition)
         with live.subscribe() as subscriber:
             messages = live.messages(subscriber)
             await anext(messages)

@@ -148,7 +148,7 @@ def test_an_unknown_device_feeds_nobody_until_it_is_registered(any_home):
     assert (any_home.items("/unknown-devices"), any_home.track(resident, BOOT)) == ([], [])
 
 
-@pytest.mark.parametrize("message", ["nonsense", b"\xff", '{"id": "a", "frames": [[0, true, "x", "zz"]]}'])
+@pytest.mark.parametrize("message", ["nonsense", b"\xff", '{"id": "a", "frames": 3}'])
 def test_a_malformed_batch_is_not_acknowledged(home, message):
     with home.socket("/uplink", home.gateway_token) as uplink:
         uplink.recv()

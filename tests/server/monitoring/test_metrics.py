@@ -4,6 +4,7 @@ from server.notices.courier import Courier
 from server.store.database import now_ms
 from tests.kit.home import WEARABLE, heard, summary
 from tests.kit.outside import store_alert
+from tests.kit.waiting import eventually
 
 
 def scrape(home, token):
@@ -50,6 +51,9 @@ def test_health_fails_with_whatever_withholds_the_heartbeat(home, monkeypatch):
     token = home.post("/metrics/token")["token"]
     assert home.api.get(f"{home.url}/healthz").status_code == 200
     monkeypatch.setattr(Courier, "working", False)
-    answer = home.api.get(f"{home.url}/healthz")
-    assert (answer.status_code, answer.json()) == (503, {"status": "failing"})
+    eventually(lambda: home.api.get(f"{home.url}/healthz").status_code == 503)
+    assert home.api.get(f"{home.url}/healthz").json() == {
+        "status": "failing",
+        "problems": ["Notices to contacts and phones are not being sent."],
+    }
     assert figures(scrape(home, token))["stepward_healthy",] == 0

@@ -1,6 +1,5 @@
 from sqlalchemy import text
 
-from server.live.messages import Condition
 from server.notices import heartbeat
 from tests.kit.waiting import eventually
 
@@ -30,15 +29,3 @@ def test_it_beats_only_while_the_server_works(home, hook, monkeypatch):
     rename("elsewhere", "journal")
     eventually(lambda: last()["problem"] is None)
     assert home.api.patch("/heartbeat", json={"url": None}).json()["last"] is None
-
-
-def test_each_failing_part_withholds_it():
-    def ailment(pipeline_failing=False, escalating=True, **wrong):
-        sound = {"storage_ok": True, "alerts_ok": True, "behind_s": 5, "gateways": 1, "gateways_down": []}
-        return heartbeat.ailment(Condition(**sound | wrong), pipeline_failing, escalating)
-
-    assert ailment() is None
-    assert "database" in ailment(storage_ok=False)
-    assert "alert rules" in ailment(alerts_ok=False) == ailment(pipeline_failing=True)
-    assert "waited" in ailment(behind_s=61)
-    assert "escalation" in ailment(escalating=False)

@@ -7,12 +7,16 @@ from itertools import cycle
 
 import pytest
 from sqlalchemy import select
+from sqlalchemy.exc import OperationalError
 
 from estimators.tracker import Tracker
 from gateway.packets import bodies
-from server.ingest.batch import Batch, accept
+from server.ingest.alarms import Found, raise_some
+from server.ingest.batch import Batch
+from server.ingest.intake import accept
 from server.pipeline import batch, wearers
 from server.store import alerts, assignments, devices, floors, gateways, home, journal, lanes, rows, schema
+from server.store.alarms import Alarm
 from server.store.database import now_ms
 from tests.kit.home import BEACON, WEARABLE, heard, summary
 from tests.kit.walks import plan, room
@@ -35,6 +39,10 @@ def deliver(database):
             accept(database, token, Batch(id=uuid.uuid4().hex, frames=frames[start : start + 500]), now_ms())
 
     return send
+
+
+def lose_connection(*_):
+    raise OperationalError("", None, OSError("the connection is lost"))
 
 
 def stored(database, resident_id):
@@ -70,8 +78,8 @@ def test_restarts_and_failed_commits_change_no_result(database, deliver, monkeyp
             processor = batch.Processor(database)
         if turn % 7 == 6:
             with monkeypatch.context() as patch:
-                patch.setattr(journal, "finish", lambda *_: 1 / 0)
-                with pytest.raises(ZeroDivisionError):
+                patch.setattr(journal, "finish", lose_connection)
+                with pytest.raises(OperationalError):
                     processor.process(now_ms())
         processor.process(now_ms())
     assert stored(database, 2) == stored(database, 1)
@@ -109,8 +117,9 @@ def test_a_packet_that_breaks_an_estimator_is_set_aside_and_the_rest_go_on(datab
 def test_an_alarm_overtakes_a_backlog_without_disturbing_it(database, deliver):
     backlog = [heard(BOOT, n * 1000, summary(0, east=n)) for n in range(1200)]
     deliver([*backlog, heard(BOOT, 1_200_000, bodies.Alarm("button", 1_200_000))])
+    with database.read() as db:
+        assert [alert.kind for alert in alerts.open_now(db)] == ["button"]
     processor = batch.Processor(database)
-    assert processor.process(now_ms()).alerts_changed
     while processor.process(now_ms()):
         pass
     assert [position.x for position in stored(database, 1)[1]] == list(range(1200))
@@ -152,14 +161,11 @@ def test_a_process_takes_only_the_packets_of_its_lanes(database, deliver):
 def test_one_fall_through_two_wearables_and_two_processes_is_one_alert(database, deliver, monkeypatch):
     with database.write() as db:
         db.execute(schema.assignments.update().values(resident_id=1))
-    shares = {batch.Processor(database): {lanes.lane_of(address)} for address in (WEARABLE, OTHER)}
-    for processor, share in shares.items():
-        processor.process(now_ms(), share)
-    deliver([heard(BOOT, 1000, bodies.Alarm("fall", 1000), device=device) for device in (WEARABLE, OTHER)])
+    alarms = [Alarm(address, 1, 1000, "fall", now_ms()) for address in (WEARABLE, OTHER)]
 
     reaching = alerts.reaching
     monkeypatch.setattr(alerts, "reaching", lambda *arguments: (reaching(*arguments), time.sleep(0.3))[0])
     with ThreadPoolExecutor() as threads:
-        list(threads.map(lambda processor: processor.process(now_ms(), shares[processor]), shares))
+        list(threads.map(lambda alarm: raise_some(database, [Found(alarm, None, ())]), alarms))
     with database.read() as db:
         assert [(alert.kind, alert.occurrences) for alert in alerts.open_now(db)] == [("fall", 2)]

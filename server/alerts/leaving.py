@@ -1,0 +1,149 @@
+"""The evidence that a resident is at an exit, or has gone through it.
+
+No one point decides. The evidence is the chance of being at or beyond a door, the direction of travel, and
+signals that fade; `rules.left_home` adds silence. Further evidence, such as a contact on the door, belongs in
+`Exits`.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import shapely
+
+from gateway.packets.bodies import Sightings
+from gateway.packets.codec import Reception
+from server.store.landmarks import Exit, Landmarks
+from server.store.presence import Spot
+
+SIGMAS_IN_RADIUS = 2.146  # of a round normal distribution, of which the radius holds 90 %
+
+# Each pair is the chance at which a state begins, and that below which it ends.
+AT_EXIT_M, AT_EXIT = 2.5, (0.5, 0.42)
+OUTSIDE = (0.7, 0.3)
+# Off every room, between rooms and this far from an exit, is a passage that nobody has drawn.
+DOORSTEP_M = 6.0
+
+# How far from a door somebody may be last heard, and still be through it before the next report is missed.
+REACH_M = {"approaching": 8.0, "other": 3.5, "receding": 1.0}
+HEADING_M_S = 0.2  # slower than this, the distance to a door says nothing of the direction
+HEADING_OVER_MS = 4_000
+
+FADED_DB = 8.0  # an outer wall or door takes about this much
+RECENT_MS, USUAL_MS = 4_000, 30_000  # over which the loudest signal is averaged
+
+
+def chance_within(reach_m: float, distance_m: float, radius_m: float) -> float:
+    """That the true place is within `reach_m` of something that is `distance_m` from the estimate."""
+    sigma_m = max(radius_m, 0.5) / SIGMAS_IN_RADIUS
+    return 0.5 * math.erfc((distance_m - reach_m) / sigma_m / math.sqrt(2))
+
+
+def signals_in(reception: Reception) -> list[tuple[str, int]]:
+    """The beacons that a copy of a packet tells of, each with its RSSI."""
+    body = reception.packet.body
+    found = [(each.address, each.rssi_dbm) for each in body.beacons] if isinstance(body, Sightings) else []
+    return (
+        [*found, (reception.beacon, reception.rssi_dbm)] if reception.beacon and reception.rssi_dbm else found
+    )
+
+
+@dataclass(frozen=True)
+class SignalLevel:
+    """The loudest beacon's RSSI, of late and as usual."""
+
+    time_ms: int
+    recent_dbm: float
+    usual_dbm: float
+
+    @property
+    def fading(self) -> bool:
+        return self.usual_dbm - self.recent_dbm >= FADED_DB
+
+    def then(self, time_ms: int, rssi_dbm: float) -> Self:
+        def averaged(before_dbm: float, over_ms: int) -> float:
+            share = 1 - math.exp(-max(time_ms - self.time_ms, 0) / over_ms)
+            return round(before_dbm + share * (rssi_dbm - before_dbm), 1)
+
+        return type(self)(time_ms, averaged(self.recent_dbm, RECENT_MS), averaged(self.usual_dbm, USUAL_MS))
+
+
+@dataclass(frozen=True)
+class WayOut:
+    """The nearest exit that leads off the plan."""
+
+    name: str
+    distance_m: float
+    moving: bool
+    reachable: float  # the chance of being near enough to slip through it unheard
+    outside: float  # the chance of being outside the building
+    outside_ms: int | None  # since when that has been likely
+    # An earlier distance, and the speed towards the exit since the one before that.
+    earlier_ms: int
+    earlier_m: float
+    approach_m_s: float
+
+
+@dataclass(frozen=True)
+class Exits:
+    """A resident's relation to the exits of their floor."""
+
+    at: str | None = None  # the exit that they are at
+    at_ms: int | None = None
+    way_out: WayOut | None = None
+
+    def then(self, spot: Spot, outside: float, moving: bool, in_bed: bool, landmarks: Landmarks) -> "Exits":
+        """After a new position. `outside` is the chance that it is off every room."""
+        if not (ways := landmarks.exits.get(spot.floor_id)):
+            return Exits()
+        by_distance = sorted(
+            ((way.box.distance_m(spot.x, spot.y), way) for way in ways), key=lambda it: it[0]
+        )
+        at = None if in_bed else self._exit_at(spot, by_distance)
+        nearest = next((each for each in by_distance if each[1].leads_out), None)
+        way_out = nearest and self._way_out(spot, outside, moving, *nearest, landmarks)
+        return Exits(at, (self.at_ms or spot.time_ms) if at else None, way_out)
+
+    def _exit_at(self, spot: Spot, by_distance: list[tuple[float, Exit]]) -> str | None:
+        least = AT_EXIT[self.at_ms is not None]
+        for distance_m, way in by_distance:
+            if chance_within(AT_EXIT_M, distance_m, spot.radius_m) < least:
+                break
+            if _opens_from(way, spot) or self.at == way.name:
+                return way.name
+        return None
+
+    def _way_out(
+        self, spot: Spot, outside: float, moving: bool, distance_m: float, way: Exit, landmarks: Landmarks
+    ) -> WayOut:
+        last = self.way_out or WayOut(way.name, distance_m, False, 0, 0, None, spot.time_ms, distance_m, 0)
+        if (elapsed_ms := spot.time_ms - last.earlier_ms) >= HEADING_OVER_MS:
+            speed_m_s = round((last.earlier_m - distance_m) * 1000 / elapsed_ms, 2)
+            last = replace(last, earlier_ms=spot.time_ms, earlier_m=distance_m, approach_m_s=speed_m_s)
+        heading = "other"
+        if moving and abs(last.approach_m_s) >= HEADING_M_S:
+            heading = "approaching" if last.approach_m_s > 0 else "receding"
+        reachable = chance_within(REACH_M[heading], distance_m, spot.radius_m)
+
+        if outside or spot.room_id is None:
+            beyond_m = landmarks.outlines[spot.floor_id].distance(shapely.Point(spot.x, spot.y))
+            if beyond_m:
+                outside = outside or 1 - chance_within(0, beyond_m, spot.radius_m)
+            elif distance_m > DOORSTEP_M and last.outside_ms is None:
+                outside = 0
+        is_outside = outside >= OUTSIDE[last.outside_ms is not None]
+        return WayOut(
+            last.name if is_outside and last.outside_ms else way.name,
+            round(distance_m, 2),
+            moving,
+            round(reachable * (moving or _opens_from(way, spot)), 3),
+            round(outside, 3),
+            (last.outside_ms or spot.time_ms) if is_outside else None,
+            last.earlier_ms,
+            round(last.earlier_m, 2),
+            last.approach_m_s,
+        )
+
+
+def _opens_from(way: Exit, spot: Spot) -> bool:
+    return spot.room_id is None or spot.room_id in way.room_ids

@@ -1,0 +1,114 @@
+"""A step of the server's clock, applied to every stored time from which a duration is measured.
+
+Readings and the history of what was done stay as they were recorded.
+"""
+
+from typing import Any
+
+from sqlalchemy import Column, ColumnElement, Connection, case, exists, func, or_, select
+
+from server.store import alerts, journal, lanes, locks, notices, schema
+from server.store.settings import Settings
+
+# After a step back by more than this, only times in the future were stored by the wrong clock.
+GROSS_STEP_MS = 86_400_000
+RECENT_MS = 3_600_000  # an alert that ended longer ago affects no other
+FUTURE_MS = 120_000  # further ahead than any clock that is merely a little out
+_JUST_BEFORE_MS = 1_000
+
+_ALERT_TIMERS = (
+    *("since_ms", "raised_ms", "ended_ms", "resolved_ms"),
+    *("acknowledged_ms", "first_acknowledged_ms", "rang_again_ms", "upgraded_ms"),
+)
+
+
+class Steps(Settings):
+    """The steps so far."""
+
+    STORED_AS = "clock"
+
+    total_ms: int = 0
+    last_ms: int = 0
+    last_at_ms: int | None = None  # by the clock as it ran afterwards
+
+
+def shifted(stored: Any, step_ms: int) -> Any:
+    """JSON with each moment moved. A moment is a number whose name ends in `_ms`; 0 is none."""
+    if not isinstance(stored, dict):
+        return stored
+    return {
+        name: value + step_ms if name.endswith("_ms") and value else shifted(value, step_ms)
+        for name, value in stored.items()
+    }
+
+
+def apply(db: Connection, step_ms: int, before_ms: int) -> Steps:
+    """The clock showed `before_ms`, and from now on runs `step_ms` later."""
+    after_ms = before_ms + step_ms
+    lanes.disturb(db, lanes.ALL)  # each pipeline must load its wearables again
+    locks.hold(db, locks.Lock.ALERTS)
+    from_ms = after_ms if step_ms < -GROSS_STEP_MS else 0
+
+    def shift(*columns: Column[Any], where: ColumnElement[bool]) -> None:
+        db.execute(columns[0].table.update().where(where).values({c: c + step_ms for c in columns}))
+
+    entry, alert, gateway = schema.journal.c, schema.alerts.c, schema.gateways.c
+    needed = entry.priority.is_not(None) | (entry.accepted_ms > before_ms - journal.KEEP_AT_LEAST_MS)
+    shift(entry.received_ms, entry.accepted_ms, where=needed)
+    states = schema.wearer_states
+    db.execute(states.update().values(shift_ms=func.coalesce(states.c.shift_ms, 0) + step_ms))
+    for column in gateway["last_heard_ms", "problem_ms", "last_frame_ms", "back_ms"]:
+        shift(column, where=column > from_ms)
+    shift(schema.devices.c.last_heard_ms, where=schema.devices.c.last_heard_ms > from_ms)
+    for row in db.execute(schema.presence.select().where(schema.presence.c.reported_ms > from_ms)).all():
+        theirs = schema.presence.update().where(schema.presence.c.resident_id == row.resident_id)
+        moments = {name: getattr(row, name) for name in ("reported_ms", "position", "situation")}
+        db.execute(theirs.values(shifted(moments, step_ms)))
+
+    running = alerts.OPEN | alerts.LASTING | (alert.ended_ms > before_ms - RECENT_MS)
+    for row in db.execute(schema.alerts.select().where(running)).all():
+        moments = {name: getattr(row, name) for name in (*_ALERT_TIMERS, "position")}
+        db.execute(schema.alerts.update().where(alert.id == row.id).values(shifted(moments, step_ms)))
+    alarm = schema.alarms.c
+    shift(alarm.boot_ms, alarm.time_ms, alarm.received_ms, where=alarm.received_ms > before_ms - RECENT_MS)
+    notices.shift_timers(db, step_ms)
+
+    if step_ms > 0:  # nobody is signed out
+        expires = schema.credentials.c.expires_ms
+        shift(expires, where=expires > before_ms)
+    else:  # what has begun or ended stays so
+        for table in (schema.assignments, schema.absences):
+            for column in table.c["since_ms", "until_ms"]:
+                passed = column.between(after_ms - _JUST_BEFORE_MS, before_ms)
+                db.execute(table.update().where(passed).values({column: after_ms - _JUST_BEFORE_MS}))
+    steps = Steps(total_ms=Steps.load(db).total_ms + step_ms, last_ms=step_ms, last_at_ms=after_ms)
+    steps.save(db)
+    return steps
+
+
+def newest_stored_ms(db: Connection) -> int:
+    """The latest time that the server's clock is known to have shown."""
+    return db.scalar(select(func.max(schema.gateways.c.last_heard_ms))) or 0
+
+
+def pull_back_future(db: Connection, now_ms: int) -> bool:
+    """Mend what a step that nobody saw has left in the future. Returns whether any alert or resident changed.
+
+    Such reports are forgotten, since their age is not known, and open alerts' timers start again.
+    """
+    limit_ms, timers = now_ms + FUTURE_MS, schema.alerts.c[*_ALERT_TIMERS]
+    heard = schema.devices.c.last_heard_ms
+    future = (alerts.OPEN, or_(*(timer > limit_ms for timer in timers)))
+    found = (
+        exists().where(*future),
+        exists().where(schema.presence.c.reported_ms > limit_ms),
+        exists().where(heard > limit_ms),
+    )
+    if not db.scalar(select(or_(*found))):
+        return False
+    locks.hold(db, locks.Lock.ALERTS)
+    pulled = {timer: case((timer > now_ms, now_ms), else_=timer) for timer in timers}
+    db.execute(schema.alerts.update().where(*future).values(pulled))
+    db.execute(schema.presence.delete().where(schema.presence.c.reported_ms > limit_ms))
+    db.execute(schema.devices.update().where(heard > limit_ms).values(last_heard_ms=now_ms))
+    return True
