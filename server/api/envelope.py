@@ -4,10 +4,12 @@ import asyncio
 from fnmatch import fnmatchcase
 
 from fastapi import HTTPException
-from sqlalchemy.exc import OperationalError
+from sqlalchemy.exc import DBAPIError, OperationalError
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from server.store import damage
 
 MAX_BODY_BYTES = 64 * 1024
 MAX_PAUSE_S = 30.0  # in a body; an upload that has stalled would keep its turn for ever
@@ -72,6 +74,11 @@ class Envelope:
 
         try:
             await self._app(scope, receive_limited, send_with_headers)
-        except OperationalError:
-            unavailable = JSONResponse({"detail": "the database is unavailable; nothing was changed"}, 503)
-            await unavailable(scope, receive, send_with_headers)
+        except DBAPIError as error:
+            if damage.is_damage(error):
+                detail = damage.ADVICE
+            elif isinstance(error, OperationalError):
+                detail = "the database is unavailable; nothing was changed"
+            else:
+                raise
+            await JSONResponse({"detail": detail}, 503)(scope, receive, send_with_headers)

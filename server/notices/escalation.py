@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 
 from server.alerts.rules import RULES, drill
 from server.store import alerts, contacts, notices, schema
+from server.store.clock_steps import FUTURE_MS
 from server.store.contacts import TIERS
 from server.store.notices import Purpose
 from server.store.rows import Record
@@ -121,6 +122,11 @@ def _still_wanted(notice: Record, alert: Record) -> bool:
     return _calls_for_help(alert) and notice.ring == alert.rings
 
 
+def _has_come(due_ms: int, longest_wait_ms: int, now_ms: int) -> bool:
+    """A time further ahead than any wait was stored before the clock went back, and is not waited for."""
+    return not now_ms < due_ms <= now_ms + longest_wait_ms + FUTURE_MS
+
+
 def _urgency(alert: Record, purpose: Purpose) -> tuple[bool, bool, int, bool]:
     """The least goes first."""
     return purpose == "answer", alert.kind == "drill", _RANK[alert.priority], purpose == "reminder"
@@ -142,7 +148,7 @@ def agenda(db: Connection, now_ms: int) -> Agenda:
             found.to_cancel.append(notice.id)
             continue
         under_way.add((alert.id, contact.id))
-        if not notice.attempts or notice.next_attempt_ms <= now_ms:
+        if not notice.attempts or _has_come(notice.next_attempt_ms, 1000 * max(notices.BACKOFF_S), now_ms):
             found.to_send.append(Errand(notice, alert, contact))
     found.to_send.sort(key=lambda e: (_urgency(e.alert, e.notice.purpose), e.notice.next_attempt_ms))
 
@@ -163,12 +169,13 @@ def agenda(db: Connection, now_ms: int) -> Agenda:
         elif (due_ms := timing.rings_again_ms(alert)) is not None and due_ms <= now_ms:
             found.to_ring_again.append(alert)
         elif _calls_for_help(alert):
+            every_ms = timing.repeat_ms(alert)
             for contact in recipients.values():
                 if (alert.id, contact.id) in under_way or not timing.is_due(alert, contact, now_ms):
                     continue
                 if (last := told.get((alert.id, contact.id))) is None:
                     found.to_post.append((alert, contact, "alert"))
-                elif alert.kind != "drill" and last.repeat_from_ms + timing.repeat_ms(alert) <= now_ms:
+                elif alert.kind != "drill" and _has_come(last.repeat_from_ms + every_ms, every_ms, now_ms):
                     found.to_post.append((alert, contact, "reminder"))
     found.to_post.sort(key=lambda each: _urgency(each[0], each[2]))
     del found.to_post[MAX_POSTED_AT_ONCE:]

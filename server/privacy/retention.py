@@ -12,7 +12,7 @@ from sqlalchemy import exists, func, null, select
 
 from server.privacy.shredding import delete_some, shredding
 from server.reports.days import keep_summaries
-from server.store import home, schema
+from server.store import clock_steps, home, schema
 from server.store.database import Database, now_ms
 from server.store.settings import Settings
 
@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 
 FIRST_SWEEP_S = 600.0  # leaves time to put right a clock that was wrong at the start
 SWEEP_EVERY_S = 3600.0
+DOUBT_CLOCK_MS = 7 * 86_400_000  # nothing is deleted for so long after the clock has leapt ahead
 PAUSE_S = 0.05  # between two batches
 
 Days = Annotated[int, Field(ge=7, le=36_500)] | None
@@ -76,6 +77,9 @@ def sweep(database: Database, now: int) -> Iterator[None]:
     with database.read() as db:
         periods, zone = Retention.load(db), home.time_zone(db)
         resident_ids = list(db.scalars(select(schema.residents.c.id)))
+        step = clock_steps.Steps.load(db)
+    if step.last_ms > clock_steps.GROSS_STEP_MS and now < (step.last_at_ms or 0) + DOUBT_CLOCK_MS:
+        return
     for resident_id in resident_ids:
         yield from _sweep_readings(database, resident_id, periods, zone, now)
     alerts, alarms, notices, absences = schema.alerts.c, schema.alarms.c, schema.notices.c, schema.absences.c

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 
 from sqlalchemy import ColumnElement, Connection, Select, case, func, select
 
-from server.store import alert_events, bulk, locks, rows
+from server.store import alert_events, locks, rows
 from server.store.rows import ConflictError, NotFoundError, Record
 from server.store.schema import alerts, devices, gateways, notices, residents
 
@@ -93,14 +93,6 @@ def newest(
     if end_ms is not None:
         wanted.append(alerts.c.raised_ms < end_ms)
     return list(db.execute(_described().where(*wanted).order_by(alerts.c.id.desc()).limit(limit)))
-
-
-_LASTING_NOW = bulk.Gathering(select(alerts.c.subject, alerts.c.kind).where(LASTING))
-
-
-def lasting(db: Connection) -> set[tuple[str, str]]:
-    """The subject and kind of each alert whose cause has not ended."""
-    return {(subject, kind) for subject, kind in _LASTING_NOW.rows(db)}
 
 
 def reaching(db: Connection, subject: Subject, kinds: Collection[str], time_ms: int) -> list[Record]:

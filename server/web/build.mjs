@@ -2,7 +2,13 @@ import { copyFile, readFile, writeFile } from "node:fs/promises";
 import { build } from "esbuild";
 
 const { metafile } = await build({
-  entryPoints: { app: "src/main.tsx", ticker: "src/ticker.ts", drawing: "src/drawing.ts" },
+  entryPoints: {
+    app: "src/main.tsx",
+    ticker: "src/ticker.ts",
+    drawing: "src/drawing.ts",
+    going: "src/styles/going.css",
+    "service-worker": "src/push/service-worker.ts",
+  },
   outdir: "static",
   bundle: true,
   minify: true,
@@ -10,7 +16,8 @@ const { metafile } = await build({
   target: ["chrome100", "firefox100", "safari15.4"],
   loader: { ".png": "dataurl", ".woff2": "file" },
 });
-for (const name of ["index.html", "icon.svg"]) await copyFile(`src/${name}`, `static/${name}`);
+for (const name of ["index.html", "icon.svg", "icon-192.png", "icon-512.png", "manifest.webmanifest"])
+  await copyFile(`src/${name}`, `static/${name}`);
 
 // The bundled libraries' licences ask to travel with their code.
 const folders = Object.keys(metafile.inputs).map(

@@ -4,10 +4,12 @@ Mail scanners and link previews open links, so GET changes nothing and names nob
 """
 
 import asyncio
+from dataclasses import dataclass
 from html import escape
+from typing import Literal
 
 from fastapi import APIRouter, Request
-from starlette.responses import HTMLResponse, Response
+from starlette.responses import HTMLResponse, JSONResponse, Response
 
 from server.api.context import Server
 from server.notices import links, wording
@@ -44,18 +46,27 @@ _REFUSALS: dict[links.Refusal, tuple[int, str, str]] = {
 }
 
 
-def _page(
-    tone: str, title: str, lines: list[str], alert_id: int | None = None, status: int = 200, form: str = ""
-) -> HTMLResponse:
-    content = "".join(f"<p>{escape(line)}</p>" for line in lines) + form
-    dashboard = f"/#/alerts/{alert_id}" if alert_id else "/"
-    text = _PAGE.format(tone=tone, title=escape(title), content=content, dashboard=dashboard)
-    return HTMLResponse(text, status, _HEADERS)
+@dataclass(frozen=True)
+class _Page:
+    tone: Literal["asking", "yours", "taken", "refused"]
+    title: str
+    lines: list[str]
+    alert_id: int | None = None
+    status: int = 200
+
+    def response(self, request: Request) -> Response:
+        """The service worker asks for JSON, to put it in a notification."""
+        if request.method == "POST" and request.headers.get("Accept") == "application/json":
+            return JSONResponse({"title": self.title, "lines": self.lines}, self.status, _HEADERS)
+        content = "".join(f"<p>{escape(line)}</p>" for line in self.lines) + _BUTTON * (self.tone == "asking")
+        dashboard = f"/#/alerts/{self.alert_id}" if self.alert_id else "/"
+        text = _PAGE.format(tone=self.tone, title=escape(self.title), content=content, dashboard=dashboard)
+        return HTMLResponse(text, self.status, _HEADERS)
 
 
-def _refusal(error: links.DeadLinkError) -> HTMLResponse:
+def _refusal(error: links.DeadLinkError) -> _Page:
     status, title, advice = _REFUSALS[error.why]
-    return _page("taken" if error.why == "closed" else "refused", title, [advice], status=status)
+    return _Page("taken" if error.why == "closed" else "refused", title, [advice], status=status)
 
 
 def _verified(database: Database, token: str) -> links.Link:
@@ -65,21 +76,21 @@ def _verified(database: Database, token: str) -> links.Link:
 
 
 @router.api_route("/{token}", methods=["GET", "HEAD"])
-def show_link(token: str, server: Server) -> HTMLResponse:
+def show_link(token: str, request: Request, server: Server) -> Response:
     try:
         alert = _verified(server.database, token).alert
     except links.DeadLinkError as error:
-        return _refusal(error)
+        return _refusal(error).response(request)
     if alert.kind == "drill":
         title, line = "This is a drill", "Nobody needs help. Press the button to show that it reached you."
     elif alert.acknowledged_ms is None:
         title, line = f"Alert {alert.id} needs somebody", "Press the button if you are going to see to it."
     else:
         title, line = f"Somebody has alert {alert.id}", "Press the button to see who, and to say you go too."
-    return _page("asking", title, [line], alert.id, form=_BUTTON)
+    return _Page("asking", title, [line], alert.id).response(request)
 
 
-def _answer(database: Database, token: str) -> tuple[links.Link, HTMLResponse]:
+def _answer(database: Database, token: str) -> tuple[links.Link, _Page]:
     _verified(database, token)
     with database.write() as db:
         link = links.verify(db, token, now_ms())
@@ -89,38 +100,38 @@ def _answer(database: Database, token: str) -> tuple[links.Link, HTMLResponse]:
     lines = [wording.heading(alert), *wording.whereabouts(alert, present, context)[1]]
     when = context.clock(alert.acknowledged_ms or context.now_ms)
     if alert.kind == "drill":
-        return link, _page("yours", "Thank you", [*lines, f"Noted for {link.name}."], alert.id)
+        return link, _Page("yours", "Thank you", [*lines, f"Noted for {link.name}."], alert.id)
     if alert.acknowledged_by != link.name:
         lines.append(f"{alert.acknowledged_by} acknowledged it at {when}. Your answer is noted too.")
-        return link, _page("taken", f"{alert.acknowledged_by} was quicker", lines, alert.id)
+        return link, _Page("taken", f"{alert.acknowledged_by} was quicker", lines, alert.id)
     lines.append(f"Acknowledged as {link.name} at {when}. Resolve it in Stepward, or it will ring again.")
-    return link, _page("yours", "You have it", lines, alert.id)
+    return link, _Page("yours", "You have it", lines, alert.id)
 
 
 @router.post("/{token}")
-async def answer_link(token: str, request: Request, server: Server) -> HTMLResponse:
+async def answer_link(token: str, request: Request, server: Server) -> Response:
     client = request.client.host[:200] if request.client else None
     action = "acknowledge alert"
     try:
         link, page = await asyncio.to_thread(_answer, server.database, token)
     except links.DeadLinkError as error:
         await server.scribe.note(Deed("refused", action, "link", address=client))
-        return _refusal(error)
+        return _refusal(error).response(request)
     server.alerts_changed()
     target = f"/alerts/{link.alert.id}/acknowledge"
     await server.scribe.note(
         Deed("changed", action, "link", link.name, client, target, link.alert.resident_id)
     )
-    return page
+    return page.response(request)
 
 
 @router.post("/{token}/received")
-def confirm_receipt(token: str, server: Server) -> Response:
+def confirm_receipt(token: str, request: Request, server: Server) -> Response:
     """A subscribed browser says that it shows the notice. That acknowledges nothing."""
     try:
         notice = _verified(server.database, token).notice
     except links.DeadLinkError as error:
-        return _refusal(error)
+        return _refusal(error).response(request)
     if notice.received_ms is None:
         with server.database.write() as db:
             notices.mark(db, notice.id, "received_ms", now_ms())

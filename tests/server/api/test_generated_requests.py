@@ -17,7 +17,7 @@ from tests.kit.home import heard, summary
 
 EXAMPLES = int(os.environ.get("TEST_FUZZ_EXAMPLES", 0))
 # These make the server connect to an address from the request. Their own tests use servers on loopback.
-CONNECTING = ("/api/v1/contacts", "/api/v1/heartbeat", "/api/v1/mqtt")
+CONNECTING = ("/api/v1/contacts", "/api/v1/heartbeat", "/api/v1/mqtt", "/api/v1/push/subscriptions")
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
 # The first of each thing outlives the run, and with it the credentials that the run uses.
 SETTINGS = """

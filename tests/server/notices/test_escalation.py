@@ -131,6 +131,8 @@ def test_repeats_follow_a_step_of_the_clock(database):
     turn(database, 0)
     do(database, notices.shift_timers, -3_600_000)
     assert turns(database, -3600, -3481, -3480) == {-3480: ["nurse: fall reminder"]}
+    unseen = turns(database, -9000, -8881, -8880)  # set back while the server was off
+    assert unseen == {-9000: ["nurse: fall reminder"], -8880: ["nurse: fall reminder"]}
 
 
 def test_only_equipment_stops_escalating_by_recovering(database):

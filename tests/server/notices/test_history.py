@@ -9,9 +9,12 @@ from server.backup import revisions
 from server.notices.escalation import agenda
 from server.privacy.retention import Retention, sweep
 from server.store import alert_events, notices, schema
+from server.store.clock_steps import Steps
 from server.store.database import Database, now_ms
 from tests.kit.outside import store_alert
 from tests.kit.waiting import eventually
+
+DAY_MS = 86_400_000
 
 
 def resolutions(home, alert):
@@ -58,7 +61,10 @@ def test_export_erasure_and_retention_cover_the_history(any_home, hook):
     assert counts() == [3, 2, 1]
     with home.database.write() as db:
         Retention(alerts_days=7).save(db)
-    list(sweep(home.database, now_ms() + 9 * 86_400_000))
+        Steps(last_ms=9 * DAY_MS, last_at_ms=now_ms() + 9 * DAY_MS).save(db)
+    list(sweep(home.database, now_ms() + 9 * DAY_MS))
+    assert counts() == [3, 2, 1]  # a clock that has just leapt ahead may be wrong
+    list(sweep(home.database, now_ms() + 17 * DAY_MS))
     assert counts() == [0, 0, 0]
 
 

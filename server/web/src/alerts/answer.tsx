@@ -1,9 +1,12 @@
 /** Acknowledging and resolving. */
 import { signal } from "@preact/signals";
-import { Check, CircleCheck } from "lucide-preact";
+import { Check, CircleCheck, TriangleAlert } from "lucide-preact";
 import { useState } from "preact/hooks";
+import { answer, api } from "../api";
 import { type Alert, alerts } from "../feed";
-import { moment } from "../time";
+import { useFetched } from "../fetched";
+import { FormDialog } from "../settings/parts";
+import { moment, span } from "../time";
 import { Problem, useAction } from "../ui/action";
 import { Dialog } from "../ui/dialog";
 import { KindIcon } from "./kinds";
@@ -11,6 +14,8 @@ import { acknowledge, needsAnswer, resolve } from "./open";
 import { OUTCOMES, whereRaised, who } from "./words";
 
 const MAX_NOTE = 2000;
+/** For a rule that has no time of its own; as in `server/alerts/judge.py`. */
+const RING_AGAIN_S = 3600;
 
 /** Kept outside the cards, so that a note being typed outlives its card. */
 export const resolving = signal<Alert | null>(null);
@@ -31,7 +36,7 @@ export function useAnswer(alert: Alert, justMoved?: (id: number) => boolean) {
     if (!moved && !busy) run(() => acknowledge(alert.id));
   }
 
-  const words = open ? "Acknowledge" : "Resolve";
+  const words = open ? "Acknowledge" : alert.kind === "drill" ? "End drill" : "Resolve";
   const button = (
     <button
       type="button"
@@ -49,19 +54,57 @@ export function useAnswer(alert: Alert, justMoved?: (id: number) => boolean) {
 }
 
 export function Resolving() {
-  return resolving.value && <Resolution key={resolving.value.id} alert={resolving.value} />;
+  const alert = resolving.value;
+  return (
+    alert &&
+    (alert.kind === "drill" ? <EndDrill id={alert.id} /> : <Resolution key={alert.id} alert={alert} />)
+  );
+}
+
+function close() {
+  resolving.value = null;
+}
+
+function EndDrill({ id }: { id: number }) {
+  return (
+    <FormDialog
+      title="End the drill?"
+      verb="End it now"
+      save={() => resolve(id, { outcome: "false" })}
+      onClose={close}
+    >
+      <p>Whoever has not answered yet no longer can. Left alone, it ends by itself.</p>
+    </FormDialog>
+  );
+}
+
+/** Resolving does not end a cause, such as a wearable's silence. */
+function StillGoingOn({ alert }: { alert: Alert }) {
+  const { resident_id: id, kind } = alert;
+  const { value: rules } = useFetched(`rules/${id}`, () =>
+    answer(
+      id ? api.GET("/api/v1/residents/{id}/rules", { params: { path: { id } } }) : api.GET("/api/v1/rules"),
+    ),
+  );
+  const afterS = rules?.items.find((rule) => rule.kind === kind)?.setting.after_s;
+  return (
+    <p class="notice caution" role="alert">
+      <TriangleAlert /> <strong>This is still going on.</strong> {alert.reason} If you resolve it and nothing
+      changes, it rings again{rules && ` after ${span(afterS || RING_AGAIN_S)}`}.
+    </p>
+  );
 }
 
 function Resolution({ alert }: { alert: Alert }) {
   const { busy, problem, submit } = useAction();
-  const close = () => {
-    resolving.value = null;
-  };
   const correcting = alert.state === "resolved";
-  const overtaken = !correcting && !busy && !alerts.value.some(({ id }) => id === alert.id);
+  const current = alerts.value.find(({ id }) => id === alert.id);
+  const overtaken = !correcting && !busy && !current;
   const save = submit(async (form) => {
     const outcome = form.get("outcome") === "real" ? "real" : "false";
-    await resolve(alert.id, { outcome, note: String(form.get("note")).trim() || null });
+    // An empty note is left out, so that it cannot replace one that was saved on another screen meanwhile.
+    const note = String(form.get("note")).trim() || (correcting ? null : undefined);
+    await resolve(alert.id, { outcome, note });
     close();
   });
   const hints = alert.care
@@ -79,6 +122,8 @@ function Resolution({ alert }: { alert: Alert }) {
         </div>
       </div>
       <form class="stack" onSubmit={save}>
+        {current?.ended === null && <StillGoingOn alert={current} />}
+        {correcting && <small>What you saved before stays in the alert's history.</small>}
         <fieldset class="outcomes">
           <legend>What did you find?</legend>
           {(["real", "false"] as const).map((outcome) => (

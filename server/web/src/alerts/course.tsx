@@ -1,96 +1,104 @@
-/** What became of an alert, in order: who was told, who answered, and what they found. */
-import type { ComponentChildren } from "preact";
-import { api, everything, type Schemas } from "../api";
-import { useFetched } from "../fetched";
+/** An alert's whole history, in order: who was told, who answered, and what they found. */
+import { useState } from "preact/hooks";
+import type { Schemas } from "../api";
 import { moment, span } from "../time";
-import { Problem } from "../ui/action";
 import type { Explained } from "./evidence";
-import { changes } from "./open";
 import { OUTCOMES } from "./words";
 
-const EVERY_MS = 10_000;
+type Entry = Schemas["HistoryEntry"];
+
 const EVENTS: Record<string, string> = { fall: "Fall detected", button: "Pressed the button" };
+/** With more reminders than this, they are left out until asked for. */
+const MAX_REMINDERS = 3;
 
 interface Step {
   time: string;
   words: string;
-  detail?: string;
+  detail?: string | null;
+  note?: string | null;
   failed?: boolean;
-  more?: ComponentChildren;
 }
 
-function between(from: string, to: string): string {
-  return span(Math.max(0, Date.parse(to) - Date.parse(from)) / 1000);
-}
-
-function ownSteps(alert: Explained): Step[] {
-  const { since, raised, ended, acknowledged, resolved, outcome, note } = alert;
-  const { events } = alert.evidence;
-  const steps: Step[] = events.map(({ time }) => ({ time, words: EVENTS[alert.kind] ?? alert.title }));
-  if (!events.length) steps.push({ time: since, words: "Began" });
-  steps.push({
-    time: raised,
-    words: alert.late ? "Raised late" : "Raised",
-    detail: alert.late ? "the news was held up on its way to the server" : undefined,
-  });
-  if (ended && !events.length)
-    steps.push({ time: ended, words: alert.care ? "The cause ended" : "Recovered" });
-  if (acknowledged) {
-    const words = `Acknowledged by ${alert.acknowledged_by}`;
-    steps.push({ time: acknowledged, words, detail: `after ${between(raised, acknowledged)}` });
+function stepOf(entry: Entry, alert: Explained): Omit<Step, "time"> {
+  const { user_name: user, contact_name: contact, detail } = entry;
+  const outcome = entry.outcome && OUTCOMES[entry.outcome].toLowerCase();
+  const waited = span(Math.max(0, Date.parse(entry.time) - Date.parse(alert.raised)) / 1000);
+  const answered = `after ${waited}${contact ? ", from a notice" : ""}`;
+  switch (entry.kind) {
+    case "raised":
+      return alert.late
+        ? { words: "Raised late", detail: "the news was held up on its way to the server" }
+        : { words: "Raised", detail: detail === alert.reason ? null : detail };
+    case "repeated":
+      return { words: "It happened again", detail };
+    case "ended":
+      return { words: alert.care ? "The cause ended" : "Recovered", detail };
+    case "acknowledged":
+      return { words: `Acknowledged by ${user}`, detail: answered };
+    case "also_answered":
+      return { words: `Also answered by ${user}`, detail: answered };
+    case "rang_again":
+      return { words: "Rang again", detail, failed: true };
+    case "resolved":
+      return user
+        ? { words: `Resolved by ${user}: ${outcome}`, note: detail }
+        : { words: "Closed by itself", detail };
+    case "amended":
+      return { words: `Amended by ${user}: ${outcome}`, note: detail };
+    case "notified":
+      return { words: `Sent to ${contact}` };
+    case "reminded":
+      return { words: `Sent again to ${contact}` };
+    case "told_answer":
+      return { words: `Told ${contact} of the answer` };
+    case "notice_failed":
+      return { words: `Not delivered to ${contact}`, detail, failed: true };
+    case "drill_started":
+      return { words: `Started by ${user}` };
+    case "shown":
+      return { words: `Shown to ${user}`, detail };
   }
-  if (resolved) {
-    const words = outcome
-      ? `Resolved by ${alert.resolved_by}: ${OUTCOMES[outcome].toLowerCase()}`
-      : "Closed by itself";
-    steps.push({ time: resolved, words, more: note && <blockquote>{note}</blockquote> });
-  }
-  return steps;
-}
-
-function noticeStep({
-  state,
-  contact_name,
-  created,
-  finished,
-  error,
-  next_attempt,
-}: Schemas["Notice"]): Step {
-  if (error) {
-    const again = next_attempt && !finished ? `; trying again at ${moment(next_attempt, true)}` : "";
-    return { time: created, words: `Not delivered to ${contact_name}`, detail: error + again, failed: true };
-  }
-  if (!finished) return { time: created, words: `Sending to ${contact_name}` };
-  if (state === "cancelled") return { time: finished, words: `No longer sent to ${contact_name}` };
-  return { time: finished, words: `Sent to ${contact_name}` };
 }
 
 export function Course({ alert }: { alert: Explained }) {
-  const { value: notices, problem } = useFetched(
-    `notices/${alert.id}`,
-    () => everything(api.GET("/api/v1/notices", { params: { query: { alert_id: alert.id } } })),
-    EVERY_MS,
-    changes.value,
-  );
-  const steps = [...ownSteps(alert), ...(notices ?? []).map(noticeStep)];
-  steps.sort((a, b) => Date.parse(a.time) - Date.parse(b.time));
+  const [whole, setWhole] = useState(false);
+  const { history, rings_again } = alert;
+  const reminders = history.filter(({ kind }) => kind === "reminded").length;
+  const folded = !whole && reminders > MAX_REMINDERS;
+  const steps: Step[] = [
+    ...(alert.kind === "drill" ? [] : [{ time: alert.since, words: EVENTS[alert.kind] ?? "Began" }]),
+    ...history
+      .filter(({ kind }) => !folded || kind !== "reminded")
+      .map((entry) => ({ time: entry.time, ...stepOf(entry, alert) })),
+  ];
   return (
     <section class="card padded">
-      <h2>What happened</h2>
-      <ol class="course">
-        {steps.map(({ time, words, detail, failed, more }, index) => (
-          <li key={index} class={failed ? "failed" : undefined}>
-            <strong>{words}</strong>
-            <small>
-              <time dateTime={time}>{moment(time, true)}</time>
-              {detail && ` · ${detail}`}
-            </small>
-            {more}
-          </li>
-        ))}
-      </ol>
-      {notices?.length === 0 && <small>No contact has been sent a notice of it.</small>}
-      <Problem text={problem && `Who was told is not known. ${problem}`} />
+      <div class="card-head">
+        <h2>What happened</h2>
+        {folded && (
+          <button type="button" class="secondary small" onClick={() => setWhole(true)}>
+            Show {reminders} reminders
+          </button>
+        )}
+      </div>
+      <div class="stack">
+        <ol class="course">
+          {steps.map(({ time, words, detail, failed, note }, index) => (
+            <li key={index} class={failed ? "failed" : undefined}>
+              <strong>{words}</strong>
+              <small>
+                <time dateTime={time}>{moment(time, true)}</time>
+                {detail && ` · ${detail}`}
+              </small>
+              {note && <blockquote>{note}</blockquote>}
+            </li>
+          ))}
+        </ol>
+        {rings_again && <p class="notice">Unless it is resolved, it rings again at {moment(rings_again)}.</p>}
+        {!history.some(({ contact_name }) => contact_name) && (
+          <small>No contact has been sent a notice of it.</small>
+        )}
+      </div>
     </section>
   );
 }

@@ -5,6 +5,7 @@ import { resolving, useAnswer } from "../alerts/answer";
 import { Marks } from "../alerts/card";
 import { Activity, Trace } from "../alerts/charts";
 import { Course } from "../alerts/course";
+import { DrillOfAlert } from "../alerts/drill";
 import { type Explained, explained } from "../alerts/evidence";
 import { KindIcon } from "../alerts/kinds";
 import { Progress } from "../alerts/listing";
@@ -16,8 +17,8 @@ import { session } from "../session";
 import { clock, moment } from "../time";
 import { Problem } from "../ui/action";
 
-/** The evidence of a new alert is still arriving. */
-const EVERY_MS = 15_000;
+/** The evidence of a new alert is still arriving, and its history grows. */
+const EVERY_MS = 5000;
 
 export function AlertPage({ id }: { id: number }) {
   const { value: alert, problem } = useFetched(`alert/${id}`, () => explained(id), EVERY_MS, changes.value);
@@ -29,8 +30,9 @@ export function AlertPage({ id }: { id: number }) {
       <Problem text={problem} />
       {alert && <Summary alert={alert} />}
       {alert && (
-        <div class={alert.resident_id ? "explained" : "stack"}>
+        <div class={alert.resident_id || alert.kind === "drill" ? "explained" : "stack"}>
           <div class="stack">
+            {alert.kind === "drill" && <DrillOfAlert id={alert.id} />}
             <Whereabouts alert={alert} />
             <Movement alert={alert} />
           </div>
@@ -70,7 +72,7 @@ function Summary({ alert }: { alert: Explained }) {
           </a>
         )}
         {alert.state !== "resolved" && button}
-        {mine && (
+        {mine && alert.kind !== "drill" && (
           <button
             type="button"
             class="secondary"
@@ -124,8 +126,12 @@ function Movement({ alert }: { alert: Explained }) {
           impact && (
             <section key={time} class="card padded">
               <div class="card-head">
-                <h2>The impact at {clock(time, true)}</h2>
-                <span class="badge">Peak {impact.peak_g.toFixed(1)} g</span>
+                <h2>
+                  The {impact.impact_seen ? "impact" : "fall"} at {clock(time, true)}
+                </h2>
+                <span class="badge">
+                  {impact.impact_seen ? `Peak ${impact.peak_g.toFixed(1)} g` : "The impact was not heard"}
+                </span>
                 {impact.tipped_deg !== null && (
                   <span class="badge">Tipped by {impact.tipped_deg.toFixed(0)}°</span>
                 )}

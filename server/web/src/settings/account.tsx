@@ -1,7 +1,8 @@
-/** One's own password. */
+/** One's own password, and the devices on which one is told of alerts. */
 import { useState } from "preact/hooks";
 import { answer, api, Refusal } from "../api";
 import { session } from "../session";
+import { Devices, ThisDevice } from "./devices";
 import { NewPassword, SavedForm, Section } from "./parts";
 import { ROLES } from "./user-form";
 
@@ -18,7 +19,9 @@ export function Account() {
   }
 
   return (
-    <div class="account">
+    <div class="account stack">
+      {role !== "family" && <ThisDevice />}
+      {role !== "family" && <Devices user={user} />}
       <Section
         title="Change your password"
         about={`Signed in as ${user} (${ROLES[role].name.toLowerCase()}).`}
@@ -32,7 +35,10 @@ export function Account() {
             </label>
             <NewPassword name="new" label="New password" />
             <NewPassword name="again" label="New password again" />
-            <small>At least 10 characters. Your other devices will be signed out, wall displays too.</small>
+            <small>
+              At least 10 characters. Your other devices will be signed out, wall displays too, and get no
+              alerts until you sign in there again.
+            </small>
           </div>
         </SavedForm>
       </Section>

@@ -15,7 +15,7 @@ export const TOLD_OF: Record<Priority, string> = {
 const EXAMPLES = [
   ["Mail", "mailtos://USER:PASSWORD@HOST?to=ADDRESS"],
   ["SMS", "twilio://SID:TOKEN@FROM/TO"],
-  ["Push", "ntfys://HOST/TOPIC"],
+  ["ntfy app", "ntfys://HOST/TOPIC"],
   ["Webhook", "jsons://HOST/PATH"],
 ];
 
@@ -45,7 +45,7 @@ export function ContactForm({ contact, onClose }: { contact?: Schemas["Contact"]
         save={() => answer(api.DELETE("/api/v1/contacts/{id}", { params }))}
         onClose={onClose}
       >
-        <p>They are told of no more alerts, and their notices leave the outbox.</p>
+        <p>They are told of no more alerts. What they were sent stays in each alert's history.</p>
       </FormDialog>
     );
   return (

@@ -32,7 +32,7 @@ export function Contacts({
     >
       {contacts?.length === 0 && (
         <p class="notice caution">
-          <TriangleAlert /> There is no contact yet, so an alert reaches only those who have a screen open.
+          <TriangleAlert /> There is no contact yet, so an alert reaches only open screens and staff phones.
         </p>
       )}
       <ul class="rows contacts">
@@ -69,21 +69,7 @@ function Row({ contact, onEdit, onTested }: { contact: Contact; onEdit: () => vo
         <small>
           {TOLD_OF[contact.least_priority]} · {contact.url}
         </small>
-        <div role="status">
-          {busy ? (
-            <small>Sending a test…</small>
-          ) : !contact.tried ? (
-            <small>Not tested yet</small>
-          ) : contact.problem ? (
-            <small class="failed">
-              <TriangleAlert /> Failed at {moment(contact.tried, true)}: {contact.problem}
-            </small>
-          ) : (
-            <small class="worked">
-              <Check /> Delivered at {moment(contact.tried, true)}
-            </small>
-          )}
-        </div>
+        <div role="status">{busy ? <small>Sending a test…</small> : <LastAttempt {...contact} />}</div>
         <Problem text={problem} />
       </div>
       <span class="row">
@@ -101,5 +87,18 @@ function Row({ contact, onEdit, onTested }: { contact: Contact; onEdit: () => vo
         </button>
       </span>
     </li>
+  );
+}
+
+export function LastAttempt({ tried, problem }: Pick<Contact, "tried" | "problem">) {
+  if (!tried) return <small>Not tested yet</small>;
+  return problem ? (
+    <small class="failed">
+      <TriangleAlert /> Failed at {moment(tried, true)}: {problem}
+    </small>
+  ) : (
+    <small class="worked">
+      <Check /> Delivered at {moment(tried, true)}
+    </small>
   );
 }

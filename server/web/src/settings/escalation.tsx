@@ -1,9 +1,11 @@
 /** What happens when nobody acknowledges an alert, and when the server itself fails. */
 import { PRIORITIES } from "../alerts/open";
-import { answer, api, everything } from "../api";
+import { answer, api, everything, type Schemas } from "../api";
 import { TIERS } from "./contact-form";
 import { Contacts } from "./contacts";
+import { Devices } from "./devices";
 import { Heartbeat } from "./heartbeat";
+import { LinkAddress } from "./link-address";
 import { Outbox } from "./outbox";
 import { SavedForm, Section, useStored } from "./parts";
 
@@ -33,71 +35,112 @@ export function Escalation() {
           problem={problem && `This is not being updated. ${problem}`}
           onChange={reload}
         />
+        <Devices />
         <Outbox notices={value?.notices} />
       </div>
       <div class="stack">
         <Delays />
+        <LinkAddress />
         <Heartbeat />
       </div>
     </div>
   );
 }
 
+type Priority = (typeof BY_PRIORITY)[number];
+
+interface Column {
+  heading: string;
+  /** Of its form field, after the priority's. */
+  suffix: string;
+  least: number;
+  seconds: (priority: Priority) => number | undefined;
+}
+
+function Minutes({ columns }: { columns: Column[] }) {
+  return (
+    <table class="delays">
+      <thead>
+        <tr>
+          <th>Priority</th>
+          {columns.map(({ heading }) => (
+            <th key={heading}>{heading}</th>
+          ))}
+        </tr>
+      </thead>
+      <tbody>
+        {BY_PRIORITY.map((priority) => (
+          <tr key={priority}>
+            <th scope="row">
+              <span class={`badge ${priority}`}>{PRIORITIES[priority]}</span>
+            </th>
+            {columns.map(({ heading, suffix, least, seconds }) => (
+              <td key={heading}>
+                <input
+                  name={`${priority}_${suffix}`}
+                  type="number"
+                  min={least}
+                  max={1440}
+                  step="any"
+                  required
+                  aria-label={`${PRIORITIES[priority]}, ${heading.toLowerCase()}, minutes`}
+                  defaultValue={+((seconds(priority) ?? 0) / 60).toFixed(2)}
+                />
+              </td>
+            ))}
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}
+
+function save(form: FormData) {
+  const seconds = (name: string) => form.getAll(name).map((minutes) => Math.round(Number(minutes) * 60));
+  const body: Partial<Schemas["Escalation-Input"]> = {};
+  for (const priority of BY_PRIORITY) {
+    body[`${priority}_s`] = seconds(`${priority}_s`);
+    body[`${priority}_repeat_s`] = seconds(`${priority}_repeat_s`)[0];
+    body[`${priority}_resolve_s`] = seconds(`${priority}_resolve_s`)[0];
+  }
+  return answer(api.PATCH("/api/v1/escalation", { body: body as Schemas["Escalation-Input"] }));
+}
+
 function Delays() {
   const { value: delays, problem } = useStored("delays", () => answer(api.GET("/api/v1/escalation")));
-
-  function save(form: FormData) {
-    const seconds = (priority: string) =>
-      form.getAll(priority).map((minutes) => Math.round(Number(minutes) * 60));
-    const body = {
-      emergency_s: seconds("emergency"),
-      urgent_s: seconds("urgent"),
-      routine_s: seconds("routine"),
-    };
-    return answer(api.PATCH("/api/v1/escalation", { body }));
-  }
-
   return (
     <Section
       title="When each tier is told"
-      about="Minutes after an alert is raised, if nobody has acknowledged it. 0 is at once."
+      about="Minutes after an alert rings, if nobody has acknowledged it. 0 is at once."
       problem={problem}
     >
       {delays && (
         <SavedForm save={save}>
-          <table class="delays">
-            <thead>
-              <tr>
-                <th>Priority</th>
-                {TIERS.map((tier) => (
-                  <th key={tier}>Tier {tier}</th>
-                ))}
-              </tr>
-            </thead>
-            <tbody>
-              {BY_PRIORITY.map((priority) => (
-                <tr key={priority}>
-                  <th scope="row">
-                    <span class={`badge ${priority}`}>{PRIORITIES[priority]}</span>
-                  </th>
-                  {TIERS.map((tier) => (
-                    <td key={tier}>
-                      <input
-                        name={priority}
-                        type="number"
-                        min={0}
-                        max={1440}
-                        step="any"
-                        required
-                        aria-label={`${PRIORITIES[priority]}, tier ${tier}, minutes`}
-                        defaultValue={+((delays[`${priority}_s`][tier - 1] ?? 0) / 60).toFixed(2)}
-                      />
-                    </td>
-                  ))}
-                </tr>
-              ))}
-            </tbody>
-          </table>
+          <Minutes
+            columns={TIERS.map((tier) => ({
+              heading: `Tier ${tier}`,
+              suffix: "s",
+              least: 0,
+              seconds: (priority) => delays[`${priority}_s`][tier - 1],
+            }))}
+          />
+          <small>
+            Notices repeat until the alert is acknowledged. If it is then not resolved in time, it rings
+            again. Both are in minutes.
+          </small>
+          <Minutes
+            columns={(
+              [
+                ["Repeat every", "repeat_s"],
+                ["Ring again after", "resolve_s"],
+              ] as const
+            ).map(([heading, suffix]) => ({
+              heading,
+              suffix,
+              least: 0.01,
+              seconds: (priority) => delays[`${priority}_${suffix}`],
+            }))}
+          />
         </SavedForm>
       )}
     </Section>

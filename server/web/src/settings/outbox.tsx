@@ -5,6 +5,8 @@ import { Section, sentence } from "./parts";
 
 type Notice = Schemas["Notice"];
 
+const PURPOSES = { alert: "Alert", reminder: "Reminder of alert", answer: "Answer to alert", test: "Test" };
+
 function standing(notice: Notice): { tone: string; word: string; detail?: string } {
   const tries = `${notice.attempts} ${notice.attempts === 1 ? "attempt" : "attempts"}`;
   const cause = `${sentence(notice.error ?? "")}.`;
@@ -21,7 +23,7 @@ function standing(notice: Notice): { tone: string; word: string; detail?: string
       return {
         tone: "",
         word: "No longer needed",
-        detail: notice.attempts ? `Not delivered in ${tries}.` : undefined,
+        detail: notice.attempts ? `Not delivered in ${tries}. ${notice.error ? cause : ""}` : undefined,
       };
     case "waiting":
       return notice.error && notice.next_attempt
@@ -47,7 +49,7 @@ export function Outbox({ notices }: { notices?: Notice[] }) {
                 <p>
                   {notice.alert_id ? (
                     <a class="link" href={`#/alerts/${notice.alert_id}`}>
-                      Alert {notice.alert_id}
+                      {notice.alert_kind === "drill" ? "Drill" : PURPOSES[notice.purpose]} {notice.alert_id}
                     </a>
                   ) : (
                     "Test"

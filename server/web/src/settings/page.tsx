@@ -4,6 +4,7 @@ import { role } from "../session";
 import { Tabs } from "../ui/tabs";
 import { Account } from "./account";
 import { Audit } from "./audit";
+import { Drills } from "./drills";
 import { Escalation } from "./escalation";
 import { Integrations } from "./integrations";
 import { People } from "./people";
@@ -23,6 +24,7 @@ const TABS: [Tab, ...Tab[]] = [
   { slug: "people", name: "People", Page: People },
   { slug: "rules", name: "Alert rules", Page: HomeRules },
   { slug: "contacts", name: "Escalation", Page: Escalation },
+  { slug: "drill", name: "Drill", Page: Drills },
   { slug: "integrations", name: "Integrations", Page: Integrations },
   { slug: "privacy", name: "Privacy", Page: Privacy },
   { slug: "audit", name: "Audit log", Page: Audit },

@@ -1,0 +1,159 @@
+/** Web Push: this device's own switch, and the list of subscribed devices. */
+import { Bell, Smartphone } from "lucide-preact";
+import { useState } from "preact/hooks";
+import { answer, api } from "../api";
+import {
+  check,
+  lapsed,
+  own,
+  type Subscription,
+  subscriptions,
+  supported,
+  turnOff,
+  turnOn,
+} from "../push/subscription";
+import { Problem, useAction } from "../ui/action";
+import { TOLD_OF } from "./contact-form";
+import { LastAttempt } from "./contacts";
+import { PATIENT, Section, useStored } from "./parts";
+
+type Priority = Subscription["least_priority"];
+
+const EVERY_MS = 5000;
+const ENDINGS = {
+  signed_out: "Gets no alerts: its user is signed out there. Signing in again renews it.",
+  not_staff: "Gets no alerts: its user is no longer staff.",
+  expired: "Gets no alerts: its push service has dropped it. Opening Stepward there renews it.",
+};
+
+function obstacle(): string | undefined {
+  if (!isSecureContext)
+    return "Browsers allow this only over HTTPS, and this page came without. Ask your administrator.";
+  if (!supported)
+    return "This browser cannot do it. On an iPhone or iPad, choose Share, then Add to Home Screen, and open Stepward from there.";
+  if (Notification.permission === "denied")
+    return "This browser blocks Stepward's notifications. Allow them in its settings for this site.";
+}
+
+export function ThisDevice() {
+  const { busy, problem, run } = useAction();
+  const [chosen, setChosen] = useState<Priority>("urgent");
+  const blocked = obstacle();
+  const least = own.value?.least_priority ?? chosen;
+  return (
+    <Section
+      title="Alerts on this device"
+      about="A notification for each alert, also while Stepward is closed or the phone is locked."
+      action={own.value && <span class="badge good">On</span>}
+    >
+      <div class="stack">
+        {lapsed.value && !blocked && (
+          <p class="notice caution">They have stopped: this device was removed, or could not be renewed.</p>
+        )}
+        {blocked ? (
+          <p class="notice caution">{blocked}</p>
+        ) : (
+          <label class="field">
+            Tell me of
+            <select
+              value={least}
+              disabled={busy}
+              onChange={({ currentTarget }) => {
+                const priority = currentTarget.value as Priority;
+                setChosen(priority);
+                if (own.value) run(() => turnOn(priority));
+              }}
+            >
+              {Object.entries(TOLD_OF).map(([priority, words]) => (
+                <option key={priority} value={priority}>
+                  {words}
+                </option>
+              ))}
+            </select>
+          </label>
+        )}
+        <small>
+          It sounds like any message, so a phone that is silenced or in Do Not Disturb stays quiet. It needs
+          the internet, and stops when you sign out, until somebody of the staff signs in here. Lock the phone
+          and have a colleague send a test before you rely on it.
+        </small>
+        <Problem text={problem} />
+        <div class="actions">
+          {(own.value || lapsed.value) && (
+            <button type="button" class="secondary" disabled={busy} onClick={() => run(turnOff)}>
+              Turn off
+            </button>
+          )}
+          {!own.value && !blocked && (
+            <button type="button" disabled={busy} onClick={() => run(() => turnOn(least))}>
+              <Bell /> Turn on
+            </button>
+          )}
+        </div>
+      </div>
+    </Section>
+  );
+}
+
+/** One user's, or everybody's. */
+export function Devices({ user }: { user?: string }) {
+  const { value, problem, reload } = useStored(`devices/${own.value?.id}`, subscriptions, EVERY_MS);
+  const listed = value?.filter((each) => !user || each.user_name === user);
+  if (user && !listed?.length && !problem) return null;
+  return (
+    <Section
+      title={user ? "Your devices" : "Staff phones"}
+      about="Told at once, before any tier. Staff turn this on under My account, on each device."
+      problem={problem && `This is not being updated. ${problem}`}
+    >
+      {listed?.length === 0 && <p class="empty">Nobody has turned it on yet.</p>}
+      <ul class="rows contacts">
+        {listed?.map((each) => (
+          <Row key={each.id} subscription={each} onChange={reload} />
+        ))}
+      </ul>
+    </Section>
+  );
+}
+
+function Row({ subscription, onChange }: { subscription: Subscription; onChange: () => void }) {
+  const { busy, problem, run } = useAction();
+  const { id, name, ended } = subscription;
+  const params = { path: { id } };
+  const here = id === own.value?.id;
+  const test = () => answer(api.POST("/api/v1/push/subscriptions/{id}/test", { params, ...PATIENT }));
+  const remove = () =>
+    here ? turnOff() : answer(api.DELETE("/api/v1/push/subscriptions/{id}", { params })).then(check);
+  return (
+    <li>
+      <span class="emblem">
+        <Smartphone />
+      </span>
+      <div>
+        <strong>{name}</strong>
+        <small>
+          {TOLD_OF[subscription.least_priority]}
+          {here && " · this device"}
+        </small>
+        <div role="status">
+          {ended ? <small class="failed">{ENDINGS[ended]}</small> : <LastAttempt {...subscription} />}
+        </div>
+        <Problem text={problem} />
+      </div>
+      <span class="row">
+        {[...(ended ? [] : [["Test", test] as const]), ["Remove", remove] as const].map(([verb, work]) => (
+          <button
+            key={verb}
+            type="button"
+            class="secondary small"
+            aria-label={`${verb}: ${name}`}
+            disabled={busy}
+            onClick={() => run(work).then(onChange)}
+          >
+            {verb}
+          </button>
+        ))}
+      </span>
+    </li>
+  );
+}

@@ -1,0 +1,38 @@
+/** Starting a drill, and the results of the last few. */
+import { Siren } from "lucide-preact";
+import { DRILL_EVERY_MS, DrillResult } from "../alerts/drill";
+import { answer, api } from "../api";
+import { Problem, useAction } from "../ui/action";
+import { Section, useStored } from "./parts";
+
+const SHOWN = 5;
+
+export function Drills() {
+  const load = () => answer(api.GET("/api/v1/drills", { params: { query: { limit: SHOWN } } }));
+  const { value, problem, reload } = useStored("drills", load, DRILL_EVERY_MS);
+  const starting = useAction();
+  const start = () => starting.run(() => answer(api.POST("/api/v1/drills"))).then(reload);
+  return (
+    <div class="stack drills">
+      <Section
+        title="Drill"
+        about="A test alert, marked as one, that shows whom a real one would reach."
+        problem={problem && `This is not being updated. ${problem}`}
+        action={
+          <button type="button" disabled={starting.busy || value?.items[0]?.running} onClick={start}>
+            <Siren /> Start a drill
+          </button>
+        }
+      >
+        <p>
+          It rings every screen, and goes at once to every contact and staff phone, as loudly as an emergency.
+          It ends by itself after five minutes, and counts in no report.
+        </p>
+        <Problem text={starting.problem} />
+      </Section>
+      {value?.items.map((drill) => (
+        <DrillResult key={drill.id} drill={drill} />
+      ))}
+    </div>
+  );
+}

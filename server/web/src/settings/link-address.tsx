@@ -1,0 +1,56 @@
+/** The server's address in the "I'm going" links of notices. */
+import { TriangleAlert } from "lucide-preact";
+import { answer, api } from "../api";
+import { SavedForm, Section, useStored } from "./parts";
+
+const EVERY_MS = 5000;
+const SOURCES = {
+  setting: "as set here",
+  origin: "from --origin",
+  browser: "at which an administrator used Stepward",
+  token: "at which an administrator's program used Stepward",
+};
+
+export function LinkAddress() {
+  const load = () => answer(api.GET("/api/v1/escalation/address"));
+  const { value, problem, reload } = useStored("link-address", load, EVERY_MS);
+  const save = (form: FormData) => {
+    const body = { address: String(form.get("address")).trim() || null };
+    return answer(api.PUT("/api/v1/escalation/address", { body })).then(reload);
+  };
+  return (
+    <Section
+      title="The “I'm going” link"
+      about="Each notice has a link that acknowledges its alert, with no sign-in."
+      problem={problem}
+    >
+      {value && (
+        <SavedForm save={save}>
+          {(!value.address || value.local) && (
+            <p class="notice caution">
+              <TriangleAlert />{" "}
+              {value.address
+                ? "The links point at localhost, so they work on no phone."
+                : "The server's address is not known, so notices have no link."}{" "}
+              Enter the address at which phones reach it.
+            </p>
+          )}
+          <label class="field">
+            The server's address
+            <input
+              name="address"
+              type="url"
+              placeholder="https://HOST"
+              defaultValue={value.source === "setting" ? (value.address ?? "") : ""}
+            />
+          </label>
+          {value.source && (
+            <small>
+              Links begin with {value.address}, {SOURCES[value.source]}.
+            </small>
+          )}
+        </SavedForm>
+      )}
+    </Section>
+  );
+}
