@@ -30,7 +30,8 @@ _TABLE: tuple[tuple[frozenset[Role], str, str], ...] = (
     (STAFF, "PATCH", "/residents/{}/absences/{}"),
     # The building and its devices
     (STAFF, "GET", "/floors /floors/{} /floors/{}/survey /rooms /beacons /gateways /faults"),
-    (STAFF, "GET", "/wearables /wearables/{} /unknown-devices /assignments"),
+    (STAFF, "GET", "/wearables /wearables/{} /unknown-devices /assignments /unconfirmed-assignments"),
+    (STAFF, "POST", "/assignments/{}/confirm"),
     (ADMINISTRATORS, "POST", "/residents /residents/{}/known-walks /assignments /wearables /beacons /floors"),
     (ADMINISTRATORS, "POST", "/gateways /gateways/{}/token"),
     (ADMINISTRATORS, "PATCH", "/home /residents/{} /assignments/{} /wearables/{} /beacons/{} /floors/{}"),

@@ -13,7 +13,7 @@ from sqlalchemy.exc import DBAPIError
 
 from server.backup import archive, ids, revisions
 from server.backup.archive import BackupError, Head, Rows, TableHead, damaged
-from server.store import audit
+from server.store import assignments, audit
 from server.store.database import now_ms
 
 _OTHERS = text(
@@ -82,8 +82,8 @@ def _fill(db: Connection, tables: list[Table], parts: Iterable[TableHead | Rows]
         ids.go_on_from(db, table, head.last_id)
 
 
-def restore(url: URL, file: BinaryIO, *, replace: bool = False) -> Head:
-    """No server may be using the database."""
+def restore(url: URL, file: BinaryIO, *, replace: bool = False, ask_staff: bool = False) -> Head:
+    """No server may be using the database. With `ask_staff`, they must confirm who wears each wearable."""
     head, parts = archive.read(file)
     tables = revisions.tables_of(head.revision, "this backup")
     try:
@@ -92,6 +92,8 @@ def restore(url: URL, file: BinaryIO, *, replace: bool = False) -> Head:
             revisions.migrate(db, head.revision)
             _fill(db, tables, parts)
             revisions.migrate(db, "head")
+            if ask_staff:
+                assignments.mark_restored(db, head.made_ms, now_ms())
             audit.record(db, audit.Deed("changed", "restore backup", "command line"), now_ms())
             if db.dialect.name != "sqlite":
                 db.exec_driver_sql("ANALYZE")

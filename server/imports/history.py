@@ -3,16 +3,19 @@
 A file fills in only what is not known yet. So nothing counts twice, and importing twice changes nothing.
 """
 
+import time
 from dataclasses import dataclass
 
 import numpy as np
 from sqlalchemy import Connection
 
 from estimators.activity.intensity import ACTIGRAPH_PER_COUNT, VECTOR_MAGNITUDE, VERTICAL_AXIS
+from estimators.steps.gait import Gait
 from estimators.steps.length import typical_length_m
 from server.imports.minutes import Row
 from server.imports.upload import Uploaded
 from server.store import imports, rows
+from server.store.database import Database
 from server.store.imports import Known
 from server.store.minutes import IMPORTED, MIN_COVERED_S, MINUTE_MS, MinuteRow
 from server.store.schema import residents
@@ -33,23 +36,49 @@ class Outcome:
     known: int
 
 
-def add(db: Connection, resident_id: int, file: Uploaded) -> Outcome:
-    rows.get(db, residents, resident_id, lock=True)  # or the same file, sent twice at once, would count twice
+def add(database: Database, resident_id: int, file: Uploaded) -> Outcome:
+    """A part at a time, so that no alarm waits for it. If it is cut short, importing again adds the rest."""
+    import_id, added = None, 0
+    for first in range(0, len(file.rows), imports.MINUTES_A_WRITE):
+        part = file.rows[first : first + imports.MINUTES_A_WRITE]
+        timed = {file.zero_ms + row.index * MINUTE_MS: row for row in part}
+        with database.write() as db:
+            import_id, count = _add_part(db, resident_id, import_id, timed, file.gait)
+        added += count
+        time.sleep(imports.PAUSE_S)
     since_ms = file.zero_ms + file.rows[0].index * MINUTE_MS
     until_ms = file.zero_ms + (file.rows[-1].index + 1) * MINUTE_MS
-    known = imports.known(db, resident_id, since_ms, until_ms)
-    timed = ((file.zero_ms + row.index * MINUTE_MS, row) for row in file.rows)
-    new = {start_ms: row for start_ms, row in timed if _adds(row, known.get(start_ms, Known()))}
-    import_id = None
-    if new:
-        import_id = imports.begin(db, resident_id, min(new), max(new) + MINUTE_MS, file.gait.worn)
-        length_m = typical_length_m(file.gait)
-        found = [
-            _remainder(row, known.get(start_ms, Known()), import_id, resident_id, start_ms, length_m)
-            for start_ms, row in new.items()
-        ]
-        imports.record(db, resident_id, found)
-    return Outcome(import_id, since_ms, until_ms, len(new), len(file.rows) - len(new))
+    return Outcome(import_id, since_ms, until_ms, added, len(file.rows) - added)
+
+
+def _add_part(
+    db: Connection, resident_id: int, import_id: int | None, timed: dict[int, Row], gait: Gait
+) -> tuple[int | None, int]:
+    """Returns the import's id, once it has one, and how many minutes were added."""
+    rows.get(db, residents, resident_id, lock=True)  # or the same file, sent twice at once, would count twice
+    known = imports.known(db, resident_id, min(timed), max(timed) + MINUTE_MS)
+    new = {start_ms: row for start_ms, row in timed.items() if _adds(row, known.get(start_ms, Known()))}
+    if not new:
+        return import_id, 0
+    if import_id is None:
+        import_id = imports.begin(db, resident_id, min(new), max(new) + MINUTE_MS, gait.worn)
+    else:
+        imports.extend(db, import_id, max(new) + MINUTE_MS)
+    length_m = typical_length_m(gait)
+    found = [
+        _remainder(row, known.get(start_ms, Known()), import_id, resident_id, start_ms, length_m)
+        for start_ms, row in new.items()
+    ]
+    imports.record(db, resident_id, found)
+    return import_id, len(new)
+
+
+def remove(database: Database, resident_id: int, import_id: int) -> None:
+    while True:
+        with database.write() as db:
+            if not imports.remove_part(db, resident_id, import_id):
+                return
+        time.sleep(imports.PAUSE_S)
 
 
 def _adds(row: Row, known: Known) -> bool:

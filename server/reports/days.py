@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from server.reports import clock, readings
 from server.reports.readings import Readings
 from server.reports.summary import Outline, Setting, Summary, span_ms, summarise
-from server.store import database, days, minutes
+from server.store import database, days, home, minutes
 from server.store.database import Database
 from server.store.days import DayRow
 from server.store.rows import Record
@@ -121,6 +121,13 @@ def store_summaries(opened: Database, resident_id: int, first: dt.date, last: dt
                 unerased = residents.select().where(residents.c.id == resident_id)
                 if db.execute(unerased.with_for_update(read=True, key_share=True)).first():
                     days.record(db, due)
+
+
+def prepare_to_keep(opened: Database, resident_id: int, before_ms: int, now_ms: int) -> None:
+    """Works out beforehand what `keep_summaries` needs, so that its transaction is short."""
+    with opened.read() as db:
+        date = clock.local(min(before_ms, now_ms), home.time_zone(db)).date()
+    store_summaries(opened, resident_id, date - 2 * clock.DAY, date + clock.DAY, now_ms)
 
 
 def keep_summaries(db: Connection, resident_id: int, before_ms: int, now_ms: int) -> None:

@@ -5,12 +5,15 @@ from typing import Literal, get_args
 from pydantic import Field
 from sqlalchemy import Connection, select
 
-from server.live.views import Time, View
+from server.live.resident import AlertOff, alerts_off
+from server.live.views import Position, Time, View
 from server.reports import activity, alert_list, clock, stuck
 from server.reports.alert_list import ListedAlert
+from server.reports.places import UNKNOWN_PLACE, Building
 from server.reports.trends import Trend, trend_report
-from server.store import assignments, home, minutes, schema
+from server.store import assignments, home, minutes, rule_settings, schema
 from server.store.alerts import Priority
+from server.store.coverage_gaps import CoverageGaps
 from server.store.minutes import MINUTE_MS
 from server.store.rows import Record
 from server.store.schema import absences, alerts, presence, residents
@@ -32,6 +35,15 @@ class ShiftResident(View):
     measured_minutes: int
     alerts: int = Field(description="Raised in the period, or still open.")
     flags: list[Trend]
+    alerts_off: list[AlertOff] = Field(description="At the end of the period.")
+    lost_rooms: list[str] = Field(description="Their bedroom and off-limits rooms that have left the plan.")
+    unconfirmed: bool = Field(description="Since a restore, nobody has confirmed their wearable.")
+
+
+class ShiftAlert(ListedAlert):
+    place: str | None = Field(
+        description="In words, with the floor, and any doubt or age. Null if it has none."
+    )
 
 
 class Handover(View):
@@ -40,8 +52,8 @@ class Handover(View):
     time_zone: str
     start: Time
     end: Time
-    open_alerts: list[ListedAlert] = Field(description="At the end of the period; the most pressing first.")
-    closed_alerts: list[ListedAlert] = Field(description="Resolved in the period; care before equipment.")
+    open_alerts: list[ShiftAlert] = Field(description="At the end of the period; the most pressing first.")
+    closed_alerts: list[ShiftAlert] = Field(description="Resolved in the period; care before equipment.")
     residents: list[ShiftResident] = Field(description="By name.")
 
 
@@ -59,17 +71,31 @@ def _state(
     return "not_worn" if latest == "not_worn" or (current and not resident.worn) else "followed", None
 
 
+def _with_places(db: Connection, found: list[ListedAlert]) -> list[ShiftAlert]:
+    query = select(*alerts.c["id", "position", "wearable_id"]).where(alerts.c.id.in_([a.id for a in found]))
+    stored, building = {row.id: row for row in db.execute(query)}, Building.load(db)
+
+    def place(alert: ListedAlert) -> str | None:
+        if position := stored[alert.id].position:
+            return building.place(Position.model_validate(position), alert.since)
+        return UNKNOWN_PLACE if alert.resident_id or stored[alert.id].wearable_id else None
+
+    return [ShiftAlert(**dict(alert), place=place(alert)) for alert in found]
+
+
 def handover(db: Connection, start_ms: int, end_ms: int) -> Handover:
     """The period ends now at the latest."""
     zone, periods = home.time_zone(db), schema.assignments
     unresolved_at_start = alerts.c.resolved_ms.is_(None) | (alerts.c.resolved_ms >= start_ms)
-    found = alert_list.listed(
+    raised = alert_list.listed(
         db, alerts.c.raised_ms < end_ms, unresolved_at_start, notes=True, as_of_ms=end_ms
     )
+    found = _with_places(db, raised)
+    gaps = CoverageGaps(db, rule_settings.as_of(db, end_ms), end_ms)
     begun = (absences.c.since_ms < end_ms, absences.c.until_ms.is_(None) | (absences.c.until_ms >= end_ms))
     away = {absence.resident_id: absence for absence in db.execute(absences.select().where(*begun))}
     wearing = (periods.c.since_ms < end_ms, assignments.lasts_past(end_ms - 1))
-    equipped = set(db.scalars(select(periods.c.resident_id).where(*wearing)))
+    equipped = {period.resident_id: period for period in db.execute(periods.select().where(*wearing))}
 
     listed = []
     everyone = select(residents, presence.c.reported_ms, presence.c.worn).outerjoin(presence)
@@ -95,6 +121,9 @@ def handover(db: Connection, start_ms: int, end_ms: int) -> Handover:
             "measured_minutes": totals.minutes.measured,
             "alerts": sum(alert.resident_id == resident.id for alert in found),
             "flags": trends.flags,
+            "alerts_off": alerts_off(gaps.limits(resident.id)),
+            "lost_rooms": gaps.lost_rooms(resident.id, resident.lost_bedroom_id),
+            "unconfirmed": resident.id in equipped and equipped[resident.id].restored_ms is not None,
         }
         listed.append(ShiftResident.model_validate(values))
 

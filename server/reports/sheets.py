@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from server.reports import words
 from server.reports.alert_list import ListedAlert
 from server.reports.daily import DailyReport
-from server.reports.handover import Handover
+from server.reports.handover import Handover, ShiftAlert
 from server.reports.response import AlertReport
 from server.reports.trends import TrendReport
 
@@ -32,8 +32,13 @@ def _sheet(rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()) -> by
 
 
 def _told(alerts: Sequence[ListedAlert], zone: str) -> str:
+    def title(alert: ListedAlert) -> str:
+        return (
+            f"{alert.title}, {alert.place}" if isinstance(alert, ShiftAlert) and alert.place else alert.title
+        )
+
     return "; ".join(
-        f"{words.moment(a.since, zone)} {a.title} ({a.standing.lower()}{f': {a.note}' if a.note else ''})"
+        f"{words.moment(a.since, zone)} {title(a)} ({a.standing.lower()}{f': {a.note}' if a.note else ''})"
         for a in alerts
     )
 
@@ -98,12 +103,13 @@ def handover(report: Handover) -> bytes:
         | {
             "remark": words.state(resident, zone, report.end),
             "flags": " ".join(f.text for f in resident.flags),
+            "alerts_off": "; ".join(words.gaps(resident, zone, report.end)),
         }
         for resident in report.residents
     ]
     equipment = {a.subject_name for a in (*report.open_alerts, *report.closed_alerts) if not a.resident_id}
     rows += [period | {"name": name} | alerts_of(None, name) for name in sorted(equipment)]
-    return _sheet(rows, (*period, *figures, "remark", "open_alerts", "closed_alerts", "flags"))
+    return _sheet(rows, (*period, *figures, "remark", "open_alerts", "closed_alerts", "flags", "alerts_off"))
 
 
 def alerts(report: AlertReport) -> bytes:

@@ -3,7 +3,8 @@
 import datetime as dt
 from zoneinfo import ZoneInfo
 
-from server.reports.handover import ShiftResident
+from server.live.resident import AlertOff
+from server.reports.handover import Handover, ShiftResident
 
 UNKNOWN = "–"
 
@@ -37,6 +38,30 @@ def moment(time: dt.datetime, zone: str, beside: dt.datetime | None = None) -> s
     if beside and beside.astimezone(local.tzinfo).date() == local.date():
         return f"{local:%H:%M}"
     return f"{local.day} {local:%b %H:%M}"
+
+
+def alert_off(off: AlertOff, zone: str, end: dt.datetime) -> str:
+    """Which alert is off, until when, by whom and why."""
+    if off.hours:
+        when = f"outside {off.hours.start} to {off.hours.end}"
+    else:
+        when = f"until {moment(off.until, zone, end)}" if off.until else "until switched on"
+    who = f", by {off.by}" if off.by else ""
+    return f"{off.title} alert off {when}{who}: {off.reason or 'no reason given'}"
+
+
+def gaps(resident: ShiftResident, zone: str, end: dt.datetime) -> list[str]:
+    """All that keeps an alert of theirs from being raised, or from naming them."""
+    off = [alert_off(each, zone, end) + " (whole home)" * each.whole_home for each in resident.alerts_off]
+    return [*off, *resident.lost_rooms, *["Wearable not confirmed since a restore."] * resident.unconfirmed]
+
+
+def gaps_by_name(report: Handover) -> list[tuple[str, str]]:
+    """A name and a gap. One that every resident has is given once."""
+    found = [(r.name, gaps(r, report.time_zone, report.end)) for r in report.residents]
+    common = [gap for gap in found[0][1] if all(gap in theirs for _, theirs in found)] if found[1:] else []
+    own = [(name, gap) for name, theirs in found for gap in theirs if gap not in common]
+    return [*(("Everyone", gap) for gap in common), *own]
 
 
 def state(resident: ShiftResident, zone: str, end: dt.datetime) -> str:

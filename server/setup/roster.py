@@ -11,7 +11,7 @@ from sqlalchemy import Connection, select
 from estimators.floor import MAX_NAME_LENGTH, is_one_line
 from gateway.files.table import is_comment, number, tidy
 from server.setup.sheet import Sheet, SheetError, readings
-from server.store import home, rows
+from server.store import bulk, home
 from server.store.schema import floors, residents, rooms
 
 HEIGHT_M = (0.5, 2.5)
@@ -170,11 +170,17 @@ def judge(db: Connection, listed: list[Listed]) -> list[Entry]:
     return entries
 
 
-def admit(db: Connection, listed: list[Listed]) -> list[Entry]:
+_ADD = bulk.Insertion(residents, lambda insert: insert.inline())
+
+
+def admit(db: Connection, judged: list[Entry]) -> list[Entry]:
+    """Adds the new. They are judged before the transaction, which takes far longer than this."""
     home.get(db, lock=True)  # or two imports at once would each find everyone new
-    entries = judge(db, listed)
-    for entry in entries:
-        if entry.outcome == "new":
-            values = {"name": entry.name, "height_m": entry.height_m, "bedroom_id": entry.bedroom_id}
-            rows.add(db, residents, values | {"simulated": False})
+    here = {_key(name) for (name,) in bulk.plain_rows(db, select(residents.c.name))}
+    entries = [
+        Entry(e.row, e.name, "known") if e.outcome == "new" and _key(e.name) in here else e for e in judged
+    ]
+    same = {"simulated": False, "step_scale": 1.0}
+    new = (entry for entry in entries if entry.outcome == "new")
+    _ADD.run(db, [{"name": e.name, "height_m": e.height_m, "bedroom_id": e.bedroom_id} | same for e in new])
     return entries

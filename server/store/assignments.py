@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, or_, select
 
-from server.store import devices, rows
+from server.store import devices, rows, schema
 from server.store.rows import ConflictError, Record
 from server.store.schema import assignments, floors, residents
 
@@ -46,6 +46,8 @@ def add(
         overlapping.append(assignments.c.since_ms < until_ms)
     if clash := db.execute(assignments.select().where(*overlapping)).first():
         raise ConflictError(f"that period overlaps assignment {clash.id}")
+    if until_ms is None:
+        db.execute(assignments.update().where(of_wearable).values(restored_ms=None))
     values = {
         "resident_id": resident_id,
         "wearable_id": wearable_id,
@@ -61,7 +63,33 @@ def end(db: Connection, assignment_id: int, until_ms: int) -> Record:
         raise ConflictError("an assignment cannot end before it began")
     if assignment.until_ms is not None and until_ms > assignment.until_ms:
         raise ConflictError("that assignment ends earlier already; add a new one instead")
-    return rows.change(db, assignments, assignment_id, {"until_ms": until_ms})
+    return rows.change(db, assignments, assignment_id, {"until_ms": until_ms, "restored_ms": None})
+
+
+def mark_restored(db: Connection, backup_ms: int, now_ms: int) -> None:
+    """Those that were in force at the backup, and still are. The wearable may have changed hands since."""
+    db.execute(assignments.update().where(lasts_past(max(backup_ms, now_ms))).values(restored_ms=now_ms))
+
+
+def confirm(db: Connection, assignment_id: int, wearer_id: int | None, now_ms: int) -> Record:
+    """Says who has a restored assignment's wearable now, or that nobody has. Returns that assignment."""
+    was = rows.get(db, assignments, assignment_id, lock=True)
+    lasts = was.until_ms is None or was.until_ms > now_ms
+    if not (lasts and wearer_id == was.resident_id):
+        if was.restored_ms is None:
+            raise ConflictError("that wearable has been confirmed already; an administrator can reassign it")
+        now_ms = max(now_ms, was.since_ms)
+        if lasts:
+            end(db, assignment_id, now_ms)
+        if wearer_id is not None:
+            add(db, wearer_id, was.wearable_id, now_ms, worn=was.worn)
+    return rows.change(db, assignments, assignment_id, {"restored_ms": None})
+
+
+def unconfirmed(db: Connection) -> list[Record]:
+    """With the wearable's `address` and `name`. One that ended when its resident got another stays listed."""
+    query = select(assignments, *schema.devices.c["address", "name"]).join(schema.devices)
+    return list(db.execute(query.where(assignments.c.restored_ms.is_not(None)).order_by(assignments.c.id)))
 
 
 def page(

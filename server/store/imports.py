@@ -14,6 +14,9 @@ from server.store.minutes import MINUTE_MS, MinuteRow
 from server.store.rows import Record
 from server.store.schema import assignments, devices
 
+MINUTES_A_WRITE = 1000  # some 20 ms of the write lock
+PAUSE_S = 0.002  # between two writes, so that whoever waits for the lock gets it
+
 _ADDRESS = "F" * 16  # which no radio has
 _FILES = select(devices.c.id).where(devices.c.address == _ADDRESS).scalar_subquery()
 _M = schema.minutes.c
@@ -53,6 +56,10 @@ def begin(db: Connection, resident_id: int, since_ms: int, until_ms: int, worn: 
     return import_id
 
 
+def extend(db: Connection, import_id: int, until_ms: int) -> None:
+    rows.change(db, assignments, import_id, {"until_ms": min(until_ms, now_ms())})
+
+
 def record(db: Connection, resident_id: int, found: Sequence[MinuteRow]) -> None:
     """Oldest first."""
     minutes.record(db, found)
@@ -70,15 +77,22 @@ def page(db: Connection, resident_id: int, after: int | None, limit: int) -> lis
     return list(db.execute(query.group_by(assignments.c.id).order_by(assignments.c.id).limit(limit)))
 
 
-def remove(db: Connection, resident_id: int, import_id: int) -> None:
+def remove_part(db: Connection, resident_id: int, import_id: int) -> bool:
+    """Its oldest minutes, and with the last of them the import itself. True if more is left."""
     rows.get(db, schema.residents, resident_id, lock=True)
     rows.get(db, assignments, import_id, *_theirs(resident_id), what="import")
-    starts_ms = sorted(db.scalars(select(_M.start_ms).where(_M.assignment_id == import_id)))
-    db.execute(assignments.delete().where(assignments.c.id == import_id))  # the foreign key takes its minutes
+    its = (_M.assignment_id == import_id, _M.boot_ms == minutes.IMPORTED)
+    oldest = select(_M.start_ms).where(*its).order_by(_M.minute).limit(MINUTES_A_WRITE)
+    starts_ms = [start_ms for (start_ms,) in bulk.plain_rows(db, oldest.subquery().select())]
+    if more := len(starts_ms) == MINUTES_A_WRITE:
+        db.execute(schema.minutes.delete().where(*its, _M.minute <= starts_ms[-1] // MINUTE_MS))
+    else:  # the foreign key takes the rest
+        db.execute(assignments.delete().where(assignments.c.id == import_id))
     if starts_ms:
         days.note_changes(db, ((resident_id, start_ms) for start_ms in starts_ms))
         _settle_totals(db, resident_id, starts_ms[0], starts_ms[-1] + MINUTE_MS)
         _reopen_kept_days(db, resident_id, starts_ms[0], starts_ms[-1] + MINUTE_MS)
+    return more
 
 
 def _reopen_kept_days(db: Connection, resident_id: int, since_ms: int, until_ms: int) -> None:

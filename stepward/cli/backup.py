@@ -15,6 +15,15 @@ from stepward.cli import settings
 from stepward.cli.failure import explained
 
 PIPE = Path("-")
+OUT_OF_DATE = """\
+Whatever was changed after that is not in it, so these may be out of date:
+  - Wearables. One that has changed hands names its former wearer, and a new one is not known.
+    The dashboard asks staff to confirm who wears each, and its alerts say so until they have.
+  - Residents who have moved in, moved out or changed rooms. Anyone erased since is back: erase them again.
+  - Alert rules that were switched on or off, and who is marked as away.
+  - Contacts, and the order in which they are told.
+  - Accounts, passwords and tokens, also gateways'. Any that was removed or changed since works again.
+  - Floor plans and beacons."""
 
 
 @contextmanager
@@ -78,6 +87,7 @@ def restore(
         nullcontext(sys.stdin.buffer) if file == PIPE else file.open("rb") as opened,
         sole_use(data_dir),
     ):
-        head = restoring.restore(locate(data_dir, database), opened, replace=replace)
+        head = restoring.restore(locate(data_dir, database), opened, replace=replace, ask_staff=True)
     made = datetime.fromtimestamp(head.made_ms / 1000, UTC)
     print(f"Restored the home as it was at {made:%Y-%m-%d %H:%M} UTC.")
+    print(OUT_OF_DATE)

@@ -1,4 +1,4 @@
-"""The periods for which a resident is away, and raises no alert."""
+"""The periods for which a resident is away. Falls and calls still ring."""
 
 from fastapi import APIRouter, HTTPException
 from pydantic import Field
@@ -16,7 +16,7 @@ router = APIRouter(prefix="/residents/{id}/absences", tags=["residents"])
 
 class NewAbsence(Input):
     since: Moment | None = Field(None, description="Now by default.")
-    until: Moment | None = Field(None, description="When alerts resume by themselves.")
+    until: Moment | None = Field(None, description="When all alerts resume by themselves.")
     reason: Name | None = None
 
 

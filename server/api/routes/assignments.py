@@ -50,6 +50,34 @@ class Assignment(View):
     worn: Worn | None
     forward: Axis | None
     start: Start | None
+    restored: Time | None = Field(description="When a backup brought it back. Null once it is confirmed.")
+
+
+class UnconfirmedAssignment(Assignment):
+    address: str = Field(description="The wearable's.")
+    name: str | None = Field(description="The wearable's.")
+
+
+class Confirmation(Input):
+    resident_id: Id | None = Field(description="Who wears the wearable now. Null for nobody.")
+
+
+@router.get("/unconfirmed-assignments")
+def list_unconfirmed_assignments(server: Server) -> Page[UnconfirmedAssignment]:
+    """The wearables of which nobody has said, since a restore, who wears them."""
+    with server.database.read() as db:
+        return Page(
+            items=list(map(UnconfirmedAssignment.model_validate, assignments.unconfirmed(db))), next=None
+        )
+
+
+@router.post("/assignments/{id}/confirm")
+def confirm_assignment(id: PathId, confirmation: Confirmation, server: Server) -> Assignment:
+    """After a restore. If someone else wears it, this assignment ends now and theirs begins."""
+    with server.database.write() as db:
+        confirmed = assignments.confirm(db, id, confirmation.resident_id, now_ms())
+    server.set_up_changed()
+    return Assignment.model_validate(confirmed)
 
 
 @router.get("/assignments")

@@ -58,13 +58,11 @@ def import_minutes(
         file = read_upload(data, Gait(worn, resident.height_m, resident.step_scale), zone, now_ms())
     except UploadError as error:
         raise HTTPException(422, str(error)) from None
-    with server.database.write() as db:
-        outcome = history.add(db, id, file)
+    outcome = history.add(server.database, id, file)
     return ImportOutcome.model_validate(asdict(outcome) | {"notes": file.notes})
 
 
 @router.delete("/{import_id}", status_code=204)
 def remove_import(id: PathId, import_id: PathId, server: Server) -> None:
     """Its minutes leave the history and the reports."""
-    with server.database.write() as db:
-        imports.remove(db, id, import_id)
+    history.remove(server.database, id, import_id)

@@ -39,12 +39,12 @@ def import_roster(
         listed = roster.read_roster(data)
     except SheetError as error:
         raise HTTPException(422, str(error)) from None
+    with server.database.read() as db:
+        entries = roster.judge(db, listed)
     if preview:
         request.state.target = "a preview; nobody was added"
-        with server.database.read() as db:
-            entries = roster.judge(db, listed)
     else:
         with server.database.write() as db:
-            entries = roster.admit(db, listed)
+            entries = roster.admit(db, entries)
         server.set_up_changed()
     return Roster.model_validate({"rows": entries})

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from reportlab.platypus import Flowable
 
 from server.reports import words
-from server.reports.alert_list import ListedAlert
-from server.reports.handover import Handover
+from server.reports.handover import Handover, ShiftAlert
 from server.reports.pdf import charts
 from server.reports.pdf.page import Cell, beside, document, heading, remark, table, tiles
 from server.reports.pdf.text import INK, WARNING, clipped, text
@@ -32,12 +31,12 @@ def _section(
 def handover(report: Handover) -> bytes:
     zone = report.time_zone
 
-    def told(alert: ListedAlert) -> list[Cell]:
+    def told(alert: ShiftAlert) -> list[Cell]:
         waiting = not alert.acknowledged and not alert.resolved
         return [
             words.moment(alert.since, zone, report.end),
             text(clipped(alert.subject_name, 26), SIZE, bold=True),
-            clipped(", ".join(filter(None, (alert.title, alert.room))), 36),
+            clipped(", ".join(filter(None, (alert.title, alert.place))), 90),
             text(
                 clipped(": ".join(filter(None, (alert.standing, alert.note))), 110),
                 SIZE,
@@ -67,9 +66,14 @@ def handover(report: Handover) -> bytes:
         header = ("Resident", "Steps", "Measured", "Alerts")
         return [table(header, rows, (5.4, 1.7, 2.1, 1.5), figures={1, 2, 3}, size=SIZE)]
 
+    gaps: list[list[Cell]] = [
+        [text(clipped(name, 26), SIZE, bold=True), clipped(gap, 300)]
+        for name, gap in words.gaps_by_name(report)
+    ]
     columns, pair = (2.2, 4.4, 5.2, 7), (4.4, 14.4)
     body = [
         *_section("Open alerts", [told(alert) for alert in report.open_alerts], columns, MAX_OPEN),
+        *(_section("Alerts that are off", gaps, pair, len(gaps)) if gaps else ()),
         *_section("What happened", [told(alert) for alert in report.closed_alerts], columns, MAX_CLOSED),
         *_section(
             "Away or not followed",
@@ -90,7 +94,7 @@ def handover(report: Handover) -> bytes:
         half = (len(some) + 1) // 2
         body.append(beside(column(some[:half]), column(some[half:]) if some[half:] else []))
     period = f"{words.moment(report.start, zone)} to {words.moment(report.end, zone)}"
-    one_page = len(everyone) <= MAX_ONE_PAGE_RESIDENTS
+    one_page = len(everyone) <= MAX_ONE_PAGE_RESIDENTS and len(gaps) <= MAX_WATCHED  # none is left out
     return document("Shift handover", report.home, period, zone, report.simulated, body, one_page=one_page)
 
 

@@ -169,7 +169,8 @@ def test_the_commands_move_a_running_home_to_postgresql(home, database_url, tmp_
     target = ("--data-dir", tmp_path / "new", "--database", database_url.render_as_string(False))
     with closing(Database(database_url)):
         assert "stop the server" in run("restore", file, *target).stderr
-    assert "Restored" in run("restore", file, *target).stdout
+    said = run("restore", file, *target).stdout
+    assert all(words in said for words in ("Restored", "out of date", "changed hands", "Contacts"))
     with (
         closing(Database(database_url)) as database,
         listen("127.0.0.1", 0) as port,
@@ -177,4 +178,5 @@ def test_the_commands_move_a_running_home_to_postgresql(home, database_url, tmp_
     ):
         url = server.url
         assert home.api.get(f"{url}/api/v1/assignments").json()["items"][0]["resident_id"] == ada
+        assert home.api.get(f"{url}/api/v1/unconfirmed-assignments").json()["items"][0]["resident_id"] == ada
         assert home.api.post(f"{url}/api/v1/residents", json={"name": "Bert"}).json()["id"] == ada + 1
