@@ -19,6 +19,8 @@ import { SettingsPage } from "./settings/page";
 import { SetupPage } from "./setup/page";
 import { Welcome } from "./setup/welcome";
 import { Banners } from "./shell/banners";
+import { Boundary } from "./shell/boundary";
+import { failed } from "./shell/failure";
 import { Header } from "./shell/header";
 import { Navigation } from "./shell/navigation";
 
@@ -29,7 +31,9 @@ export function App() {
   return (
     <>
       {role() === null ? <SignIn /> : role() === "family" ? <Family /> : <Staff />}
-      <Ringing />
+      <Boundary>
+        <Ringing />
+      </Boundary>
     </>
   );
 }
@@ -61,18 +65,22 @@ function Staff() {
   const onWall = route.value[0] === "wall";
   const page = sharedPage() ?? staffPage();
   return (
-    <div class={`shell ${onWall ? "on-wall" : ""} ${link.value === "lost" ? "lost" : ""}`}>
+    <div class={`shell ${onWall ? "on-wall" : ""} ${link.value === "lost" || failed.value ? "lost" : ""}`}>
       {onWall ? (
-        <Wall />
+        <Boundary>
+          <Wall />
+        </Boundary>
       ) : (
         <>
           <header class="top">
             <Header />
             <Banners />
-            {page ? <Strip /> : !queueInView.value && <Strip floating />}
+            <Boundary>{page ? <Strip /> : !queueInView.value && <Strip floating />}</Boundary>
           </header>
           <Navigation />
-          <main>{page ?? <Overview />}</main>
+          <main>
+            <Boundary>{page ?? <Overview />}</Boundary>
+          </main>
         </>
       )}
       <Resolving />

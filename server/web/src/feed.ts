@@ -4,12 +4,22 @@ import { api, type Schemas } from "./api";
 
 export type Resident = Schemas["LiveResident"];
 export type Alert = Schemas["Alert"];
+type Message = Schemas["LiveMessage"];
 
 /** The server sends a heartbeat every second. Three missed ones mean that the feed is lost. */
 const SILENCE_MS = 3500;
 const RECONNECT_MS = 1000;
 const TICK_MS = 500;
-const CLOCK_EVERY_MS = 30_000;
+export const CLOCK_EVERY_MS = 30_000;
+/** A message that is this much earlier or later than expected shows a step of the server's clock. */
+const STEP_MS = 2 * SILENCE_MS;
+/** The lists that each kind of message must have. */
+const LISTS: Record<Message["type"], string[]> = {
+  snapshot: ["residents", "alerts"],
+  update: ["residents"],
+  alerts: ["alerts"],
+  heartbeat: [],
+};
 
 export const link = signal<"connecting" | "live" | "lost">("connecting");
 export const residents = signal<ReadonlyMap<number, Resident> | null>(null);
@@ -23,6 +33,23 @@ export const snapshots = signal(0);
 export const now = signal(Date.now());
 /** When the feed last spoke before it was lost. */
 export const lastHeard = signal<number | null>(null);
+/** For each time that the page held when the server's clock was stepped: the step, in ms. Ages allow for it. */
+export const clockSteps = signal<ReadonlyMap<string, number>>(new Map());
+
+function understood(data: string): Message {
+  const message = JSON.parse(data);
+  const whole = LISTS[message.type as Message["type"]]?.every((name) => Array.isArray(message[name]));
+  if (!whole || Number.isNaN(Date.parse(message.now))) throw new Error("the feed sent an unknown message");
+  return message;
+}
+
+function allowForStep(stepMs: number) {
+  const times = [
+    ...[...(residents.value?.values() ?? [])].flatMap((each) => [each.last_report, each.position?.time]),
+    ...alerts.value.flatMap((each) => [each.since, each.position?.time]),
+  ].filter((time) => typeof time === "string");
+  clockSteps.value = new Map(times.map((time) => [time, (clockSteps.value.get(time) ?? 0) + stepMs]));
+}
 
 /** Follows the feed until the returned function is called. */
 export function followFeed(): () => void {
@@ -34,8 +61,17 @@ export function followFeed(): () => void {
   // Movement is drawn once a tick, however often it comes. Alerts do not wait.
   const moved = new Map<number, Resident>();
 
-  function apply(message: Schemas["LiveMessage"]) {
+  function apply(message: Message) {
+    // After a longer silence, a step cannot be told from a sleeping phone or a message that was held up.
+    const stepMs =
+      serverTime === null || heardAt() > SILENCE_MS ? 0 : Date.parse(message.now) - serverTime - heardAt();
+    const stepped = Math.abs(stepMs) > STEP_MS;
+    if (stepped) {
+      catchUp();
+      allowForStep(stepMs);
+    }
     serverTime = Date.parse(message.now);
+    heardAt = triedAt = stopwatch();
     link.value = "live";
     if ("condition" in message) condition.value = message.condition;
     if ("alerts" in message) alerts.value = message.alerts;
@@ -46,7 +82,7 @@ export function followFeed(): () => void {
       snapshots.value++;
     }
     if (message.type === "update") for (const resident of message.residents) moved.set(resident.id, resident);
-    if ("alerts" in message) catchUp();
+    if ("alerts" in message || stepped) catchUp();
   }
 
   function catchUp() {
@@ -65,9 +101,9 @@ export function followFeed(): () => void {
 
   function lose() {
     drop();
-    lastHeard.value = serverTime;
-    link.value = "lost";
     triedAt = stopwatch();
+    link.value = "lost";
+    lastHeard.value = serverTime;
     // A browser does not say why a WebSocket was refused. If the session has ended, this finds out.
     api.GET("/api/v1/session").catch(() => {});
   }
@@ -77,17 +113,21 @@ export function followFeed(): () => void {
     socket = new WebSocket(`${location.origin.replace("http", "ws")}/api/v1/live`);
     socket.onclose = lose;
     socket.onmessage = (event) => {
-      heardAt = triedAt = stopwatch();
-      batch(() => apply(JSON.parse(event.data)));
+      try {
+        batch(() => apply(understood(event.data)));
+      } catch (error) {
+        lose(); // a new connection begins with a snapshot
+        throw error;
+      }
     };
   }
 
   function tick() {
     if (tickedAt() < TICK_MS * 0.8) return;
     tickedAt = stopwatch();
-    batch(catchUp);
     if (socket && triedAt() > SILENCE_MS) lose();
     else if (!socket && triedAt() > RECONNECT_MS) connect();
+    batch(catchUp);
   }
 
   connect();

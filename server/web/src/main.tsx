@@ -17,6 +17,16 @@ import "./styles/print.css";
 import { render } from "preact";
 import { App } from "./app";
 import { resumeSession } from "./session";
+import { Boundary } from "./shell/boundary";
+import { watchForFailures } from "./shell/failure";
 
-addEventListener("DOMContentLoaded", () => render(<App />, document.getElementById("app") as HTMLElement));
+addEventListener("DOMContentLoaded", () => {
+  watchForFailures();
+  render(
+    <Boundary>
+      <App />
+    </Boundary>,
+    document.getElementById("app") as HTMLElement,
+  );
+});
 resumeSession();

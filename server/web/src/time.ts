@@ -1,6 +1,6 @@
 /** Times are shown on the home's clock, wherever the browser is. */
 import { signal } from "@preact/signals";
-import { now } from "./feed";
+import { CLOCK_EVERY_MS, clockSteps, now } from "./feed";
 
 export const timeZone = signal<string | null>(null);
 
@@ -32,6 +32,11 @@ export function moment(time: number | string, seconds = false): string {
   return `${format(time, "en-GB", { day: "numeric", month: "short", year })}, ${clock(time, seconds)}`;
 }
 
+/** As YYYY-MM-DDTHH:MM, for a field. */
+export function toHomeClock(time: string): string {
+  return `${format(time, "sv-SE", { dateStyle: "short" })}T${clock(time)}`;
+}
+
 /** When the home's clock shows YYYY-MM-DDTHH:MM, as ISO 8601. A time that the clocks skip comes an hour later. */
 export function fromHomeClock(shown: string): string {
   const asUtc = Date.parse(`${shown}Z`);
@@ -56,8 +61,10 @@ export function longDate(date: string): string {
   });
 }
 
+/** Infinite for a time that is yet to come: the clock was set back since, so it may be of any age. */
 export function ageSeconds(time: string): number {
-  return Math.max(0, (now.value - Date.parse(time)) / 1000);
+  const ageMs = now.value - Date.parse(time) - (clockSteps.value.get(time) ?? 0);
+  return ageMs > -CLOCK_EVERY_MS ? Math.max(0, ageMs / 1000) : Infinity;
 }
 
 /** In its largest unit. */
@@ -69,7 +76,8 @@ export function span(seconds: number): string {
 }
 
 export function ago(time: string): string {
-  return `${span(ageSeconds(time))} ago`;
+  const seconds = ageSeconds(time);
+  return seconds < Infinity ? `${span(seconds)} ago` : "time not known";
 }
 
 export function duration(minutes: number): string {

@@ -3,28 +3,30 @@ import type { Alert } from "../feed";
 import { ago, moment } from "../time";
 import { useAnswer } from "./answer";
 import { KindIcon } from "./kinds";
-import { needsAnswer, PRIORITIES, recovered } from "./open";
-import { where, who } from "./words";
+import { needsAnswer, recovered } from "./open";
+import { urgency, where, who, whyAgain } from "./words";
 
 interface Props {
   alert: Alert;
   justMoved: (id: number) => boolean;
   /** Shows it on the plan. */
   locate?: (alert: Alert) => void;
-  /** There is no room for it. */
-  beyond?: boolean;
 }
 
-export function AlertCard({ alert, justMoved, locate, beyond }: Props) {
+export function cardClass(alert: Alert): string {
+  const stage = needsAnswer(alert) ? "waiting" : recovered(alert) ? "recovered" : "answered";
+  return `alert-card ${alert.priority} ${stage} ${alert.kind === "drill" ? "drill" : ""} ${alert.wearable_id && !alert.resident_id ? "unassigned" : ""}`;
+}
+
+export function AlertCard({ alert, justMoved, locate }: Props) {
   const { button, problem } = useAnswer(alert, justMoved);
   const place = where(alert);
-  const stage = needsAnswer(alert) ? "waiting" : recovered(alert) ? "recovered" : "answered";
   return (
-    <li class={`alert-card ${alert.priority} ${stage} ${beyond ? "beyond" : ""}`} data-alert={alert.id}>
+    <li class={cardClass(alert)} data-alert={alert.id}>
       <div class="alert-band">
         <KindIcon {...alert} />
         <strong>{alert.title}</strong>
-        <span class="priority">{recovered(alert) ? "Recovered" : PRIORITIES[alert.priority]}</span>
+        <span class="priority">{recovered(alert) ? "Recovered" : urgency(alert)}</span>
       </div>
       <div class="alert-body">
         <h3>{who(alert)}</h3>
@@ -48,6 +50,7 @@ export function AlertCard({ alert, justMoved, locate, beyond }: Props) {
           <Marks alert={alert} />
         </p>
         <p class="reason">{alert.reason}</p>
+        {whyAgain(alert) && <p class="again">{whyAgain(alert)}</p>}
         <div class="alert-actions">
           {button}
           {alert.acknowledged && (
@@ -68,6 +71,7 @@ export function AlertCard({ alert, justMoved, locate, beyond }: Props) {
 export function Marks({ alert }: { alert: Alert }) {
   return (
     <>
+      {alert.kind === "drill" && <span class="badge info">Test: nobody needs help</span>}
       {alert.late && <span class="badge caution">Arrived late</span>}
       {alert.occurrences > 1 && (
         <span class="badge">

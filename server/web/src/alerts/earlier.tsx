@@ -4,7 +4,7 @@ import { alerts } from "../feed";
 import { useFetched } from "../fetched";
 import { moment } from "../time";
 import { KindIcon } from "./kinds";
-import { progress } from "./words";
+import { progress, who } from "./words";
 
 const SHOWN = 5;
 
@@ -30,7 +30,7 @@ export function Earlier() {
             <KindIcon {...alert} />
             <div>
               <a href={`#/alerts/${alert.id}`}>
-                <strong>{alert.subject_name}</strong>
+                <strong>{who(alert)}</strong>
                 <small>
                   {alert.title} · {moment(alert.since)} · {progress(alert)}
                 </small>

@@ -8,8 +8,8 @@ import { moment, span } from "../time";
 import { Problem } from "../ui/action";
 import { Marks } from "./card";
 import { KindIcon } from "./kinds";
-import { changes, needsAnswer, PRIORITIES } from "./open";
-import { progress, whereRaised } from "./words";
+import { changes, needsAnswer } from "./open";
+import { progress, urgency, whereRaised, who } from "./words";
 
 type Query = NonNullable<paths["/api/v1/alerts"]["get"]["parameters"]["query"]>;
 
@@ -36,10 +36,10 @@ export function Listing({ query, step, none }: { query: Query; step: number; non
               <a href={`#/alerts/${alert.id}`}>
                 <KindIcon {...alert} />
                 <span class="what">
-                  <strong>{query.resident_id ? alert.title : `${alert.title}: ${alert.subject_name}`}</strong>{" "}
+                  <strong>{query.resident_id ? alert.title : `${alert.title}: ${who(alert)}`}</strong>{" "}
                   <Marks alert={alert} />
                   <small>
-                    {[PRIORITIES[alert.priority], whereRaised(alert), alert.note].filter(Boolean).join(" · ")}
+                    {[urgency(alert), whereRaised(alert), alert.note].filter(Boolean).join(" · ")}
                   </small>
                 </span>
                 <span class="when">

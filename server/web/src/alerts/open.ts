@@ -15,10 +15,18 @@ export function needsAnswer(alert: Alert): boolean {
   return alert.state === "raised" && !recovered(alert);
 }
 
+/** Differs each time that an alert rings. */
+export function ringKey({ id, rings }: Alert): string {
+  return `${id}:${rings}`;
+}
+
+/** A drill rings as an emergency, but never stands in front of anything real that is urgent. */
+function rank({ kind, priority }: Alert): number {
+  return kind === "drill" ? RANK.indexOf("urgent") + 0.5 : RANK.indexOf(priority);
+}
+
 function byPriority(a: Alert, b: Alert): number {
-  return (
-    RANK.indexOf(a.priority) - RANK.indexOf(b.priority) || Number(b.care) - Number(a.care) || a.id - b.id
-  );
+  return rank(a) - rank(b) || Number(b.care) - Number(a.care) || a.id - b.id;
 }
 
 /** Those that wait for an answer, then those that have one, then the recovered. People before equipment. */

@@ -5,11 +5,12 @@ import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { link } from "../feed";
 import { home } from "../home";
 import { role, session } from "../session";
-import { blindness } from "../shell/trust";
+import { failed } from "../shell/failure";
+import { isBlind, problems, unsavedAlarms } from "../shell/trust";
 import { Dialog } from "../ui/dialog";
-import { PRIORITIES, waiting } from "./open";
+import { PRIORITIES, ringKey, waiting } from "./open";
 import { blocked, playOnce, prepareSound, ring, type Tune } from "./sound";
-import { wallNames, where, who } from "./words";
+import { urgency, wallNames, where, who, whyAgain } from "./words";
 
 /** Longer than a phone takes to change access points, or the server to restart. */
 const BLIND_RINGS_AFTER_MS = 10_000;
@@ -22,15 +23,20 @@ export function Ringing() {
   if (session.value !== "ended") staff.current = role() === "administrator" || role() === "caregiver";
   const signedOut = staff.current && session.value === "ended";
   const cutOff = signedOut || link.value === "lost";
-  const isBlind = signedOut || blindness.value !== null;
+  const unsaved = unsavedAlarms.value;
+  const blinded = signedOut || isBlind.value || unsaved.length > 0;
+
+  // Another unsaved alarm ends a silence.
+  const alarmsCome = useArrivals(unsaved);
+  const alertsCome = useArrivals(waiting.value.map(ringKey));
 
   useEffect(() => {
     if (staff.current) prepareSound();
   }, [staff.current]);
 
   useEffect(() => {
-    blind.value = isBlind ? "briefly" : "no";
-  }, [isBlind]);
+    blind.value = blinded ? "briefly" : "no";
+  }, [blinded, alarmsCome]);
   useEffect(() => {
     if (blind.value !== "briefly" && blind.value !== "silenced") return;
     const waitMs = blind.value === "briefly" ? BLIND_RINGS_AFTER_MS : SILENCE_FOR_MS;
@@ -43,15 +49,15 @@ export function Ringing() {
   const first = waiting.value[0];
   let tune: Tune | null = first?.priority ?? null;
   if (blind.value === "ringing" && tune !== "emergency") tune = "blind";
+  if (unsaved.length && blind.value !== "silenced") tune = "emergency";
   // Nothing can be acknowledged while cut off, so silencing has to cover the alerts too.
   if (blind.value === "silenced" && cutOff) tune = null;
   // A new alert starts the tune again, so that it is not lost in the pause of an older one.
-  const newest = useRef(0);
-  newest.current = Math.max(newest.current, ...waiting.value.map(({ id }) => id));
-  useLayoutEffect(() => ring(tune), [tune, newest.current]);
+  useLayoutEffect(() => ring(tune), [tune, alertsCome, alarmsCome]);
 
   const title = [
-    cutOff ? "Not live" : isBlind && "Not watching",
+    cutOff || failed.value ? "Not live" : blinded ? "Not watching" : problems.value.length > 0 && "Degraded",
+    unsaved.length > 0 && "Emergency",
     first && `(${waiting.value.length}) ${first.title}`,
     staff.current && blocked.value && "No sound",
     home.value?.name ?? "Stepward",
@@ -65,16 +71,24 @@ export function Ringing() {
   return <Announcer />;
 }
 
-/** Each alert is read out once. Its card changes every second, and so cannot be a live region itself. */
+/** Goes up whenever there is a key that was not there the last time. */
+function useArrivals(keys: string[]): number {
+  const last = useRef({ keys: new Set<string>(), count: 0 }).current;
+  if (keys.some((key) => !last.keys.has(key))) last.count++;
+  last.keys = new Set(keys);
+  return last.count;
+}
+
+/** Each alert is read out once each time it rings. Its card changes every second, and so cannot be a live region itself. */
 function Announcer() {
-  const told = useRef(new Set<number>());
+  const told = useRef(new Set<string>());
   const [words, setWords] = useState("");
   useEffect(() => setWords(""), [wallNames.value]);
   useEffect(() => {
-    const fresh = waiting.value.filter(({ id }) => !told.current.has(id));
-    told.current = new Set(waiting.value.map(({ id }) => id));
+    const fresh = waiting.value.filter((alert) => !told.current.has(ringKey(alert)));
+    told.current = new Set(waiting.value.map(ringKey));
     const sentences = fresh.map(
-      (alert) => `${PRIORITIES[alert.priority]}: ${alert.title}. ${who(alert)}. ${where(alert)}.`,
+      (alert) => `${urgency(alert)}: ${alert.title}. ${who(alert)}. ${where(alert)}. ${whyAgain(alert)}`,
     );
     if (fresh.length || !told.current.size) setWords(sentences.slice(0, 5).join(" "));
   }, [waiting.value]);

@@ -86,10 +86,15 @@ function play(tune: Tune, loop: boolean): AudioBufferSourceNode {
   return source;
 }
 
+/** Repeats a tune until it is stopped. */
+export function loop(tune: Tune): AudioBufferSourceNode {
+  return play(tune, true);
+}
+
 /** Repeats a tune until it is given another, or null. */
 export function ring(tune: Tune | null) {
   ringing?.stop();
-  ringing = tune ? play(tune, true) : undefined;
+  ringing = tune ? loop(tune) : undefined;
 }
 
 export function playOnce(tune: Tune) {

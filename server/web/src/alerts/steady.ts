@@ -7,7 +7,7 @@ const HOLD_MS = 2000;
 /** However busy the pointer is, a more pressing alert takes its place within this. */
 const HOLD_AT_MOST_MS = 6000;
 /** A finger on its way cannot be seen. A tap this soon after a change was aimed before it. */
-const REACTION_MS = 500;
+export const REACTION_MS = 500;
 
 export function useSteady(wanted: readonly Alert[]) {
   const state = useRef({

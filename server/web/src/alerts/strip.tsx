@@ -1,13 +1,15 @@
 /** The most pressing alert, above every page that does not show the whole queue. */
-import type { Alert } from "../feed";
+import { useRef } from "preact/hooks";
+import { type Alert, link } from "../feed";
 import { go } from "../route";
+import { NotLive, UnsavedAlarms } from "../shell/banners";
 import { ago } from "../time";
 import { useAnswer } from "./answer";
 import { Marks } from "./card";
 import { KindIcon } from "./kinds";
-import { needsAnswer, PRIORITIES, queue, recovered, waiting } from "./open";
-import { useSteady } from "./steady";
-import { where, who } from "./words";
+import { needsAnswer, queue, recovered, waiting } from "./open";
+import { REACTION_MS, useSteady } from "./steady";
+import { state, urgency, where, who } from "./words";
 
 export function Strip({ floating }: { floating?: boolean }) {
   const open = floating ? waiting.value : queue.value.filter((alert) => !recovered(alert));
@@ -18,6 +20,29 @@ export function Strip({ floating }: { floating?: boolean }) {
       <First key={first.id} alert={first} others={shown.length - 1} justMoved={justMoved} />
     </section>
   ) : null;
+}
+
+const MAX_OVER_DIALOG = 3;
+
+/** A dialog covers the page, so it shows at its top whatever cannot wait. */
+export function OverDialog() {
+  const pressing = waiting.value.filter(({ care, priority }) => care && priority !== "routine");
+  const { shown, handlers, justMoved } = useSteady(pressing);
+  // One that has only just come lies where a finger was going to the dialog.
+  const cameAt = useRef(new Map<number, number>()).current;
+  for (const { id } of shown) if (!cameAt.has(id)) cameAt.set(id, performance.now());
+  const misaimed = (id: number) => justMoved(id) || performance.now() - (cameAt.get(id) ?? 0) < REACTION_MS;
+  const more = shown.length - MAX_OVER_DIALOG;
+  return (
+    <div class="over-dialog" {...handlers}>
+      <UnsavedAlarms />
+      {link.value === "lost" && <NotLive />}
+      {shown.slice(0, MAX_OVER_DIALOG).map((alert) => (
+        <First key={alert.id} alert={alert} others={0} justMoved={misaimed} />
+      ))}
+      {more > 0 && <p class="banner">And {more} more. Close this to see them.</p>}
+    </div>
+  );
 }
 
 function showQueue() {
@@ -35,17 +60,18 @@ function First({
   justMoved: (id: number) => boolean;
 }) {
   const { button, problem } = useAnswer(alert, justMoved);
-  const state = alert.acknowledged_by
-    ? `Acknowledged by ${alert.acknowledged_by}`
-    : PRIORITIES[alert.priority];
   return (
-    <div class={`alert-strip ${alert.priority} ${needsAnswer(alert) ? "waiting" : ""}`}>
+    <div
+      class={`alert-strip ${alert.priority} ${needsAnswer(alert) ? "waiting" : ""} ${alert.kind === "drill" ? "drill" : ""}`}
+    >
       <KindIcon {...alert} />
       <a class="what" href={`#/alerts/${alert.id}`}>
         <strong>
           {alert.title}: {who(alert)}
         </strong>
-        <span>{[where(alert), ago(alert.since), state].filter(Boolean).join(" · ")}</span>
+        <span>
+          {[where(alert), ago(alert.since), state(alert) || urgency(alert)].filter(Boolean).join(" · ")}
+        </span>
         <Marks alert={alert} />
       </a>
       {others > 0 && (

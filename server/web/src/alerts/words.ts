@@ -1,11 +1,11 @@
 /** Who, where and how it stands, in the same words on every page. */
 import { type Alert, residents } from "../feed";
-import { floors } from "../home";
+import { asNamedNow, describePlace, placeOf, UNKNOWN_PLACE } from "../place";
 import { remembered } from "../remembered";
 import { route } from "../route";
-import { initials, placeOf, STALE_AFTER_S, standing } from "../standing";
-import { ageSeconds, moment } from "../time";
-import { recovered } from "./open";
+import { initials, NOW_WITHIN_S, STALE_AFTER_S } from "../standing";
+import { ageSeconds, ago, moment } from "../time";
+import { needsAnswer, PRIORITIES, recovered } from "./open";
 
 export const wallNames = remembered("wall-names", ["full", "initials"]);
 
@@ -14,42 +14,69 @@ export function shownName(name: string): string {
   return route.value[0] === "wall" && wallNames.value === "initials" ? [...initials(name)].join(" ") : name;
 }
 
-export function who(alert: Alert): string {
-  return alert.resident_id ? shownName(alert.subject_name) : alert.subject_name;
+export function withShownNames(text: string): string {
+  const names = [...(residents.value?.values() ?? [])].map(({ name }) => name);
+  return names.reduce((shown, name) => shown.split(name).join(shownName(name)), text);
 }
 
-function onFloor(place: string, floorId?: number | null): string {
-  const floor = (floors.value?.length ?? 0) > 1 && floors.value?.find(({ id }) => id === floorId);
-  return floor ? `${place}, ${floor.name}` : place;
+export function who(alert: Alert): string {
+  if (alert.resident_id) return shownName(alert.subject_name);
+  return alert.wearable_id ? `Unassigned wearable ${alert.subject_name}` : alert.subject_name;
+}
+
+/** A person's place matters even when it is not known. A gateway and a drill have none. */
+function isOfPerson(alert: Alert): boolean {
+  return !!(alert.resident_id || alert.wearable_id);
 }
 
 /** Where it happened. A position from another time says so. */
 export function whereRaised(alert: Alert): string {
   const { position } = alert;
-  const place = placeOf(position);
-  if (!position || !place) return alert.resident_id ? "Position unknown" : "";
-  const named = onFloor(place, position.floor_id);
+  const named = describePlace(position);
+  if (!position || !named) return isOfPerson(alert) ? UNKNOWN_PLACE : "";
+  if (!isOfPerson(alert)) return named;
   const secondsAfter = (time: string) => (Date.parse(position.time) - Date.parse(time)) / 1000;
-  if (secondsAfter(alert.ended ?? alert.raised) > STALE_AFTER_S)
-    return `Next seen: ${named} at ${moment(position.time)}`;
+  const then = describePlace(position, `at ${moment(position.time)}`);
+  if (secondsAfter(alert.ended ?? alert.raised) > STALE_AFTER_S) return `Next seen: ${then}`;
   const old =
     secondsAfter(alert.since) < -STALE_AFTER_S || alert.kind === "silent" || alert.kind === "not_worn";
-  return old ? `Last seen: ${named} at ${moment(position.time)}` : named;
+  return old ? `Last seen: ${then}` : named;
 }
 
-/** Where to go: where it happened, and where the resident is if that is somewhere else. */
+/** Where to go: the newest place that is known, with its age, and where it began if that is somewhere else. */
 export function where(alert: Alert): string {
-  const resident = alert.state === "resolved" ? undefined : residents.value?.get(alert.resident_id ?? 0);
-  const position = resident?.position;
-  const place = placeOf(position ?? null);
-  const raised = whereRaised(alert);
-  if (!resident || !position || !place) return raised;
-  const named = onFloor(place, position.floor_id);
-  const same = position.room_id === alert.position?.room_id && position.floor_id === alert.position.floor_id;
-  const was = placeOf(alert.position);
-  if (standing(resident).current) return same || !was ? named : `${named} (was: ${was})`;
-  const newer = !alert.position || ageSeconds(position.time) < ageSeconds(alert.position.time);
-  return newer && !same ? `Last seen: ${named} at ${moment(position.time)}` : raised;
+  if (alert.state === "resolved" || !isOfPerson(alert)) return whereRaised(alert);
+  const resident = residents.value?.get(alert.resident_id ?? 0);
+  const began = placeOf(alert.position) ? asNamedNow(alert.position) : null;
+  const live = resident && placeOf(resident.position) ? asNamedNow(resident.position) : null;
+  const latest = live && (!began || ageSeconds(live.time) <= ageSeconds(began.time)) ? live : began;
+  if (!latest) return UNKNOWN_PLACE;
+  const ageS = ageSeconds(latest.time);
+  const moved = !!began && (began.room_id !== latest.room_id || began.floor_id !== latest.floor_id);
+  const was = moved && `was: ${began.floor_id === latest.floor_id ? placeOf(began) : describePlace(began)}`;
+  const named = describePlace(latest, ageS >= NOW_WITHIN_S && `seen ${ago(latest.time)}`, was);
+  if (ageS >= STALE_AFTER_S || resident?.worn === false)
+    return `Last seen: ${describePlace(latest, ago(latest.time), was)}`;
+  return `${moved ? "Now: " : ""}${named}`;
+}
+
+/** How pressing it is, in a word. */
+export function urgency(alert: Alert): string {
+  return alert.kind === "drill" ? "Test" : PRIORITIES[alert.priority];
+}
+
+/** Why an alert that somebody had taken is waiting again. */
+export function whyAgain(alert: Alert): string {
+  const { previously_acknowledged: time, previously_acknowledged_by: by } = alert;
+  if (alert.rings < 2 || !needsAnswer(alert)) return "";
+  return `Ringing again: ${by ?? "somebody"} acknowledged it${time ? ` at ${moment(time)}` : ""}, and it is not resolved.`;
+}
+
+/** Who has it, or that it rings again, in a few words. Empty while it simply waits. */
+export function state(alert: Alert): string {
+  if (recovered(alert)) return "Recovered";
+  if (alert.acknowledged_by) return `Acknowledged by ${alert.acknowledged_by}`;
+  return whyAgain(alert) && `Ringing again: not resolved by ${alert.previously_acknowledged_by}`;
 }
 
 /** The floor on which to look. */

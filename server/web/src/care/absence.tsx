@@ -1,8 +1,9 @@
 /** Marking a resident as away, and as back. */
 import { DoorOpen, House } from "lucide-preact";
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
+import { recovered, resolve } from "../alerts/open";
 import { answer, api, everything } from "../api";
-import { now, residents } from "../feed";
+import { alerts, now, type Resident, residents } from "../feed";
 import { useFetched } from "../fetched";
 import { standing } from "../standing";
 import { fromHomeClock, moment } from "../time";
@@ -10,17 +11,51 @@ import { Problem, useAction } from "../ui/action";
 import { Dialog } from "../ui/dialog";
 
 const EVERY_MS = 60_000;
+const FATES = {
+  keep: "Keep it open",
+  real: "Resolve it: it was real",
+  false: "Resolve it: false alarm",
+};
+
+function absencesOf(id: number) {
+  return everything(api.GET("/api/v1/residents/{id}/absences", { params: { path: { id } } }));
+}
+
+function endAbsence(id: number, absence_id: number) {
+  const params = { path: { id, absence_id } };
+  return answer(api.PATCH("/api/v1/residents/{id}/absences/{absence_id}", { params, body: {} }));
+}
+
+/** For someone who is marked as away, but heard indoors. */
+export function AskIfBack({ resident: { id, name } }: { resident: Resident }) {
+  const { busy, problem, run } = useAction();
+  async function markAsBack() {
+    const unfinished = (await absencesOf(id)).filter(({ until }) => !until || Date.parse(until) > now.value);
+    const [current] = unfinished.sort((a, b) => Date.parse(a.since) - Date.parse(b.since));
+    if (current) await endAbsence(id, current.id);
+  }
+  return (
+    <div class="ask-back">
+      <span>Heard indoors. Back?</span>
+      <button
+        type="button"
+        class="small"
+        aria-label={`Yes, ${name} is back`}
+        disabled={busy}
+        onClick={() => run(markAsBack)}
+      >
+        <House /> Yes, back
+      </button>
+      <Problem text={problem} />
+    </div>
+  );
+}
 
 export function Absence({ id }: { id: number }) {
   const [asking, setAsking] = useState(false);
   const { busy, problem, run } = useAction();
   const resident = residents.value?.get(id);
-  const absences = useFetched(
-    `absences/${id}`,
-    () => everything(api.GET("/api/v1/residents/{id}/absences", { params: { path: { id } } })),
-    EVERY_MS,
-    resident?.away,
-  );
+  const absences = useFetched(`absences/${id}`, () => absencesOf(id), EVERY_MS, resident?.away);
   if (!resident) return null;
   const unfinished = absences.value?.filter(({ until }) => !until || Date.parse(until) > now.value) ?? [];
   unfinished.sort((a, b) => Date.parse(a.since) - Date.parse(b.since));
@@ -28,15 +63,7 @@ export function Absence({ id }: { id: number }) {
   const planned = unfinished.filter(
     (absence) => absence !== current && Date.parse(absence.since) > now.value,
   );
-  const end = (absence_id: number) =>
-    run(() =>
-      answer(
-        api.PATCH("/api/v1/residents/{id}/absences/{absence_id}", {
-          params: { path: { id, absence_id } },
-          body: {},
-        }),
-      ),
-    );
+  const end = (absenceId: number) => run(() => endAbsence(id, absenceId));
   const period = ({ since, until, reason }: (typeof unfinished)[number]) =>
     `${reason ? `${reason}: from` : "From"} ${moment(since)} until ${until ? moment(until) : "marked as back"}.`;
 
@@ -45,9 +72,7 @@ export function Absence({ id }: { id: number }) {
       <div class="card-head">
         <div>
           <h2>{resident.away ? "Away" : "At home"}</h2>
-          <small>
-            {resident.away ? "No alert is raised for them." : "Someone who is away raises no alert."}
-          </small>
+          <small>While someone is away, only a fall or a call rings for them.</small>
         </div>
         {resident.away ? (
           <button type="button" disabled={busy || !current} onClick={() => current && end(current.id)}>
@@ -79,21 +104,44 @@ export function Absence({ id }: { id: number }) {
 
 function AbsenceForm({ id, name, onClose }: { id: number; name: string; onClose: () => void }) {
   const { busy, problem, submit } = useAction();
+  const open = alerts.value.filter((alert) => alert.resident_id === id && !recovered(alert));
+  const marked = useRef(false);
   const save = submit(async (form) => {
     const until = String(form.get("until"));
     const body = {
       reason: String(form.get("reason")).trim() || null,
       until: until ? fromHomeClock(until) : null,
     };
-    await answer(api.POST("/api/v1/residents/{id}/absences", { params: { path: { id } }, body }));
+    // Away first: an alert that is resolved while its cause goes on would ring again.
+    if (!marked.current)
+      await answer(api.POST("/api/v1/residents/{id}/absences", { params: { path: { id } }, body }));
+    marked.current = true;
+    const note = `Marked as away${body.reason ? `: ${body.reason}` : "."}`;
+    for (const alert of open) {
+      const outcome = form.get(`alert-${alert.id}`);
+      if (outcome === "real" || outcome === "false") await resolve(alert.id, { outcome, note });
+    }
     onClose();
   });
   return (
     <Dialog title={`Mark ${name} as away`} onClose={onClose}>
       <form class="stack" onSubmit={save}>
         <p class="notice caution">
-          No alert is raised while they are away, not even for a fall or the call button.
+          While they are away, a fall or a call still rings if the home hears it. Their other alerts are off.
         </p>
+        {open.map((alert) => (
+          <fieldset key={alert.id}>
+            <legend>
+              Still open: {alert.title}, since {moment(alert.since)}. What should happen to it?
+            </legend>
+            {Object.entries(FATES).map(([fate, words]) => (
+              <label key={fate} class="choice">
+                <input type="radio" name={`alert-${alert.id}`} value={fate} required />
+                {words}
+              </label>
+            ))}
+          </fieldset>
+        ))}
         <label class="field">
           Reason (optional)
           <input name="reason" maxLength={100} placeholder="Hospital, with family…" />
@@ -101,7 +149,7 @@ function AbsenceForm({ id, name, onClose }: { id: number; name: string; onClose:
         <label class="field">
           Back at (optional)
           <input name="until" type="datetime-local" max="2199-12-30T00:00" />
-          <small>By the home's clock. Alerts then resume by themselves.</small>
+          <small>By the home's clock. All alerts then resume by themselves.</small>
         </label>
         <Problem text={problem} />
         <div class="actions">

@@ -2,6 +2,7 @@
 import { useState } from "preact/hooks";
 import { Listing } from "../alerts/listing";
 import { answer, api } from "../api";
+import { residents } from "../feed";
 import { useFetched } from "../fetched";
 import { role } from "../session";
 import { Problem, useAction } from "../ui/action";
@@ -34,6 +35,7 @@ function Bedroom({ id }: { id: number }) {
   const [sending, setSending] = useState("");
   const { busy, problem, run } = useAction();
   const resident = saved ?? fetched.value;
+  const lost = residents.value?.get(id)?.lost_rooms.some((sentence) => sentence.startsWith("The bedroom"));
   const allowed = role() === "administrator";
 
   function choose(value: string) {
@@ -71,6 +73,11 @@ function Bedroom({ id }: { id: number }) {
         The night rules count only this room's bed as theirs; without one, any bed.
         {!allowed && " An administrator can change it."}
       </small>
+      {allowed && lost && (
+        <button type="button" class="secondary small" disabled={busy} onClick={() => choose("")}>
+          Go on without a bedroom
+        </button>
+      )}
       <Problem text={problem || fetched.problem} />
     </section>
   );

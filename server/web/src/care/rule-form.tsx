@@ -1,5 +1,7 @@
 import { useState } from "preact/hooks";
 import { answer, api, type Schemas } from "../api";
+import { roomsById } from "../place";
+import { fromHomeClock, toHomeClock } from "../time";
 import { Problem, useAction } from "../ui/action";
 import { Dialog } from "../ui/dialog";
 import { RoomsByFloor } from "./rooms";
@@ -31,6 +33,7 @@ export function RuleForm({ rule, residentId, onClose }: Props) {
   const [unitS, setUnitS] = useState(setting.after_s && setting.after_s % 60 === 0 ? 60 : 1);
   const [amount, setAmount] = useState(String((setting.after_s ?? 0) / unitS));
   const hours = setting.hours ?? rule.inherited.hours ?? NIGHT;
+  const offHere = !enabled && (rule.inherited.enabled || rule.chosen.includes("enabled"));
 
   async function save(body: Schemas["Choice"]) {
     await answer(
@@ -52,10 +55,21 @@ export function RuleForm({ rule, residentId, onClose }: Props) {
     };
   }
 
+  function explanation(form: FormData): Schemas["Choice"] {
+    const [reason, until] = [String(form.get("reason") ?? "").trim(), String(form.get("until") ?? "")];
+    return {
+      reason: reason || null,
+      ...(offHere && { enabled, until: until ? fromHomeClock(until) : null }),
+    };
+  }
+
   return (
     <Dialog title={rule.title} onClose={onClose}>
       <p class="muted">{rule.description}</p>
-      <form class="stack" onSubmit={submit((form) => save(choiceOf(rule, read(form))))}>
+      <form
+        class="stack"
+        onSubmit={submit((form) => save({ ...choiceOf(rule, read(form)), ...explanation(form) }))}
+      >
         <label class="choice">
           <input
             type="checkbox"
@@ -66,6 +80,18 @@ export function RuleForm({ rule, residentId, onClose }: Props) {
           <strong>Raise this alert</strong>
         </label>
         {!enabled && <p class="notice caution">While this is off, nobody is told when it happens.</p>}
+        {offHere && (
+          <label class="field">
+            On again at (optional)
+            <input
+              name="until"
+              type="datetime-local"
+              max="2199-12-30T00:00"
+              defaultValue={rule.until ? toHomeClock(rule.until) : ""}
+            />
+            <small>By the home's clock. Without a time, it stays off until somebody switches it on.</small>
+          </label>
+        )}
         {enabled && setting.after_s !== null && (
           <div class="fields">
             <label class="field">
@@ -110,6 +136,18 @@ export function RuleForm({ rule, residentId, onClose }: Props) {
               <input name="end" type="time" defaultValue={hours.end} required />
             </label>
           </div>
+        )}
+        {(offHere || (enabled && !always && !rule.inherited.hours)) && (
+          <label class="field">
+            Why?
+            <input name="reason" maxLength={100} defaultValue={rule.reason ?? ""} required={offHere} />
+            <small>Staff see this, with your name, on the resident's page and in the handover.</small>
+          </label>
+        )}
+        {enabled && setting.room_ids?.some((id) => !roomsById.value.has(id)) && (
+          <p class="notice caution">
+            A room of this rule is no longer on the plan. Choose its rooms, and save.
+          </p>
         )}
         {enabled && setting.room_ids && (
           <RoomsByFloor>

@@ -4,6 +4,7 @@ import { KindIcon } from "../alerts/kinds";
 import { PRIORITIES } from "../alerts/open";
 import { api, everything } from "../api";
 import { useFetched } from "../fetched";
+import { moment } from "../time";
 import { Problem } from "../ui/action";
 import { RuleForm } from "./rule-form";
 import { describe } from "./setting";
@@ -48,6 +49,8 @@ export function Rules({ title, about, residentId }: { title: string; about: stri
               </p>
               <small>
                 {PRIORITIES[rule.priority]} · {describe(rule.setting)}
+                {rule.until && ` until ${moment(rule.until)}`}
+                {rule.reason && ` · ${rule.chosen_by}: ${rule.reason}`}
               </small>
             </div>
             <button

@@ -14,5 +14,6 @@ export function describe({ enabled, after_s, hours, room_ids, below_pct }: Setti
   parts.push(hours ? `${hours.start} to ${hours.end}` : "day and night");
   const names = rooms.value.filter(({ id }) => room_ids?.includes(id)).map(({ name }) => name);
   if (names.length) parts.push(names.join(", "));
+  if (names.length < new Set(room_ids).size) parts.push("a room that is no longer on the plan");
   return parts.join(" · ");
 }

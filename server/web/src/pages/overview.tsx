@@ -7,10 +7,12 @@ import { Queue } from "../alerts/queue";
 import { floorOf } from "../alerts/words";
 import { type Alert, type Resident, residents } from "../feed";
 import { floors } from "../home";
+import { asNamedNow, floorName, placeOf } from "../place";
 import { FloorCounts } from "../plan/counts";
 import { liveMarkers } from "../plan/live";
 import { Plan } from "../plan/plan";
 import { role } from "../session";
+import { Boundary } from "../shell/boundary";
 import { standing } from "../standing";
 import { Roll } from "./roll";
 
@@ -29,7 +31,8 @@ function plain(text: string): string {
 }
 
 function matches(resident: Resident, search: string): boolean {
-  const text = plain(`${resident.name} ${resident.position?.room ?? ""}`);
+  const position = asNamedNow(resident.position);
+  const text = plain([resident.name, placeOf(position), position && floorName(position)].join(" "));
   return plain(search)
     .split(/\s+/)
     .every((word) => text.includes(word));
@@ -102,12 +105,14 @@ export function Overview() {
           </p>
         </div>
         {floorId !== undefined && (
-          <Plan
-            floorId={floorId}
-            markers={liveMarkers(found, floorId)}
-            selected={(following ? located.id : null) ?? pointedAt ?? only}
-            follow={following}
-          />
+          <Boundary>
+            <Plan
+              floorId={floorId}
+              markers={liveMarkers(found, floorId)}
+              selected={(following ? located.id : null) ?? pointedAt ?? only}
+              follow={following}
+            />
+          </Boundary>
         )}
         {floors.value?.length === 0 && (
           <p class="empty">

@@ -2,6 +2,7 @@
 import { ArrowLeft } from "lucide-preact";
 import { answer, api } from "../api";
 import { Avatar, Badges } from "../badges";
+import { gapSentences, presentGaps } from "../care/gaps";
 import { ResidentCare } from "../care/resident";
 import { type Resident, residents } from "../feed";
 import { useFetched } from "../fetched";
@@ -22,6 +23,11 @@ export function ResidentPage({ id, path }: { id: number; path: string[] }) {
         <ArrowLeft /> All residents
       </a>
       <Now resident={resident} />
+      {gapSentences(presentGaps(resident)).map((gap) => (
+        <p key={gap} class="notice caution">
+          {gap}
+        </p>
+      ))}
       <Parts id={id} path={path} />
     </div>
   );
@@ -30,7 +36,8 @@ export function ResidentPage({ id, path }: { id: number; path: string[] }) {
 function Now({ resident }: { resident: Resident }) {
   const state = standing(resident);
   const facts = [state.place, state.age];
-  if (resident.position?.floor_id) facts.splice(1, 0, `within ${Math.ceil(resident.position.radius_m)} m`);
+  if (resident.position?.floor_id && !resident.position.uncertain)
+    facts.splice(1, 0, `within ${Math.ceil(resident.position.radius_m)} m`);
   if (resident.has_wearable && resident.battery_pct !== null) facts.push(`battery ${resident.battery_pct} %`);
   return (
     <div class="who">

@@ -2,12 +2,14 @@
 import { Search } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { Avatar, Badges } from "../badges";
+import { AskIfBack } from "../care/absence";
+import { gapSentences, presentGaps } from "../care/gaps";
 import type { Resident } from "../feed";
 import { type Standing, standing } from "../standing";
 
 const GROUPS = {
   All: () => true,
-  "To check": (_: Resident, state: Standing) => !!state.alert || state.cautions.length > 0,
+  "To check": (_: Resident, state: Standing) => !!state.alert || state.seemsBack || state.cautions.length > 0,
   Away: (resident: Resident) => resident.away,
 };
 const NAMES = new Intl.Collator(undefined, { numeric: true });
@@ -44,8 +46,8 @@ export function Roll({ found, total, search, onSearch, point }: Props) {
           <Search />
           <input
             type="search"
-            aria-label="Search by name or room"
-            placeholder="Name or room"
+            aria-label="Search by name, room or floor"
+            placeholder="Name, room or floor"
             value={search}
             onInput={(event) => onSearch(event.currentTarget.value)}
           />
@@ -56,6 +58,7 @@ export function Roll({ found, total, search, onSearch, point }: Props) {
           <li key={resident.id}>
             <a
               href={`#/residents/${resident.id}`}
+              title={gapSentences(presentGaps(resident)).join("\n") || undefined}
               onPointerEnter={() => point(resident.id)}
               onPointerLeave={() => point()}
               onFocus={() => point(resident.id)}
@@ -69,6 +72,7 @@ export function Roll({ found, total, search, onSearch, point }: Props) {
                 <Badges resident={resident} state={state} />
               </span>
             </a>
+            {state.seemsBack && <AskIfBack resident={resident} />}
           </li>
         ))}
       </ul>

@@ -2,6 +2,7 @@
 import type { FunctionComponent } from "preact";
 import { role } from "../session";
 import { Compass } from "../system/compass";
+import { ServerCondition } from "../system/condition";
 import { Coverage } from "../system/coverage";
 import { Health } from "../system/health";
 import { Survey } from "../system/survey";
@@ -38,6 +39,7 @@ export function System({ path }: { path: string[] }) {
           tabs={TABS.map((tab) => ({ href: href(tab), name: tab.name }))}
         />
       )}
+      {shown === HEALTH && <ServerCondition />}
       <shown.Page key={shown.slug} id={/^\d{1,9}$/.test(path[1] ?? "") ? Number(path[1]) : undefined} />
     </div>
   );

@@ -1,8 +1,8 @@
 /** For a screen on the wall: every floor and the alerts, large, with nothing to scroll. */
 import { Maximize, X } from "lucide-preact";
 import { useEffect, useState } from "preact/hooks";
-import { Queue } from "../alerts/queue";
 import { SoundTest } from "../alerts/ringing";
+import { WallQueue } from "../alerts/wall-queue";
 import { shownName, wallNames } from "../alerts/words";
 import { residents } from "../feed";
 import { floors, home } from "../home";
@@ -10,6 +10,7 @@ import { FloorCounts } from "../plan/counts";
 import { liveMarkers } from "../plan/live";
 import { Plan } from "../plan/plan";
 import { Banners } from "../shell/banners";
+import { Boundary } from "../shell/boundary";
 import { Pulse, Simulated } from "../shell/header";
 import { ThemeSwitch } from "../shell/theme";
 import { standing } from "../standing";
@@ -50,7 +51,7 @@ export function Wall() {
         <Banners />
       </header>
       <main class="wall">
-        <Queue fitted />
+        <WallQueue />
         <div class="wall-floors" style={{ "--columns": columns }}>
           {all.map((floor) => (
             <section key={floor.id} class="card floor">
@@ -58,15 +59,17 @@ export function Wall() {
                 <h2>{floor.name}</h2>
                 <FloorCounts floorId={floor.id} residents={everyone} />
               </div>
-              <Plan
-                floorId={floor.id}
-                scale={scale}
-                markers={liveMarkers(everyone, floor.id).map((marker) => ({
-                  ...marker,
-                  name: shownName(marker.name),
-                  href: undefined,
-                }))}
-              />
+              <Boundary>
+                <Plan
+                  floorId={floor.id}
+                  scale={scale}
+                  markers={liveMarkers(everyone, floor.id).map((marker) => ({
+                    ...marker,
+                    name: shownName(marker.name),
+                    href: undefined,
+                  }))}
+                />
+              </Boundary>
             </section>
           ))}
         </div>

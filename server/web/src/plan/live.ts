@@ -10,7 +10,9 @@ export function liveMarkers(residents: Resident[], floorId: number): Marker[] {
     const { tone, current, place, age, alert } = standing(resident);
     if (tone === "away" && !current) return [];
     const { x, y, radius_m } = position;
-    const detail = alert ? `${alert.title} · ${place}` : `${place} · ${age}`;
+    const detail = alert
+      ? `${alert.title} · ${place}${age === "now" ? "" : ` · ${age}`}`
+      : `${place} · ${age}`;
     const trail = current ? resident.trail : [];
     return [{ id, name, x, y, radius_m, tone, detail, trail, href: `#/residents/${id}` }];
   });

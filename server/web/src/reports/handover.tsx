@@ -5,6 +5,7 @@ import { useState } from "preact/hooks";
 import { KindIcon } from "../alerts/kinds";
 import { changes } from "../alerts/open";
 import { api, type Schemas } from "../api";
+import { gapSentences } from "../care/gaps";
 import { now } from "../feed";
 import { useFetched } from "../fetched";
 import { clock, fromHomeClock, moment, today } from "../time";
@@ -79,6 +80,7 @@ function Shift({ report }: { report: Schemas["Handover"] }) {
     <div class="columns">
       <div class="stack">
         <Section title="Open alerts" none="Nothing is open." rows={report.open_alerts.map(alertRow)} />
+        <Section title="Alerts that are off" none="No alert is switched off." rows={gapRows(residents)} />
         <Section
           title="Away or not followed"
           none="Everyone is being followed."
@@ -178,7 +180,28 @@ function Name({ resident, part = "" }: { resident: Resident; part?: string }) {
   );
 }
 
-function alertRow(alert: Schemas["ListedAlert"]) {
+/** What every resident has is said once. */
+function gapRows(residents: Resident[]) {
+  const [first = [], ...others] = residents.map(gapSentences);
+  const common = others.length ? first.filter((gap) => others.every((theirs) => theirs.includes(gap))) : [];
+  const row = (gaps: string[], resident?: Resident) => (
+    <li key={resident?.resident_id ?? 0}>
+      <div>
+        {resident ? <Name resident={resident} part="/care" /> : <strong>Everyone</strong>}
+        {gaps.map((gap) => (
+          <small key={gap}>{gap}</small>
+        ))}
+      </div>
+    </li>
+  );
+  const own = residents.flatMap((resident) => {
+    const gaps = gapSentences(resident).filter((gap) => !common.includes(gap));
+    return gaps.length ? [row(gaps, resident)] : [];
+  });
+  return common.length ? [row(common), ...own] : own;
+}
+
+function alertRow(alert: Schemas["ShiftAlert"]) {
   return (
     <li key={alert.id}>
       <KindIcon {...alert} />
@@ -186,7 +209,7 @@ function alertRow(alert: Schemas["ListedAlert"]) {
         <a class="named" href={`#/alerts/${alert.id}`}>
           {alert.title}: {alert.subject_name}
         </a>
-        <small>{[moment(alert.since), alert.room, alert.note].filter(Boolean).join(" · ")}</small>
+        <small>{[moment(alert.since), alert.place, alert.note].filter(Boolean).join(" · ")}</small>
       </div>
       <Outcome alert={alert} />
     </li>

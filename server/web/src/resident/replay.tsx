@@ -5,9 +5,10 @@ import { api, everything, type Schemas } from "../api";
 import { residents } from "../feed";
 import { useFetched } from "../fetched";
 import { floors } from "../home";
+import { placeOf } from "../place";
 import { liveMarkers } from "../plan/live";
 import { type Marker, Plan, type Trail } from "../plan/plan";
-import { placeOf, STALE_AFTER_S } from "../standing";
+import { STALE_AFTER_S } from "../standing";
 import { clock } from "../time";
 import { describe, extent, type Report, Timeline } from "./timeline";
 

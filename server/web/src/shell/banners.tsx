@@ -1,35 +1,46 @@
 /** Says, across the whole page, whenever what is shown may not be the present, or an alert would go unheard. */
-import { TriangleAlert, VolumeX, WifiOff } from "lucide-preact";
+import { signal } from "@preact/signals";
+import { Info, Siren, TriangleAlert, VolumeX, WifiOff } from "lucide-preact";
 import { Silence } from "../alerts/ringing";
 import { blocked, playOnce } from "../alerts/sound";
+import { withShownNames } from "../alerts/words";
+import { ConfirmWearables } from "../care/confirm";
 import { lastHeard, link } from "../feed";
 import { moment } from "../time";
-import { blindness, doubts } from "./trust";
+import { doubts, problems, unsavedAlarms, warnings } from "./trust";
+
+/** Warnings that have been read in this tab. The System page still lists them. */
+const hidden = signal<string[]>([]);
 
 export function Banners() {
   const lost = link.value === "lost";
+  const unread = warnings.value.filter((warning) => !hidden.value.includes(warning));
   return (
     <>
-      {blindness.value ? (
-        <div class="banner lost">
-          {lost ? <WifiOff /> : <TriangleAlert />}
-          <p role="alert">
-            <strong>{blindness.value}</strong>{" "}
-            {lost &&
-              lastHeard.value !== null &&
-              `It shows what was known at ${moment(lastHeard.value, true)}. `}
-            {lost ? "Reconnecting…" : "Check on residents in person."}
-          </p>
-          <Silence />
+      <UnsavedAlarms />
+      {lost ? <NotLive /> : <Problems />}
+      {!lost && doubts.value.length > 0 && (
+        <div class="banner">
+          <TriangleAlert />
+          <p role="alert">{doubts.value.join(" ")}</p>
         </div>
-      ) : (
-        doubts().map((doubt, index) => (
-          <div key={index} class="banner">
-            <TriangleAlert />
-            <p role="alert">{doubt}</p>
-          </div>
-        ))
       )}
+      {!lost && unread.length > 0 && (
+        <div class="banner warning">
+          <Info />
+          <p role="status">{unread.join(" ")}</p>
+          <button
+            type="button"
+            class="small"
+            onClick={() => {
+              hidden.value = warnings.value;
+            }}
+          >
+            Hide
+          </button>
+        </div>
+      )}
+      <ConfirmWearables />
       {blocked.value && (
         <div class="banner">
           <VolumeX />
@@ -40,5 +51,48 @@ export function Banners() {
         </div>
       )}
     </>
+  );
+}
+
+export function NotLive() {
+  return (
+    <div class="banner lost">
+      <WifiOff />
+      <p role="alert">
+        <strong>Connection lost. This page is not live.</strong>{" "}
+        {lastHeard.value !== null && `It shows what was known at ${moment(lastHeard.value, true)}. `}
+        Reconnecting…
+      </p>
+      <Silence />
+    </div>
+  );
+}
+
+function Problems() {
+  if (!problems.value.length) return null;
+  return (
+    <div class="banner lost">
+      <TriangleAlert />
+      <p role="alert">
+        <strong>{problems.value.join(" ")}</strong> Check on residents in person.
+      </p>
+      {!unsavedAlarms.value.length && <Silence />}
+    </div>
+  );
+}
+
+export function UnsavedAlarms() {
+  if (!unsavedAlarms.value.length) return null;
+  return (
+    <div class="banner lost unsaved">
+      <Siren />
+      <div role="alert">
+        {unsavedAlarms.value.map((alarm, index) => (
+          <strong key={index}>{withShownNames(alarm)}</strong>
+        ))}
+        Go now. This cannot be acknowledged until the database works again.
+      </div>
+      {link.value !== "lost" && <Silence />}
+    </div>
   );
 }

@@ -6,8 +6,9 @@ import { home } from "../home";
 import { role, session, signOut } from "../session";
 import { clock } from "../time";
 import { useAction } from "../ui/action";
+import { failed } from "./failure";
 import { ThemeSwitch } from "./theme";
-import { blindness, doubts } from "./trust";
+import { isWatching } from "./trust";
 
 export function Header() {
   return (
@@ -29,7 +30,7 @@ export function Simulated() {
 }
 
 export function Pulse() {
-  const state = link.value === "live" && (blindness.value || doubts().length) ? "doubtful" : link.value;
+  const state = failed.value ? "lost" : link.value === "live" && !isWatching.value ? "doubtful" : link.value;
   const words = { live: "Live", doubtful: "Degraded", lost: "Not live", connecting: "Connecting" };
   return (
     <span class={`pulse ${state}`}>

@@ -1,23 +1,26 @@
 /** Whether what is shown can be believed. */
 import { computed } from "@preact/signals";
 import { condition, link } from "../feed";
+import { failed } from "./failure";
 
 const BEHIND_AFTER_S = 5;
 
-/** Why an alert could not appear on this screen at all, if so. */
-export const blindness = computed(() => {
+/** No alert could appear on this screen at all. That makes a sound. */
+export const isBlind = computed(() => {
   const state = condition.value;
-  if (link.value === "lost") return "Connection lost. This page is not live.";
-  if (state && !state.storage_ok)
-    return "The server has lost its database, or its disk is full. Nothing here is being updated.";
-  if (state && !state.alerts_ok) return "The alert rules are not running. Alerts may be missed.";
-  return null;
+  return link.value === "lost" || (!!state && !(state.storage_ok && state.alerts_ok));
 });
 
-/** Lesser reasons to doubt it. */
-export function doubts(): string[] {
+/** Each reason why an alert could be missed now, in the server's words. */
+export const problems = computed(() => {
+  const found = condition.value?.problems ?? [];
+  return found.length || !isBlind.value || link.value === "lost" ? found : ["Alerts may be missed."];
+});
+
+/** Lesser reasons for doubt. Once they have lasted they are among the problems, so they give way to those. */
+export const doubts = computed(() => {
   const state = condition.value;
-  if (!state) return [];
+  if (!state || problems.value.length) return [];
   const found = [];
   if (state.gateways_down.length) {
     const who = state.gateways_down.length === state.gateways ? "Nobody is" : "Some residents may not be";
@@ -29,4 +32,19 @@ export function doubts(): string[] {
     );
   if (state.behind_s >= BEHIND_AFTER_S) found.push(`The server is ${Math.round(state.behind_s)} s behind.`);
   return found;
-}
+});
+
+/** What staff should know, though alerts work. */
+export const warnings = computed(() => condition.value?.warnings ?? []);
+/** Falls and calls that the database has not taken, so that they have no card. */
+export const unsavedAlarms = computed(() => condition.value?.unsaved_alarms ?? []);
+
+/** Only then may the page look calm. */
+export const isWatching = computed(
+  () =>
+    link.value === "live" &&
+    !failed.value &&
+    !problems.value.length &&
+    !doubts.value.length &&
+    !unsavedAlarms.value.length,
+);

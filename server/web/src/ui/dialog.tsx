@@ -1,6 +1,7 @@
 import { X } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useId, useLayoutEffect, useRef } from "preact/hooks";
+import { OverDialog } from "../alerts/strip";
 
 interface Props {
   title: string;
@@ -12,18 +13,22 @@ interface Props {
 
 export function Dialog({ title, onClose, wide, children }: Props) {
   const dialog = useRef<HTMLDialogElement>(null);
+  const close = useRef<HTMLButtonElement>(null);
   const heading = useId();
   useLayoutEffect(() => {
     const opener = document.activeElement as HTMLElement | null;
     dialog.current?.showModal();
+    // Or the next key would acknowledge an alert that is shown over it.
+    if (document.activeElement?.closest(".over-dialog")) close.current?.focus();
     return () => queueMicrotask(() => opener?.focus({ preventScroll: true }));
   }, []);
   return (
     <dialog ref={dialog} class={wide ? "wide" : undefined} aria-labelledby={heading} onClose={onClose}>
+      <OverDialog />
       <div class="stack">
         <div class="dialog-head">
           <h2 id={heading}>{title}</h2>
-          <button type="button" class="quiet icon" aria-label="Close" onClick={onClose}>
+          <button ref={close} type="button" class="quiet icon" aria-label="Close" onClick={onClose}>
             <X />
           </button>
         </div>

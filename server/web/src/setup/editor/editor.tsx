@@ -56,6 +56,7 @@ function Desk({ floor, fetched, chooser, reload }: Props) {
   const [tool, setTool] = useState(SELECT);
   const [choice, setChoice] = useState<{ index: number; fresh?: boolean }>();
   const [found, setFound] = useState<Flaw[]>([]);
+  const [notes, setNotes] = useState<string[]>([]);
   const [measured, setMeasured] = useState<[Point, Point]>();
   const [discarding, setDiscarding] = useState(false);
   const [imports, setImports] = useState(0);
@@ -98,13 +99,15 @@ function Desk({ floor, fetched, chooser, reload }: Props) {
 
   async function save() {
     setFound([]);
+    setNotes([]);
     const outcome = await saveDrawing(floor.id, drawing);
     if (Array.isArray(outcome)) {
       setFound(outcome);
       return seek(outcome[0]?.shape, outcome[0]?.at);
     }
-    setAnswered({ over: fetched, stored: outcome });
-    draft.wasSaved(drawing, outcome);
+    setAnswered({ over: fetched, stored: outcome.stored });
+    draft.wasSaved(drawing, outcome.stored);
+    setNotes(outcome.notes);
     seek(undefined);
   }
 
@@ -229,6 +232,15 @@ function Desk({ floor, fetched, chooser, reload }: Props) {
         </div>
       </div>
       <div class="panel">
+        {notes.length > 0 && (
+          <section role="alert">
+            {notes.map((note) => (
+              <p key={note} class="notice caution">
+                {note}
+              </p>
+            ))}
+          </section>
+        )}
         {(flaws.length > 0 || problem || draft.overtaken) && (
           <section>
             <Problem text={problem && `${problem} Your draft is still here.`} />

@@ -68,11 +68,13 @@ export function Inspector({ shape, fresh, namesake, edit, remove }: Props) {
             value={shape.use ?? ""}
             onChange={(event) => edit({ use: (event.currentTarget.value as Shape["use"]) || undefined })}
           >
-            {Object.entries(USES).map(([use, words]) => (
-              <option key={use} value={use}>
-                {words}
-              </option>
-            ))}
+            {Object.entries(USES)
+              .filter(([use]) => use || !shape.room_id)
+              .map(([use, words]) => (
+                <option key={use} value={use}>
+                  {words}
+                </option>
+              ))}
           </select>
         </label>
       )}

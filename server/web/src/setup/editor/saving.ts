@@ -9,8 +9,14 @@ export interface Flaw {
   shape?: Shape;
 }
 
+interface Saved {
+  stored: Drawing;
+  /** What the save did to rooms' uses, to rules and to bedrooms. */
+  notes: string[];
+}
+
 /** The drawing as it is now stored, or its flaws. Any other failure is thrown. */
-export async function saveDrawing(id: number, drawing: Drawing): Promise<Drawing | Flaw[]> {
+export async function saveDrawing(id: number, drawing: Drawing): Promise<Saved | Flaw[]> {
   const body = toGeoJson(drawing);
   const request = api.PUT("/api/v1/floors/{id}/drawing", { params: { path: { id } }, body, ...PATIENT });
   const { error } = await request;
@@ -26,5 +32,6 @@ export async function saveDrawing(id: number, drawing: Drawing): Promise<Drawing
   const [, number, cause] = error?.detail?.match(/^feature (\d+): (.*)/) ?? [];
   const shape = features[Number(number) - 1];
   if (shape) return [{ detail: `${title(shape)}: ${cause}`, at: corners(shape.geometry)[0] as Point, shape }];
-  return fromGeoJson(await answer(request));
+  const saved = await answer(request);
+  return { stored: fromGeoJson(saved), notes: (saved.notes ?? []) as string[] };
 }

@@ -19,7 +19,9 @@ export interface Shape {
   kind: keyof typeof KINDS;
   geometry: Geometry;
   name?: string;
-  /** A room's. Without one, the server goes by its name. */
+  /** A saved room's, by which the server knows it under any name. */
+  room_id?: number;
+  /** A room's. Without one, a saved room keeps its use, and a new one goes by its name. */
   use?: Schemas["Room"]["use"];
   /** A beacon's: its radio's address. */
   id?: string;
@@ -104,7 +106,7 @@ function drawable(part: unknown, depth: number): boolean {
 }
 
 function toShape(feature: unknown, index: number): Shape {
-  const { kind, name, use, id } = fields(fields(feature).properties);
+  const { kind, name, use, id, room_id } = fields(fields(feature).properties);
   const { type, coordinates } = fields(fields(feature).geometry);
   const kinds = Object.keys(KINDS).filter((each) => each !== "door");
   if (!kinds.includes(kind as string))
@@ -117,6 +119,7 @@ function toShape(feature: unknown, index: number): Shape {
     kind: kind as Shape["kind"],
     geometry: moved({ type, coordinates } as Geometry, ([x, y]) => [x, y]),
     name: text(name),
+    room_id: kind === "room" && typeof room_id === "number" ? room_id : undefined,
     use: text(use) as Shape["use"],
     id: kind === "beacon" ? plainAddress(text(id) ?? `feature ${index + 1}`) : undefined,
   };

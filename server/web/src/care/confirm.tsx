@@ -1,0 +1,100 @@
+/** After a restore: staff say who wears each wearable, since it may have changed hands. */
+import { ArchiveRestore } from "lucide-preact";
+import { useState } from "preact/hooks";
+import { answer, api, everything, type Schemas } from "../api";
+import { residents, snapshots } from "../feed";
+import { useFetched } from "../fetched";
+import { Problem, useAction } from "../ui/action";
+import { Dialog } from "../ui/dialog";
+
+type Assignment = Schemas["UnconfirmedAssignment"];
+
+export function ConfirmWearables() {
+  const [open, setOpen] = useState(false);
+  const { value } = useFetched(
+    "unconfirmed",
+    () => everything(api.GET("/api/v1/unconfirmed-assignments")),
+    undefined,
+    snapshots.value,
+  );
+  if (!value?.length) return null;
+  return (
+    <>
+      <div class="banner">
+        <ArchiveRestore />
+        <p role="status">
+          Restored from a backup: {value.length === 1 ? "1 wearable" : `${value.length} wearables`} may have
+          changed hands.
+        </p>
+        <button type="button" class="small" onClick={() => setOpen(true)}>
+          Confirm wearers
+        </button>
+      </div>
+      {open && <Wearers assignments={value} onClose={() => setOpen(false)} />}
+    </>
+  );
+}
+
+function Wearers({ assignments, onClose }: { assignments: Assignment[]; onClose: () => void }) {
+  const { busy, problem, run } = useAction();
+  const [changed, setChanged] = useState<Record<number, number>>({});
+  const everyone = [...(residents.value?.values() ?? [])].sort((a, b) => a.name.localeCompare(b.name));
+  // Its resident has been found to wear another, so nobody is the likelier answer.
+  const displaced = ({ resident_id, until }: Assignment) =>
+    !!until && !residents.value?.get(resident_id)?.unconfirmed;
+  const wearer = (each: Assignment) => changed[each.id] ?? (displaced(each) ? 0 : each.resident_id);
+
+  async function confirm(some: Assignment[]) {
+    for (const each of some) {
+      const [params, body] = [{ path: { id: each.id } }, { resident_id: wearer(each) || null }];
+      await answer(api.POST("/api/v1/assignments/{id}/confirm", { params, body }));
+    }
+  }
+
+  return (
+    <Dialog title="Who wears each wearable?" onClose={onClose}>
+      <p class="muted">
+        The backup does not know what was changed after it was made. Until a wearable is confirmed, its alerts
+        may name the wrong resident. Check the address on its label.
+      </p>
+      <ul class="rows wearers">
+        {assignments.map((each) => (
+          <li key={each.id}>
+            <label class="field">
+              {each.name ? `${each.name} · ${each.address}` : each.address}
+              <select
+                value={wearer(each)}
+                onChange={(event) => setChanged({ ...changed, [each.id]: Number(event.currentTarget.value) })}
+              >
+                <option value={0}>Nobody on this list</option>
+                {everyone.map(({ id, name }) => (
+                  <option key={id} value={id}>
+                    {name}
+                  </option>
+                ))}
+              </select>
+            </label>
+            <button
+              type="button"
+              class="secondary"
+              aria-label={`Confirm ${each.name ?? each.address}`}
+              disabled={busy}
+              onClick={() => run(() => confirm([each]))}
+            >
+              Confirm
+            </button>
+          </li>
+        ))}
+      </ul>
+      <Problem text={problem} />
+      <div class="actions">
+        <button type="button" class="secondary" onClick={onClose}>
+          Later
+        </button>
+        <button type="button" disabled={busy} onClick={() => run(() => confirm(assignments))}>
+          Confirm all as shown
+        </button>
+      </div>
+    </Dialog>
+  );
+}
