@@ -128,7 +128,9 @@ def handover(db: Connection, start_ms: int, end_ms: int) -> Handover:
         listed.append(ShiftResident.model_validate(values))
 
     def pressing(alert: ListedAlert) -> tuple[bool, int]:
-        return alert.acknowledged is not None, get_args(Priority).index(alert.priority)
+        return alert.acknowledged is not None and not alert.ringing_again, get_args(Priority).index(
+            alert.priority
+        )
 
     def telling(alert: ListedAlert) -> tuple[bool, bool]:
         return not alert.care, alert.outcome == "false"

@@ -35,6 +35,11 @@ class Visitor:
         page.get_by_role("button", name="Sign in").click()
         return page
 
+    def take_errors(self):
+        """For a test that makes the page throw."""
+        taken, self._errors[:] = self._errors[:], []
+        return taken
+
     def close(self):
         for context in self._contexts:
             context.close()

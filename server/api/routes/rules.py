@@ -6,8 +6,8 @@ from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, Field
 from sqlalchemy import Connection
 
-from server.alerts.judge import MAX_AFTER_S, setting_of
-from server.alerts.rule import Hours, Kind, Setting
+from server.alerts.judge import MAX_AFTER_S
+from server.alerts.rule import Hours, Kind, Setting, setting_of
 from server.alerts.rules import RULES
 from server.api.context import Parts, Server
 from server.api.fields import KEEP, Id, Input, Moment, Name, PathId, to_ms

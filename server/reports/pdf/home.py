@@ -32,7 +32,7 @@ def handover(report: Handover) -> bytes:
     zone = report.time_zone
 
     def told(alert: ShiftAlert) -> list[Cell]:
-        waiting = not alert.acknowledged and not alert.resolved
+        waiting = (alert.ringing_again or not alert.acknowledged) and not alert.resolved
         return [
             words.moment(alert.since, zone, report.end),
             text(clipped(alert.subject_name, 26), SIZE, bold=True),

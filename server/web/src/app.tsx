@@ -74,7 +74,9 @@ function Staff() {
         <>
           <header class="top">
             <Header />
-            <Banners />
+            <Boundary>
+              <Banners />
+            </Boundary>
             <Boundary>{page ? <Strip /> : !queueInView.value && <Strip floating />}</Boundary>
           </header>
           <Navigation />

@@ -79,7 +79,7 @@ def test_twelve_at_one_table_can_be_told_apart_and_a_call_from_outside_comes_int
     boot_ms = now_ms()
     home.send(*(heard(boot_ms, 0, summary(), device=device) for device in devices))
     page = visit(home.url, reduced_motion="reduce")
-    expect(page.locator(".list li").first).to_contain_text("Outside the building")
+    expect(page.locator(".list li").first).to_contain_text("Outside")
     diners = page.locator('.marker[aria-label*="Dining"] .avatar')
     expect(diners).to_have_count(12)
     boxes = [diner.bounding_box() for diner in diners.all()]

@@ -87,8 +87,10 @@ export function floorOf(alert: Alert): number | undefined {
 }
 
 export function progress(alert: Alert): string {
+  if (alert.state === "resolved" && alert.kind === "drill") return "Ended";
   if (alert.state === "resolved") return alert.outcome ? OUTCOMES[alert.outcome] : "Recovered";
   if (recovered(alert)) return "Recovered";
+  if (whyAgain(alert)) return "Ringing again";
   return alert.state === "raised" ? "Waiting" : "Acknowledged";
 }
 

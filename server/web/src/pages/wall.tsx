@@ -48,7 +48,9 @@ export function Wall() {
           </p>
           <Pulse />
         </div>
-        <Banners />
+        <Boundary>
+          <Banners />
+        </Boundary>
       </header>
       <main class="wall">
         <WallQueue />

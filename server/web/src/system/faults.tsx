@@ -10,7 +10,6 @@ const EVERY_MS = 3000;
 const FAULTS: Record<string, string> = {
   corrupt_frame: "Corrupt frames",
   invalid_frame: "Frames that arrived damaged",
-  lost_state: "Saved states that could not be read",
   noise_byte: "Bytes of noise",
   skipped_frame: "Frames of other types",
   undelivered_reply: "Replies not delivered",
