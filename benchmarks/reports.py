@@ -24,7 +24,6 @@ from sqlalchemy import Table, text
 
 from benchmarks.care import cast
 from benchmarks.care.fast_home import FastHome
-from benchmarks.care.week import STILL_EVERY_MS
 from server.backup.restoring import restore
 from server.backup.saving import back_up
 from server.reports import ahead, clock, days
@@ -55,7 +54,9 @@ def live_a_day(folder: Path) -> None:
         world = World(cast.ZONE, start_s, start_s, 1, Script(people, Routine))
         for resident in world.residents:
             resident.wearable.still_every_ms = STILL_EVERY_MS
-        FastHome(database, world, 1.0).run(start_s + DAY_MS / 1000 + 60, lambda: None)
+        running = FastHome(database, world, 1.0, STEP_S)
+        while world.time_s < start_s + DAY_MS / 1000 + 60:
+            running.step()
         with database.write() as db:
             for index in range(MODELS, RESIDENTS):
                 model = rows.get(db, schema.residents, index % MODELS + 1)._asdict()

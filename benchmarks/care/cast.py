@@ -16,8 +16,8 @@ from stepward.simulator.radio import Faults
 ZONE = ZoneInfo("Europe/Berlin")
 START = datetime(2026, 10, 21, tzinfo=ZONE)  # the clocks go back on the fifth day
 A_WING = 10
-# One packet in ten is lost whole, and some copies of the others besides.
-FAULTS = Faults(total_loss=0.1)
+# One packet in twenty is lost alone, and as many again in bursts.
+FAULTS = Faults(bursts_an_hour=45, body_sigma_db=2.0)
 
 _DAY, _NIGHT, _ANY = (9.0, 18.5), (0.5, 4.0), (0.5, 22.5)
 _HOURS: dict[Kind, tuple[float, float]] = {
@@ -33,10 +33,11 @@ _HOURS: dict[Kind, tuple[float, float]] = {
     "silent": _ANY,
     "not_worn": _DAY,
     "low_battery": _ANY,
+    "broken": _DAY,
 }
 
 
-def people(count: int, wearables: Sequence[WearableKind]) -> list[Person]:
+def people(count: int, wearables: Sequence[WearableKind], *, wheelchairs: bool = False) -> list[Person]:
     return [
         replace(
             PEOPLE[index % len(PEOPLE)],
@@ -44,6 +45,7 @@ def people(count: int, wearables: Sequence[WearableKind]) -> list[Person]:
             wing=index // A_WING,
             name=f"Resident {index + 1}",
             wearable=wearables[index % len(wearables)],
+            wheelchair=wheelchairs and index % 5 == 3,
         )
         for index in range(count)
     ]

@@ -38,7 +38,7 @@ new MutationObserver(() => {
 def delays(residents: int, seed: int) -> Iterator[str]:
     """Everybody presses the button once, and later falls."""
     chance, password = random.Random(seed), secrets.token_urlsafe()
-    people = cast.people(residents, ("samples", *("summary", "steps") * 7))
+    people = cast.people(residents, ("samples", *("firmware",) * 14))
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         with closing(Database(locate(folder, None))) as database, database.write() as db:
@@ -66,8 +66,8 @@ def delays(residents: int, seed: int) -> Iterator[str]:
 
     yield "| from | to the screen | median | slowest |\n" + "| --- " * 4 + "|"
     for name, turn, after_s, kinds in (
-        ("a press of the button", 0, 0, ("summary", "steps", "samples")),
-        ("coming to rest, with the fall found by the wearable", 1, TOPPLING_S, ("summary", "steps")),
+        ("a press of the button", 0, 0, ("firmware", "samples")),
+        ("coming to rest, with the fall found by the wearable", 1, TOPPLING_S, ("firmware",)),
         ("coming to rest, with the fall found by the server", 1, TOPPLING_S, ("samples",)),
     ):
         theirs = [(person, incidents[person][turn]) for person in people if person.wearable in kinds]

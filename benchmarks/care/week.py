@@ -3,22 +3,20 @@
 import random
 import statistics
 import sys
-import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import timedelta
-from pathlib import Path
 
 from benchmarks.care import cast
 from benchmarks.care.cast import START, ZONE, at_s
-from benchmarks.care.fast_home import FastHome
+from benchmarks.care.fast_home import FastHome, temporary_database
 from server.alerts.rule import Kind, spoken
 from server.alerts.rules import RULES
 from server.reports.trends import trend_report
 from server.store import alerts, home
-from server.store.database import Database, locate
+from server.store.database import Database
 from server.store.rows import Record
 from stepward.simulator.incidents import Incident
 from stepward.simulator.moving_in import fill_history, move_in
@@ -28,7 +26,7 @@ from stepward.simulator.routine import Routine
 from stepward.simulator.world import TICK_S, Script, World
 
 HISTORY_DAYS = 28
-STILL_EVERY_MS = 30_000
+STEP_S = 20
 DECLINE, DECLINING = 0.3, 3
 DROPS_A_DAY, DROP_S = 20, 30  # of each resident's reception
 NURSE_S = 600  # until an alert that belongs to no incident is resolved
@@ -62,14 +60,12 @@ def _scripted(incident: Incident, resident_id: int) -> Scripted:
 
 @contextmanager
 def _home(script: Script, start_s: float, seed: int, tick_s: float) -> Iterator[tuple[Database, FastHome]]:
-    with tempfile.TemporaryDirectory() as folder, closing(Database(locate(Path(folder), None))) as database:
+    with temporary_database() as database:
         with database.write() as db:
             home.settle_time_zone(db, ZONE.key)
             move_in(db, 0, script.people)
         world = World(ZONE, start_s, start_s, seed, script)
-        for resident in world.residents:
-            resident.wearable.still_every_ms = STILL_EVERY_MS
-        yield database, FastHome(database, world, tick_s)
+        yield database, FastHome(database, world, tick_s, STEP_S)
 
 
 class Ward:
@@ -102,8 +98,12 @@ class Ward:
 
 
 def week(residents: int, days: int, seed: int) -> Iterator[str]:
-    chance, people = random.Random(seed), cast.people(residents, ("summary", "steps"))
-    kinds = [kind for kind, rule in RULES.items() if rule.per_resident and kind != "lying_still"]
+    chance, people = random.Random(seed), cast.people(residents, ("firmware",), wheelchairs=True)
+    kinds = [
+        kind
+        for kind, rule in RULES.items()
+        if rule.per_resident and kind not in ("lying_still", "heard_while_away")
+    ]
     incidents = cast.incidents(people, kinds, days, chance)
     # The gateway loses its network on the first day, with a fall meanwhile, and its power on the last.
     offline_s, unpowered_s, beacon_s = at_s(0, 23), at_s(days - 1, 23.4), at_s(0, 14)
@@ -128,8 +128,8 @@ def week(residents: int, days: int, seed: int) -> Iterator[str]:
 
         def between_batches() -> None:
             time_s = running.world.time_s
-            running.connected = not offline_s <= time_s < offline_s + 1200
-            running.powered = not unpowered_s <= time_s < unpowered_s + 900
+            running.gateways[0].connected = not offline_s <= time_s < offline_s + 1200
+            running.gateways[0].powered = not unpowered_s <= time_s < unpowered_s + 900
             (
                 running.world.cut_off.add
                 if beacon_s <= time_s < beacon_s + 7200
@@ -140,7 +140,9 @@ def week(residents: int, days: int, seed: int) -> Iterator[str]:
         flagged: dict[Person, int] = {}
         for day in range(days):
             for hour in range(3, 25, 3):
-                running.run(at_s(day, hour), between_batches)
+                while running.world.time_s < at_s(day, hour):
+                    running.step()
+                    between_batches()
                 running.restart_server()
             with database.read() as db:
                 for number, person in enumerate(people, 1):
@@ -168,7 +170,10 @@ def sampled(hours: float, seed: int) -> Iterator[str]:
         _scripted(incident, number) for number, who in enumerate(people, 1) for incident in incidents[who]
     ]
     with _home(Script(people, Routine, cast.FAULTS, incidents), start_s, seed, TICK_S) as (database, running):
-        running.run(start_s + hours * 3600, Ward(database, running, scripted, seed).attend)
+        ward = Ward(database, running, scripted, seed)
+        while running.world.time_s < start_s + hours * 3600:
+            running.step()
+            ward.attend()
         yield from _table(database, scripted, len(people) * hours / 24 / 7)
 
 

@@ -21,12 +21,16 @@ MAX_HOLD_S = 0.25
 FAILING_FOR_S = 10.0  # after a write has failed, unless one succeeds: a gateway tries again sooner
 
 
-def accept(database: Database, token: str, batch: Batch, now: int, finder: AlarmFinder | None = None) -> None:
+def accept(
+    database: Database, token: str, batch: Batch, now: int, finder: AlarmFinder | None = None
+) -> Receipt:
     """What `Intake.accept` does, at once and at a given time: for simulations."""
     delivery = decode(token, batch, now)
     raise_all(database, (finder or AlarmFinder()).find(delivery), now)
-    if store(database, [delivery], now) == [None]:
+    (receipt,) = store(database, [delivery], now)
+    if receipt is None:
         raise RetiredError
+    return receipt
 
 
 class Intake:

@@ -23,7 +23,7 @@ STORAGE_FAILS = "The database cannot be read or written; its disk may be full. N
 
 
 @dataclass
-class _Findings:
+class Findings:
     """What the database says."""
 
     behind_s: float = 0.0
@@ -59,11 +59,11 @@ class Health:
     def examine(self) -> Condition:
         try:
             with self.database.read() as db:
-                found, storage_ok = _read(db, now_ms()), self.writes_work()
+                found, storage_ok = read_findings(db, now_ms()), self.writes_work()
         except Exception:
             if STORAGE_FAILS not in self._of_server:
                 log.exception("the health check cannot read the database")
-            found, storage_ok = _Findings(), False
+            found, storage_ok = Findings(), False
         rules_run, failing = self.rules_run(), self.supervisor.failing()
         causes = {
             f"T{damage.ADVICE[1:]}.": self.database.damaged,
@@ -98,7 +98,7 @@ class Health:
             unsaved_alarms=self.unsaved_alarms(),
         )
 
-    def _gateway_problems(self, found: _Findings) -> list[str]:
+    def _gateway_problems(self, found: Findings) -> list[str]:
         now_s = time.monotonic()
         self._behind_since_s = {name: self._behind_since_s.get(name, now_s) for name in found.behind}
         lagging = [name for name, since_s in self._behind_since_s.items() if now_s - since_s > MAX_BEHIND_S]
@@ -108,14 +108,14 @@ class Health:
         ]
 
 
-def _read(db: Connection, now: int) -> _Findings:
+def read_findings(db: Connection, now: int) -> Findings:
     waiting, in_use, counts = journal.oldest_waiting(db), gateways.in_use(db), devices.count_by_gateway(db)
     late = waiting.gateway_id if waiting and now - waiting.received_ms > gateways.OFFLINE_AFTER_MS else None
     said = coordinators.of_gateways(db, [gateway.id for gateway in in_use])
     set_aside_ms = db.scalar(
         select(func.max(schema.faults.c.last_ms)).where(schema.faults.c.kind == "set_aside")
     )
-    found = _Findings(
+    found = Findings(
         behind_s=max(now - waiting.accepted_ms, 0) / 1000 if waiting else 0,
         gateways=len(in_use),
         setting_aside=abs(now - (set_aside_ms or 0)) < SET_ASIDE_FOR_MS,

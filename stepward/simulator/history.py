@@ -69,12 +69,12 @@ def history(
             pass_by(time_s, trip.corners[0])
         for here, there in pairwise(trip.corners):
             taken = round(math.dist(here, there) / person.step_length_m)
-            steps[minute(time_s)] += taken
+            steps[minute(time_s)] += taken * (not trip.wheeled)
             parts = math.ceil(taken / pace / WALKING_EVERY_S)
             for part in range(1, parts + 1):
                 time_s += taken / pace / parts
                 x, y = (a + (b - a) * part / parts for a, b in zip(here, there, strict=True))
-                pass_by(time_s, (x, y), taken * person.step_length_m / parts)
+                pass_by(time_s, (x, y), taken * person.step_length_m / parts * (not trip.wheeled))
         outing = trip.doing == "sitting" and chance.random() < OUTING
         until_s = time_s + (chance.uniform(2, 4) * 3600 if outing else trip.stay_s)
         stay = range(minute(time_s) + 1, minute(until_s))

@@ -1,6 +1,6 @@
 """Things that go wrong on cue. Each is named after the alert that it should raise."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from server.alerts.rule import Kind
 from stepward.simulator import building
@@ -21,6 +21,7 @@ _SCENES: dict[Kind, tuple[str | None, Point | None, Doing, float]] = {
     "silent": (None, None, "unheard", 20),
     "not_worn": (None, None, "off", 60),
     "low_battery": (None, None, "flat", 20),
+    "broken": (None, None, "broken", 20),
 }
 
 
@@ -30,6 +31,8 @@ class Incident:
     cue_s: float  # it begins then, or when the walk under way has ended
     minutes: float | None = None  # in place of the scene's
     place: Point | None = None
+    room: str | None = None  # that holds `place`
+    wheeled: bool = False  # there, by somebody else
     began_s: float | None = None  # when the resident got there
 
     @property
@@ -38,6 +41,7 @@ class Incident:
 
     def trip(self, routine: Routine) -> Trip:
         room, place, doing, _ = _SCENES[self.kind]
-        if room is None:
+        if (room := self.room or room) is None:
             room, place = routine.room, routine.place
-        return routine.go(room, self.lasts_s, doing, self.place or place)
+        trip = routine.go(room, self.lasts_s, doing, self.place or place)
+        return replace(trip, wheeled=trip.wheeled or self.wheeled)

@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 from server.store import assignments, devices, floors, home, minutes, positions, rows, schema
 from server.store.minutes import MINUTE_MS
 from server.store.rows import Record
-from stepward.simulator import building
+from stepward.simulator.building import LINDEN_HOUSE, Building
 from stepward.simulator.fitting import profile_of
 from stepward.simulator.history import history
 from stepward.simulator.people import PEOPLE, Person
@@ -23,15 +23,17 @@ def floor_of(wing: int) -> int:
     return wing + 1
 
 
-def move_in(db: Connection, since_ms: int, people: Sequence[Person] = PEOPLE) -> None:
+def move_in(
+    db: Connection, since_ms: int, people: Sequence[Person] = PEOPLE, building: Building = LINDEN_HOUSE
+) -> None:
     """The floors, their beacons, and the residents with their wearables."""
     home.change(db, name="Linden House")
     wings = 1 + max(person.wing for person in people)
     for wing in range(wings):
         floors.add(db, "Ground floor" if wings == 1 else f"Wing {wing + 1}", building.plan())
-        for name, (x, y) in building.BEACONS.items():
+        for name, (x, y) in building.beacons.items():
             place = {"name": name, "floor_id": floor_of(wing), "x": x, "y": y}
-            devices.register(db, "beacon", beacon_addresses(wing)[name], place)
+            devices.register(db, "beacon", beacon_addresses(wing, building)[name], place)
     room_ids = floors.layout(db).room_ids
     for person in people:
         profile = profile_of(person)

@@ -8,28 +8,29 @@ so their loss is an assumption, as are the rates of faults.
 import heapq
 import math
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import shapely
 
 from gateway import frames, xbee
-from stepward.simulator.building import BEACONS, OUT_OF_RANGE, WALLS, Point
+from stepward.simulator.building import LINDEN_HOUSE, Building, Point
 
 RSSI_AT_1_M_DBM = -46.0
 PATH_LOSS_EXPONENT = 2.1
 PLACE_SIGMA_DB = 4.9  # from one spot to the next
 TIME_SIGMA_DB = 1.4  # at one spot
-WALL_LOSS_DB = 6.0
-REACH_M = 14.0
+WALL_LOSS_DB, REACH_M = LINDEN_HOUSE.wall_loss_db, LINDEN_HOUSE.reach_m
+MESH_REACH = 1.4  # ZigBee carries this much further than a beacon's Bluetooth advertisements
+BURST_MEDIAN_S, BURST_SPREAD = 2.5, 1.0  # log-normal: 4 s on average, and one in 150 over half a minute
 SPOT_M = 0.5
 
 
 @cache
-def beacon_addresses(wing: int) -> dict[str, str]:
+def beacon_addresses(wing: int, building: Building = LINDEN_HOUSE) -> dict[str, str]:
     """Wings are taken to be out of each other's range."""
-    return {name: f"0013A200BE{wing:02X}{number:04X}" for number, name in enumerate(BEACONS, 1)}
+    return {name: f"0013A200BE{wing:02X}{number:04X}" for number, name in enumerate(building.beacons, 1)}
 
 
 @dataclass(frozen=True)
@@ -42,37 +43,75 @@ class Faults:
     corruption: float = 0.001
     noise: float = 0.001  # stray bytes before it
     total_loss: float = 0.0  # of every copy of a packet at once
+    bursts_an_hour: float = 0.0  # for each wearable: spells in which it is not heard at all
+    body_sigma_db: float = 0.0  # by which the wearer shades each beacon, anew whenever they shift
 
 
 NO_FAULTS = Faults(0, 0, 0, 0, 0)
 
 
-def mean_rssi(distance_m: float, walls: int, shadowing: random.Random) -> float:
+def mean_rssi(
+    distance_m: float, walls: int, shadowing: random.Random, wall_db: float = WALL_LOSS_DB
+) -> float:
     spreading_db = 10 * PATH_LOSS_EXPONENT * math.log10(math.hypot(distance_m, 1.0))
-    return RSSI_AT_1_M_DBM - spreading_db - WALL_LOSS_DB * walls + shadowing.gauss(0, PLACE_SIGMA_DB)
+    return RSSI_AT_1_M_DBM - spreading_db - wall_db * walls + shadowing.gauss(0, PLACE_SIGMA_DB)
 
 
-@lru_cache(maxsize=10_000)
-def _means_at(spot: tuple[int, int]) -> list[tuple[str, float]]:
+@lru_cache(maxsize=20_000)
+def _means_at(spot: tuple[int, int], building: Building) -> list[tuple[str, float]]:
     here = (spot[0] * SPOT_M + 0.01, spot[1] * SPOT_M + 0.01)
-    shadowing = random.Random(hash(spot))
+    shadowing, gains = random.Random(hash(spot) + building.seed), random.Random(building.seed)
     means = []
-    for name, place in BEACONS.items():
-        if (distance_m := math.dist(here, place)) <= REACH_M:
-            crossings = WALLS.intersection(shapely.LineString([here, place]))
+    for name, place in building.beacons.items():
+        gain_db = gains.gauss(0, building.gain_sigma_db)
+        if (distance_m := math.dist(here, place)) <= building.reach_m:
+            crossings = building.walls.intersection(shapely.LineString([here, place]))
             walls = 0 if crossings.is_empty else int(shapely.get_num_geometries(crossings))
-            means.append((name, mean_rssi(distance_m, walls, shadowing)))
+            means.append((name, gain_db + mean_rssi(distance_m, walls, shadowing, building.wall_loss_db)))
     return means
 
 
-def beacons_heard(place: Point, chance: random.Random, wing: int = 0) -> list[tuple[str, int]]:
-    """Their addresses and RSSI, loudest first."""
-    if shapely.contains_xy(OUT_OF_RANGE, *place):
+def beacons_heard(
+    place: Point,
+    chance: random.Random,
+    wing: int = 0,
+    building: Building = LINDEN_HOUSE,
+    shading_db: Mapping[str, float] | None = None,
+) -> list[tuple[str, int]]:
+    """Their addresses and RSSI, loudest first. `shading_db` is by the beacon's name."""
+    if building.is_dead(place):
         return []
-    means = _means_at((round(place[0] / SPOT_M), round(place[1] / SPOT_M)))
-    addresses = beacon_addresses(wing)
-    heard = [(addresses[name], min(round(chance.gauss(mean, TIME_SIGMA_DB)), -1)) for name, mean in means]
+    means = _means_at((round(place[0] / SPOT_M), round(place[1] / SPOT_M)), building)
+    addresses = beacon_addresses(wing, building)
+    heard = [
+        (
+            addresses[name],
+            min(round(chance.gauss(mean, TIME_SIGMA_DB) + (shading_db[name] if shading_db else 0)), -1),
+        )
+        for name, mean in means
+    ]
     return sorted(heard, key=lambda beacon: -beacon[1])
+
+
+def in_mesh_range(place: Point, building: Building) -> bool:
+    reach_m = MESH_REACH * building.reach_m
+    return not building.is_dead(place) and any(
+        math.dist(place, at) <= reach_m for at in building.beacons.values()
+    )
+
+
+class Bursts:
+    """The spells in which one wearable is not heard."""
+
+    def __init__(self, an_hour: float, start_s: float, chance: random.Random) -> None:
+        self._an_hour, self._chance = an_hour, chance
+        self._from_s = self._until_s = start_s if an_hour else math.inf
+
+    def covers(self, time_s: float) -> bool:
+        while time_s >= self._until_s:
+            self._from_s = self._until_s + 3600 * self._chance.expovariate(self._an_hour)
+            self._until_s = self._from_s + BURST_MEDIAN_S * self._chance.lognormvariate(0, BURST_SPREAD)
+        return time_s >= self._from_s
 
 
 class Air:

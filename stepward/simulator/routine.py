@@ -11,11 +11,22 @@ from dataclasses import dataclass
 from datetime import datetime, tzinfo
 from typing import Literal
 
-from stepward.simulator.building import BATHROOM, CORRIDOR, DINING, GARDEN, LOUNGE, ROOMS, Point, route
+from stepward.simulator.building import (
+    BATHROOM,
+    CORRIDOR,
+    DINING,
+    GARDEN,
+    LINDEN_HOUSE,
+    LOUNGE,
+    Building,
+    Point,
+)
 from stepward.simulator.people import Person
 
 # "off" is without the wearable. The rest after "off" happen only in scripted incidents.
-Doing = Literal["sitting", "dozing", "sleeping", "off", "fallen", "collapsed", "calling", "unheard", "flat"]
+Doing = Literal[
+    "sitting", "dozing", "sleeping", "off", "fallen", "collapsed", "calling", "unheard", "flat", "broken"
+]
 
 USUAL_STEPS = 2600  # a day
 DAY_TO_DAY = 0.18  # the spread of the logarithm of a day's steps
@@ -31,6 +42,7 @@ class Trip:
     room: str
     stay_s: float
     doing: Doing = "sitting"
+    wheeled: bool = False
 
 
 def stirring(doing: Doing, chance: random.Random) -> int:
@@ -51,7 +63,9 @@ class Routine:
         chance: random.Random,
         start_s: float,
         vigour: Callable[[float], float] = lambda time_s: 1.0,
+        building: Building = LINDEN_HOUSE,
     ) -> None:
+        self.building, rooms = building, building.rooms
         self._person = person
         self._zone = zone
         self._chance = chance
@@ -62,18 +76,19 @@ class Routine:
         self.room = (
             person.bedroom if self._is_night(start_s) else chance.choice([person.bedroom, LOUNGE, DINING])
         )
-        self.place = ROOMS[self.room].in_bed if self._is_night(start_s) else ROOMS[self.room].spot(chance)
+        self.place = rooms[self.room].in_bed if self._is_night(start_s) else rooms[self.room].spot(chance)
 
     def steps_per_s(self, time_s: float) -> float:
         return self._person.steps_per_s * math.sqrt(self._vigour(time_s))
 
     def go(self, room: str, stay_s: float, doing: Doing = "sitting", place: Point | None = None) -> Trip:
         if place is None:
-            place = ROOMS[room].in_bed if doing == "sleeping" else ROOMS[room].spot(self._chance)
-        corners = [self.place, *route(self.room, room, place)]
+            there = self.building.rooms[room]
+            place = there.in_bed if doing == "sleeping" else there.spot(self._chance)
+        corners = [self.place, *self.building.route(self.room, room, place)]
         self._steps += sum(map(math.dist, corners, corners[1:])) / self._person.step_length_m
         self.room, self.place = room, place
-        return Trip(corners, room, stay_s, doing)
+        return Trip(corners, room, stay_s, doing, self._person.wheelchair)
 
     def next_trip(self, time_s: float) -> Trip:
         return self._by_night(time_s) if self._is_night(time_s) else self._by_day(time_s)
@@ -100,7 +115,7 @@ class Routine:
 
     def _by_night(self, time_s: float) -> Trip:
         chance, bedroom = self._chance, self._person.bedroom
-        if self.place == ROOMS[bedroom].in_bed and self._slept:
+        if self.place == self.building.rooms[bedroom].in_bed and self._slept:
             if chance.random() < 0.06:  # cannot sleep
                 return self.go(LOUNGE, self._lasting_s(12, 0.5))
             return self.go(BATHROOM, self._lasting_s(4, 0.5))

@@ -13,6 +13,7 @@ from stepward.simulator.wearables import FALL_PEAK_G, TOPPLING_S, WALKING_EVERY_
 class SamplesWearable(Wearable):
     """An accelerometer and magnetometer at 25 Hz. It reports the beacons that it hears."""
 
+    relayed = False
     INTERVAL_MS = 40
     _FIELD_UT = (20.0, -44.0)  # north and up, as in central Europe
     _JOLT_G, _SWAY_G, _NOISE_G = 0.3, 0.15, 0.004

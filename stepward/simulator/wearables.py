@@ -32,20 +32,21 @@ class Sensors:
 
 
 class Wearable(ABC):
+    relayed = True  # by the beacons that hear it, each with its RSSI; otherwise the mesh carries it
     still_every_ms = STILL_EVERY_MS
 
     def __init__(
         self, address: str, boot_s: float, step_length_m: float, sensors: Sensors, chance: random.Random
     ) -> None:
         self.address = address
-        self._boot = chance.randrange(2**16)
+        self.boot = chance.randrange(2**16)
         self._boot_s = boot_s
         self._step_length_m = step_length_m
         self._sensors = sensors
         self._chance = chance
         self.battery_pct = chance.randrange(45, 100)
-        self.worn = True
-        self._said_worn = True
+        self.worn = self.sensor_ok = True
+        self._said = (True, True)
         self._sequence = chance.randrange(2**16)
         self._status_ms = -STATUS_EVERY_MS
         self._unacknowledged: dict[int, tuple[int, Body]] = {}  # by sequence: when next due, and what
@@ -68,7 +69,7 @@ class Wearable(ABC):
         self._send_until_acknowledged(bodies.Alarm("button", self._ticks_ms(time_s)))
 
     def acknowledged(self, boot: int, sequence: int) -> None:
-        if boot == self._boot:
+        if boot == self.boot:
             self._unacknowledged.pop(sequence, None)
 
     def is_due(self, time_s: float) -> bool:
@@ -77,16 +78,18 @@ class Wearable(ABC):
         return bool(self._unacknowledged) or self._status_due(ticks_ms) or self._measurements_due(ticks_ms)
 
     def _status_due(self, ticks_ms: int) -> bool:
-        return ticks_ms - self._status_ms >= STATUS_EVERY_MS or self.worn != self._said_worn
+        return ticks_ms - self._status_ms >= STATUS_EVERY_MS or (self.worn, self.sensor_ok) != self._said
 
     def packets(self, time_s: float, heard: Sequence[tuple[str, int]]) -> list[Packet]:
         """What it sends now. `heard` are the beacons in range, loudest first, with their RSSI."""
         ticks_ms = self._ticks_ms(time_s)
         due = self._measurements(ticks_ms, heard) if self._measurements_due(ticks_ms) else []
         if self._status_due(ticks_ms):
-            self._status_ms, self._said_worn = ticks_ms, self.worn
-            due.append(bodies.Status(self.battery_pct, FIRMWARE, self.worn))
-        packets = [Packet(self._boot, self._next_sequence(), ticks_ms, body) for body in due]
+            self._status_ms, self._said = ticks_ms, (self.worn, self.sensor_ok)
+            due.append(
+                bodies.Status(self.battery_pct, FIRMWARE, self.worn and self.sensor_ok, self.sensor_ok)
+            )
+        packets = [Packet(self.boot, self._next_sequence(), ticks_ms, body) for body in due]
         for sequence, (due_ms, body) in self._unacknowledged.items():
             if ticks_ms >= due_ms:
                 hurry = isinstance(body, bodies.Alarm) and ticks_ms - body.at_ticks_ms < ALARM_HURRY_MS
@@ -94,7 +97,7 @@ class Wearable(ABC):
                     ticks_ms + (ALARM_EVERY_MS if hurry else REPEAT_EVERY_MS),
                     body,
                 )
-                packets.append(Packet(self._boot, sequence, ticks_ms, body))
+                packets.append(Packet(self.boot, sequence, ticks_ms, body))
         return packets
 
     def rising_s(self, time_s: float) -> float:
@@ -168,12 +171,15 @@ class _Counting(Wearable):
     def _measurements(self, ticks_ms: int, heard: Sequence[tuple[str, int]]) -> list[Body]:
         minute, total = ticks_ms // 60_000, self._total
         self._sent_ms, self._sent_total = ticks_ms, total
+        self._store_owed(minute, heard)
+        return [self._report(ticks_ms, bodies.Tally(total, self._steps[minute], self._minute(minute - 1)))]
+
+    def _store_owed(self, minute: int, heard: Sequence[tuple[str, int]]) -> None:
         if not heard and self._lost_since is None:
             self._lost_since = max(minute - 1, 0)
         elif heard and self._lost_since is not None:
             self._store(self._lost_since, minute)
             self._lost_since = None
-        return [self._report(ticks_ms, bodies.Tally(total, self._steps[minute], self._minute(minute - 1)))]
 
     def _store(self, start: int, end: int) -> None:
         for first in range(start, end, bodies.StoredMinutes.MAX_MINUTES):
@@ -181,7 +187,7 @@ class _Counting(Wearable):
                 map(self._minute, range(first, min(first + bodies.StoredMinutes.MAX_MINUTES, end)))
             )
             before = sum(steps for index, steps in self._steps.items() if index < first)
-            self._send_until_acknowledged(bodies.StoredMinutes(self._boot, first, before, minutes))
+            self._send_until_acknowledged(bodies.StoredMinutes(self.boot, first, before, minutes))
 
     @abstractmethod
     def _report(self, ticks_ms: int, tally: bodies.Tally) -> Body: ...
@@ -201,6 +207,28 @@ class SummaryWearable(_Counting):
 
     def _report(self, ticks_ms: int, tally: bodies.Tally) -> Body:
         return bodies.Summary(tally, self.reckoning.east_m, self.reckoning.north_m)
+
+
+class FirmwareWearable(SummaryWearable):
+    """Sends what `firmware/wearable.py` sends: summaries, each with sightings, and stored minutes."""
+
+    relayed = False
+    STEP_M, SEND_MINUTES = 0.714, 5
+    _owed_from: int | None = None
+
+    def step(self, footstep: Footstep) -> None:
+        _Counting.step(self, footstep)
+        self.reckoning.step(self.STEP_M, self._compass_deg(footstep.heading_deg))
+
+    def _measurements(self, ticks_ms: int, heard: Sequence[tuple[str, int]]) -> list[Body]:
+        loudest = tuple(bodies.HeardBeacon(0, *beacon) for beacon in heard[: bodies.Sightings.MAX_BEACONS])
+        return super()._measurements(ticks_ms, heard) + [bodies.Sightings(loudest)] * bool(loudest)
+
+    def _store_owed(self, minute: int, heard: Sequence[tuple[str, int]]) -> None:
+        self._owed_from = minute if self._owed_from is None else self._owed_from
+        if minute - self._owed_from >= self.SEND_MINUTES and not self._unacknowledged:
+            self._store(self._owed_from, minute)
+            self._owed_from = minute
 
 
 class StepsWearable(_Counting):

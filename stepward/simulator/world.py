@@ -6,18 +6,35 @@ from dataclasses import dataclass, field
 from datetime import tzinfo
 
 from gateway.packets import bodies, codec
+from stepward.simulator.building import LINDEN_HOUSE, Building, Point
 from stepward.simulator.incidents import Incident
 from stepward.simulator.people import PEOPLE, Person
-from stepward.simulator.radio import Air, Coordinator, Faults, beacon_addresses, beacons_heard
+from stepward.simulator.radio import (
+    Air,
+    Bursts,
+    Coordinator,
+    Faults,
+    beacon_addresses,
+    beacons_heard,
+    in_mesh_range,
+)
 from stepward.simulator.resident import Resident
 from stepward.simulator.routine import LivelyRoutine, Routine
 from stepward.simulator.sampling import SamplesWearable
-from stepward.simulator.wearables import FIRMWARE, Sensors, StepsWearable, SummaryWearable, Wearable
+from stepward.simulator.wearables import (
+    FIRMWARE,
+    FirmwareWearable,
+    Sensors,
+    StepsWearable,
+    SummaryWearable,
+    Wearable,
+)
 
 TICK_S = 0.12  # three samples: one packet of them
 HEARTBEAT_EVERY_S = 30.0
 SENSORS = Sensors(deviation_deg=5.0, compass_noise_deg=3.0)
 KINDS: dict[str, type[Wearable]] = {
+    "firmware": FirmwareWearable,
     "summary": SummaryWearable,
     "steps": StepsWearable,
     "samples": SamplesWearable,
@@ -31,10 +48,16 @@ class Script:
     faults: Faults = field(default_factory=Faults)
     incidents: Mapping[Person, Sequence[Incident]] = field(default_factory=dict)
     vigour: Mapping[Person, Callable[[float], float]] = field(default_factory=dict)
-    relays: int = 3  # beacons that pass on each packet
+    relays: int = 3  # beacons that pass on each packet, where they do
+    building: Building = LINDEN_HOUSE
+    networks: int = (
+        1  # with two, each with its gateway, the second has the day rooms and what lies beyond them
+    )
 
     def routine_of(self, person: Person, zone: tzinfo, chance: random.Random, start_s: float) -> Routine:
-        return self.routine(person, zone, chance, start_s, self.vigour.get(person, lambda time_s: 1.0))
+        return self.routine(
+            person, zone, chance, start_s, self.vigour.get(person, lambda time_s: 1.0), self.building
+        )
 
 
 def _wearable(person: Person, boot_s: float, chance: random.Random) -> Wearable:
@@ -49,7 +72,8 @@ class World:
     ) -> None:
         script, chance = script or Script(), random.Random(seed)
         self.time_s = start_s
-        self.air = Air(script.faults, chance)
+        self.airs = [Air(script.faults, chance) for _ in range(script.networks)]
+        self.air = self.airs[0]  # which the serial line carries
         self.cut_off: set[str] = set()  # the addresses of devices that are not heard, for now
         self.residents = [
             Resident(
@@ -63,12 +87,20 @@ class World:
             for person in script.people
         ]
         self._boot_s = boot_s
-        self._relays = script.relays
+        self._script = script
+        self._bursts = {
+            person: Bursts(script.faults.bursts_an_hour, start_s, chance) for person in script.people
+        }
+        self._shading: dict[Person, tuple[int, dict[str, float]]] = {}  # with the number of their shift
         self._chance = chance
         self._coordinator = Coordinator(self.air, chance)
         self._wearables = {resident.wearable.address: resident.wearable for resident in self.residents}
         wings = sorted({person.wing for person in script.people})
-        self._beacons = [address for wing in wings for address in beacon_addresses(wing).values()]
+        self._beacons = {
+            address: script.building.beacons[name]
+            for wing in wings
+            for name, address in beacon_addresses(wing, script.building).items()
+        }
         self._beacon_boot = chance.randrange(2**16)
         self._heartbeats = 0
         self._next_heartbeat_s = start_s
@@ -87,10 +119,22 @@ class World:
             address, boot, sequence = codec.read_acknowledgement(payload)
             self._wearables[address].acknowledged(boot, sequence)
 
-    def reboot(self, resident: Resident) -> None:
+    def reboot(self, resident: Resident, *, same_id: bool = False) -> None:
         """Their wearable forgets everything."""
-        person = resident.person
+        person, before = resident.person, resident.wearable
         resident.wearable = self._wearables[person.address] = _wearable(person, self.time_s, self._chance)
+        for kept in ("battery_pct", "worn", "sensor_ok", *["boot"] * same_id):
+            setattr(resident.wearable, kept, getattr(before, kept))
+
+    def network_at(self, place: Point) -> int:
+        return int(len(self.airs) > 1 and place[0] >= self._script.building.day_rooms_x)
+
+    def is_heard(self, resident: Resident) -> bool:
+        """Whether their wearable reaches the network just now."""
+        if resident.doing == "unheard" or resident.wearable.address in self.cut_off:
+            return False
+        in_range = in_mesh_range(resident.place, self._script.building)
+        return in_range and not self._bursts[resident.person].covers(self.time_s)
 
     def advance(self, seconds: float) -> None:
         """What is sent goes into the air."""
@@ -106,22 +150,35 @@ class World:
             beat = codec.encode(
                 codec.Packet(self._beacon_boot, self._heartbeats, ticks_ms, bodies.Heartbeat(None, FIRMWARE))
             )
-            for address in self._beacons:
+            for address, place in self._beacons.items():
                 if address not in self.cut_off:
-                    self.air.send(self.time_s, [(address, beat)])
+                    self.airs[self.network_at(place)].send(self.time_s, [(address, beat)])
+
+    def _shading_db(self, resident: Resident) -> dict[str, float] | None:
+        if not (sigma_db := self._script.faults.body_sigma_db):
+            return None
+        if self._shading.get(resident.person, (None,))[0] != resident.shifts:
+            drawn = {name: self._chance.gauss(0, sigma_db) for name in self._script.building.beacons}
+            self._shading[resident.person] = resident.shifts, drawn
+        return self._shading[resident.person][1]
 
     def _transmit(self, resident: Resident) -> None:
-        wearable, heard = resident.wearable, []
-        if resident.doing != "unheard" and wearable.address not in self.cut_off:
-            heard = beacons_heard(resident.place, self._chance, resident.person.wing)
+        wearable, heard, air = resident.wearable, [], self.airs[self.network_at(resident.place)]
+        if reaches := self.is_heard(resident):
+            heard = beacons_heard(
+                resident.place,
+                self._chance,
+                resident.person.wing,
+                self._script.building,
+                self._shading_db(resident),
+            )
             heard = [beacon for beacon in heard if beacon[0] not in self.cut_off]
         for packet in wearable.packets(self.time_s, heard):
-            payload = codec.encode(packet)
-            if resident.person.wearable != "samples":
-                relayed = (
-                    (beacon, codec.relay(wearable.address, rssi_dbm, payload))
-                    for beacon, rssi_dbm in heard[: self._relays]
+            if reaches and wearable.relayed:
+                payload, relays = codec.encode(packet), heard[: self._script.relays]
+                copies = (
+                    (beacon, codec.relay(wearable.address, rssi_dbm, payload)) for beacon, rssi_dbm in relays
                 )
-                self.air.send(self.time_s, relayed)
-            elif heard:  # routed through the mesh, with no envelope
-                self.air.send(self.time_s, [(wearable.address, payload)])
+                air.send(self.time_s, copies)
+            elif reaches:
+                air.send(self.time_s, [(wearable.address, codec.encode(packet))])

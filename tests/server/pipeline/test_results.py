@@ -56,7 +56,7 @@ def test_a_summary_wearables_square_arrives_as_sent(any_home):
     assert (report["steps"], report["distance_m"]) == (112, round(112 * typical_length_m(Gait()), 1))
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["summary", "steps", "samples"])
 def test_every_kind_walks_the_square_through_repeats_and_reordering(any_home, kind):
     resident, chance = any_home.admit(forward="+y"), random.Random(2)
     frames = [
@@ -76,7 +76,7 @@ def test_every_kind_walks_the_square_through_repeats_and_reordering(any_home, ki
     assert (track[-1]["x"], track[-1]["y"]) == pytest.approx((0, 0), abs=1.3)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["summary", "steps", "samples"])
 def test_a_known_walk_teaches_the_step_length(any_home, kind):
     resident = any_home.admit(forward="+y", worn="waist")
     laps = [

@@ -1,0 +1,1 @@
+"""A seeded search for missed alerts and stale rows, over random homes, incidents and faults."""
