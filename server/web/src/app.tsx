@@ -12,6 +12,7 @@ import { ResidentPage } from "./pages/resident";
 import { SignIn } from "./pages/sign-in";
 import { System } from "./pages/system";
 import { Wall } from "./pages/wall";
+import { LapsedNotifications, useNotifications } from "./push/notifications";
 import { ReportsPage } from "./reports/page";
 import { route } from "./route";
 import { role, session } from "./session";
@@ -62,6 +63,7 @@ function Staff() {
   );
   useHome();
   useLayout();
+  useNotifications();
   const onWall = route.value[0] === "wall";
   const page = sharedPage() ?? staffPage();
   return (
@@ -76,6 +78,7 @@ function Staff() {
             <Header />
             <Boundary>
               <Banners />
+              <LapsedNotifications />
             </Boundary>
             <Boundary>{page ? <Strip /> : !queueInView.value && <Strip floating />}</Boundary>
           </header>

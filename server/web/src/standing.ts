@@ -24,6 +24,8 @@ export interface Standing {
   /** The most pressing one about their care. */
   alert?: Alert;
   cautions: string[];
+  /** Whether somebody should look into it. What is off for the whole home singles nobody out. */
+  toCheck: boolean;
 }
 
 export function standing(resident: Resident): Standing {
@@ -45,7 +47,10 @@ export function standing(resident: Resident): Standing {
   else if (!worn) cautions.push("Not worn");
   if (resident.has_wearable && battery_pct !== null && battery_pct <= LOW_BATTERY_PCT)
     cautions.push("Battery low");
-  cautions.push(...gapBadges(presentGaps(resident)));
+  const gaps = presentGaps(resident);
+  const own = gapBadges({ ...gaps, alerts_off: gaps.alerts_off.filter(({ whole_home }) => !whole_home) });
+  const amiss = seemsBack || cautions.length + own.length > 0;
+  cautions.push(...gapBadges(gaps));
 
   let place = room ? (current ? room : `Last seen: ${room}`) : UNKNOWN_PLACE;
   if (away) place = room && current ? `Away · heard: ${room}` : "Away";
@@ -54,7 +59,7 @@ export function standing(resident: Resident): Standing {
   const age = time ? (ageSeconds(time) < NOW_WITHIN_S ? "now" : ago(time)) : "never heard";
   const alert = careAlerts.value.get(resident.id);
   const tone = alert?.priority ?? (away ? "away" : current ? "current" : "stale");
-  return { tone, current, heard, seemsBack, place, age, alert, cautions };
+  return { tone, current, heard, seemsBack, place, age, alert, cautions, toCheck: amiss || !!alert };
 }
 
 export function initials(name: string): string {

@@ -2,7 +2,7 @@
 
 import json
 import re
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from playwright.sync_api import expect
@@ -166,7 +166,7 @@ def test_ages_outlast_steps_of_either_clock(house, visit):
         before = page.locator(".pulse time").inner_text()[:2]
         expect(page.locator(".pulse time")).not_to_have_text(re.compile(f"^{before}"))
         expect(row).to_contain_text(re.compile("10 min ago.*Last seen"))
-    page.clock.set_system_time(datetime.now() - timedelta(days=1))
+    page.clock.set_system_time(datetime.now(UTC) - timedelta(days=1))
     page.wait_for_timeout(700)
     expect(row).to_contain_text(re.compile("10 min ago.*Last seen"))
     # A page that did not see the step cannot know the age.

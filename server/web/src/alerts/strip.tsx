@@ -70,7 +70,9 @@ function First({
           {alert.title}: {who(alert)}
         </strong>
         <span>
-          {[where(alert), ago(alert.since), state(alert) || urgency(alert)].filter(Boolean).join(" · ")}
+          {[where(alert), `began ${ago(alert.since)}`, state(alert) || urgency(alert)]
+            .filter(Boolean)
+            .join(" · ")}
         </span>
         <Marks alert={alert} />
       </a>

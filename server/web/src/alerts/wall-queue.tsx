@@ -61,7 +61,7 @@ function Row({ alert, justMoved }: { alert: Alert; justMoved: (id: number) => bo
         <h3>
           {alert.title}: {who(alert)}
         </h3>
-        <p>{[where(alert), ago(alert.since), state(alert)].filter(Boolean).join(" · ")}</p>
+        <p>{[where(alert), `began ${ago(alert.since)}`, state(alert)].filter(Boolean).join(" · ")}</p>
         {problem}
       </div>
       {needsAnswer(alert) && button}

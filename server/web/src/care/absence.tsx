@@ -36,7 +36,7 @@ export function AskIfBack({ resident: { id, name } }: { resident: Resident }) {
   }
   return (
     <div class="ask-back">
-      <span>Heard indoors. Back?</span>
+      <span>Back?</span>
       <button
         type="button"
         class="small"

@@ -17,17 +17,20 @@ export function ResidentPage({ id, path }: { id: number; path: string[] }) {
   if (role() === "family") return <ForFamily id={id} path={path} />;
   const resident = residents.value?.get(id);
   if (!resident) return residents.value && <p class="empty">There is no such resident.</p>;
+  const gaps = gapSentences(presentGaps(resident));
   return (
     <div class="page report resident">
       <a class="back" href="#/">
         <ArrowLeft /> All residents
       </a>
       <Now resident={resident} />
-      {gapSentences(presentGaps(resident)).map((gap) => (
-        <p key={gap} class="notice caution">
-          {gap}
-        </p>
-      ))}
+      {gaps.length > 0 && (
+        <ul class="notice caution">
+          {gaps.map((gap) => (
+            <li key={gap}>{gap}</li>
+          ))}
+        </ul>
+      )}
       <Parts id={id} path={path} />
     </div>
   );

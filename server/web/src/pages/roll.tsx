@@ -9,7 +9,7 @@ import { type Standing, standing } from "../standing";
 
 const GROUPS = {
   All: () => true,
-  "To check": (_: Resident, state: Standing) => !!state.alert || state.seemsBack || state.cautions.length > 0,
+  "To check": (_: Resident, state: Standing) => state.toCheck,
   Away: (resident: Resident) => resident.away,
 };
 const NAMES = new Intl.Collator(undefined, { numeric: true });

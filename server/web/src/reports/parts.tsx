@@ -74,6 +74,7 @@ export function Progress({ value, problem }: { value?: unknown; problem?: string
 export function Outcome({ alert }: { alert: Schemas["ListedAlert"] }) {
   if (alert.outcome === "real") return <span class="badge info">Real</span>;
   if (alert.resolved) return <span class="badge">{alert.outcome ? "False alarm" : "Recovered"}</span>;
+  if (alert.ringing_again) return <span class={`badge ${alert.priority}`}>Ringing again</span>;
   if (alert.acknowledged) return <span class="badge caution">Acknowledged</span>;
   return <span class={`badge ${alert.priority}`}>Waiting</span>;
 }

@@ -3,6 +3,7 @@ import { ChevronLeft, ChevronRight, TrendingDown, TrendingUp } from "lucide-prea
 import { KindIcon } from "../alerts/kinds";
 import { api } from "../api";
 import { useFetched } from "../fetched";
+import { floors } from "../home";
 import { json } from "../reports/json";
 import { Downloads, Figures, Outcome, Progress } from "../reports/parts";
 import { figure, lasting, percent } from "../reports/words";
@@ -197,7 +198,11 @@ function Alerts({ report }: { report: Report }) {
               <a class="named" href={role() === "family" ? undefined : `#/alerts/${alert.id}`}>
                 {alert.title}
               </a>
-              <small>{[clock(alert.since), alert.room, alert.note].filter(Boolean).join(" · ")}</small>
+              <small>
+                {[clock(alert.since), alert.room, floors.value?.length !== 1 && alert.floor, alert.note]
+                  .filter(Boolean)
+                  .join(" · ")}
+              </small>
             </div>
             <Outcome alert={alert} />
           </li>

@@ -1,6 +1,7 @@
 /** What happens when the page's own script throws. Plain DOM, since it may be the rendering that is broken. */
 import { signal } from "@preact/signals";
 import { loop } from "../alerts/sound";
+import { who } from "../alerts/words";
 import { Refusal } from "../api";
 import { alerts } from "../feed";
 import { role } from "../session";
@@ -78,8 +79,8 @@ function silence() {
 /** In case their cards are what cannot be drawn. */
 function listAlerts() {
   const open = alerts.peek().filter(({ care }) => care);
-  const words = open.map((a) =>
-    [`${a.title}: ${a.subject_name}`, a.position?.room].filter(Boolean).join(", "),
+  const words = open.map((alert) =>
+    [`${alert.title}: ${who(alert)}`, alert.position?.room, alert.position?.floor].filter(Boolean).join(", "),
   );
   if (banner?.lastChild) banner.lastChild.textContent = words.length ? `Open: ${words.join("; ")}.` : "";
 }
