@@ -94,7 +94,7 @@ class Tracker:
     def begin(
         cls, method: Method = "default", profile: Profile | None = None, start: Place | None = None
     ) -> Self:
-        locator = Locator(start, fusing=method == "default")
+        locator = Locator(start, fusing=method == "default", known_start=start is not None)
         return cls(method, profile or Profile(), locator, step_detector(method), activity_counter(method))
 
     def use(self, profile: Profile) -> None:
@@ -130,7 +130,7 @@ class Tracker:
 
         self.locator.has_steps = profile.reckons
         directed = profile.reckons and (samples.magnetic is not None or samples.compass is not None)
-        if directed and previous_t is None:  # a track without a start begins here
+        if directed and previous_t is None:  # a recording's track without a start begins here
             self.locator.move(float(samples.t[0]), 0.0, 0.0, site)
         times = np.concatenate(([-math.inf if previous_t is None else previous_t], samples.t))
         periods = np.floor(times / FIX_EVERY_S)
@@ -244,8 +244,8 @@ class Tracker:
 
     def _hear(self, sighting: Sighting, site: Site, events: Events) -> None:
         if sighting.beacon in site.beacons:
-            self.locator.hear(sighting, site)
-            self._fix(sighting.t, site, events)
+            news = self.locator.hear(sighting, site)
+            self._fix(sighting.t, site, events, moved=news)
 
     def _fix(self, t: float, site: Site, events: Events, *, moved: bool = False) -> None:
         if self.last_fix_t is not None:

@@ -1,9 +1,10 @@
 """The position filter.
 
 On a floor it is a particle filter. Steps move the particles, each with its own error of heading and
-length; walls and obstacles weed them out; signals weigh them. Without steps a few set off by
-themselves, which is how a wheelchair is followed. Beside this, a search from the signals alone runs
-every few seconds. When it keeps doing better, the filter starts over there, on another floor if need be.
+length; walls and obstacles weed them out; signals weigh them. If the wearable reports no steps, a few
+set off by themselves. Beside this, a search from the signals alone runs every few seconds. When it keeps
+doing better, the filter starts over there, on another floor if need be. Someone who is being wheeled is
+followed by that search, until their signals hold steady again.
 
 Off any plan, and with `fusing` off, it is plain dead reckoning.
 """
@@ -13,12 +14,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from estimators.position import particles, search, summary
+from estimators.position import gain, particles, summary
+from estimators.position.disagreement import RIDE_S, Disagreement
 from estimators.position.fix import Fix, Place, Sighting
-from estimators.position.particles import ERRORS, VX, VY, WEIGHT, X, Y
+from estimators.position.gain import Gain
+from estimators.position.particles import VX, VY, WEIGHT
 from estimators.position.room import RoomChoice
-from estimators.position.signals import Signal, Signals
+from estimators.position.search import Region, Search, region_of
+from estimators.position.signals import Signals
 from estimators.position.site import Site
+from estimators.position.steady import SteadyLevels
 from estimators.state import Array32
 
 PARTICLES = 800
@@ -29,29 +34,33 @@ MAX_STRAIGHT_M = 3.0
 MAX_BLIND_M = 30.0
 LAPSE_SPEED_MS = 0.5  # a slow walk
 
-# How often someone sets off without a step being reported, by whether the wearable reports steps.
-STARTS_PER_S = {True: 0.005, False: 0.08}
+# How often someone sets off without steps, and the share under way when found, by whether they are
+# expected to stay: their wearable would report steps, and they are not being wheeled.
+STARTS_PER_S, MOVING_WHEN_FOUND = {True: 0.005, False: 0.08}, {True: 0.05, False: 0.5}
 # When the signals of someone who has been seen to walk change without a step, they have nearly always
 # stirred on the spot, and have seldom been wheeled away.
 WALKER_STARTS_PER_S, WALKER_STIRS_PER_S = 0.0002, 0.005
-MOVING_WHEN_FOUND = {True: 0.05, False: 0.5}
 WALKING_S = 2.5  # after a step, the wearer is taken to be on foot
 
 # The distance over which a signal's error changes, by whether the floor is surveyed. Without a survey,
 # much of it is the beacon's own gain, which never changes.
 ERROR_M = {True: 10.0, False: 25.0}
 
-FINDING_S = 2.0  # after the first signal, each further one restarts the search
+FINDING_S = 2.0  # after the first signals, each further scan restarts the search
 FINDING_CANDIDATES, CHECK_CANDIDATES = 4000, 200
 CHECK_EVERY_S = 2.0
-SURE_CHECK_EVERY_S = 4.0  # of someone walking, while there is no doubt
+SURE_CHECK_EVERY_S = 4.0  # while there is no doubt, of a wearable that reports steps
 # Without steps nothing else draws the particles from beside a beacon that stays silent. Its silence counts
 # as one piece of evidence in this long.
 SILENCE_S = 60.0
-# The doubt adds up how much better the search does, as a log-likelihood ratio, past an allowance.
-DOUBT_ALLOWED, MAX_DOUBT_A_CHECK, LOST_AT_DOUBT = 0.7, 4.0, 9.0
-# Turning over in bed shifts signals as a move of a few metres would. So a walker at rest is allowed more.
-RESTING_S, RESTING_WITHIN_M, RESTING_ALLOWED = 20.0, 8.0, 4.0
+# After a walk or a ride, signals refine the place for this long. Later changes come from turning over,
+# or else from being wheeled, which is for the search to tell.
+REFINING_S = 15.0
+FOLLOWING_S = 12.0  # the search follows someone until their signals have held steady for this long
+WHEELED_MS = 1.0  # how fast they may be going
+ANYWHERE_M = 1000.0
+SURELY_INSIDE = 0.1  # a chance of being outside
+UNHEARD_S = 30.0  # at rest, a longer silence of all beacons is more than a burst of lost packets
 KEPT_PARTICLES, KEPT_WEIGHT = PARTICLES // 4, 0.05  # of the old cloud, in case the search was the one misled
 
 # From the circle that holds 90 % of the particles to one that holds the truth as often: a factor and
@@ -82,17 +91,34 @@ class Locator:
     waited_t: float | None = None
     found_t: float | None = None
     checked_t: float | None = None
-    doubt: float = 0.0
     known_start: bool = False  # whether dead reckoning off the plan begins at a place that means something
+    gain: Gain = field(default_factory=Gain)
+    steady: SteadyLevels = field(default_factory=SteadyLevels)
+    versions: tuple[int, int, int] | None = None  # the floor, and `Site.versions` of it as last seen
+    unchecked: bool = False  # whether the newest scan waits for its check
+    disagreement: Disagreement = field(default_factory=Disagreement)
+    following: Region | None = None  # while the search follows the wearer: where they could have got to
+    placed_t: float | None = None  # of the last step, or the last change of signals that was followed
+    wheeled: bool = False
 
     def restarted(self) -> "Locator":
         """The same belief, for a clock that starts again."""
         return Locator(
-            self.place, self.fusing, self.walked_m, self.cloud, self.draws, room=RoomChoice(self.room.name)
+            self.place,
+            self.fusing,
+            self.walked_m,
+            self.cloud,
+            self.draws,
+            room=RoomChoice(self.room.name),
+            known_start=self.known_start,
+            gain=self.gain,
+            versions=self.versions,
         )
 
     def move(self, t: float, east_m: float, north_m: float, site: Site) -> None:
         """Move along magnetic east and north."""
+        if not (east_m or north_m or self.known_start):
+            return
         here = self.place = self.place or Place(None, 0.0, 0.0)
         floor = site.floors.get(here.floor) if here.floor is not None else None
         turn = math.radians(floor.magnetic_north_deg if floor else 0.0)
@@ -114,32 +140,42 @@ class Locator:
         """Nothing was measured for this long. It widens plain dead reckoning; on a floor, signals tell."""
         self.walked_m += min(seconds * LAPSE_SPEED_MS, MAX_BLIND_M) / RECKONED_RADIUS_PER_M
 
-    def hear(self, sighting: Sighting, site: Site) -> None:
+    def hear(self, sighting: Sighting, site: Site) -> bool:
+        """Returns whether there is news that should not wait for the next regular fix."""
         if not self.fusing or sighting.beacon not in site.beacons:
-            return
-        t, signal = sighting.t, self.signals.add(sighting)
-        on_floor = self._on_floor(site)
-        if on_floor is None or (self.found_t is not None and t - self.found_t < FINDING_S):
-            if on_floor is None or signal.pooled_t is None:
-                self.found_t = t if self.found_t is None else self.found_t
-                self._start_over(t, site, keep=False)
-            return
+            return False
+        t = sighting.t
+        news = self.signals.scan_is_over(t) and self._check(site)
+        signal = self.signals.add(sighting)
+        if self.signals.scan_readings == 1:
+            sure = self.has_steps and not (self._on_foot(t) and self.disagreement.total)
+            every_s = SURE_CHECK_EVERY_S if sure else CHECK_EVERY_S
+            self.unchecked = self._finding(t) or self.checked_t is None or t - self.checked_t >= every_s
+        is_new, pool = signal.pooled_t is None, self.signals.take_pool(signal)
+        if (on_floor := self._on_floor(site)) is None:
+            return self.signals.scan_is_full and self._check(site)
         floor, cloud = on_floor
-        self._wait(t, floor, cloud, site)
-        if signal.pooled_t is None:
-            cloud[ERRORS + 2 * signal.slot], cloud[ERRORS + 2 * signal.slot + 1] = 0, 1
-        if pool := self.signals.take_pool(signal):
-            signal_map = site.signal_map(floor, sighting.beacon)
-            self._renew(
-                cloud, particles.hear(cloud, signal.slot, *pool, True, signal_map.law, signal_map.grid)
-            )
-        self._check(t, floor, site)
+        if is_new:
+            particles.forget_errors(cloud, signal.slot)
+        if self._rolls or (self._placed_for_s(t) < REFINING_S and not self.following):
+            self._wait(t, floor, cloud, site)
+            if pool:
+                signal_map = site.signal_map(floor, sighting.beacon)
+                effective = particles.hear(cloud, signal.slot, *pool, True, signal_map.law, signal_map.grid)
+                self._renew(cloud, effective)
+        return (self.signals.scan_is_full and self._check(site)) or news
 
     def fix(self, t: float, site: Site) -> Fix | None:
+        if self.signals.scan_is_over(t):
+            self._check(site)
         on_floor = self._on_floor(site)
-        if on_floor is None or self.place is None:
+        if self.place is None:
+            return None
+        if on_floor is None:
+            if self.fusing and site.beacons and not self.known_start:  # a beacon will tell
+                return None
             radius_m = RECKONED_RADIUS_M + RECKONED_RADIUS_PER_M * self.walked_m
-            return Fix(t, self.place, radius_m, site.room_at(self.place)) if self.place else None
+            return Fix(t, self.place, radius_m, site.room_at(self.place))
         floor, cloud = on_floor
         raster = site.raster(floor)
         best, sums = summary.by_room(cloud, raster.frame, raster.rooms, len(raster.names))
@@ -150,13 +186,51 @@ class Locator:
         weight, x, y = sums[-1 if own is None or not sums.item(own, 0) else own].tolist()
         if self.draws:
             self.place = Place(floor, x / weight, y / weight)
-        radius_m = summary.radius_m(cloud, float(self.place.x), float(self.place.y))
+        outside = 0.0
+        if raster.has_exit and sums.item(0, 0):
+            outside = summary.outside_chance(cloud, raster.frame, raster.ground, raster.rooms)
+        if rival := self.disagreement.rival:
+            outside += self.disagreement.chance * (rival.outside - outside)
+        wheeled = self.wheeled or (self.disagreement.chance > 0.5 and not self._on_foot(t))
+        return Fix(t, self.place, self._radius_m(t, self.place, cloud), self.room.name, outside, wheeled)
+
+    def _radius_m(self, t: float, place: Place, cloud: Array32) -> float:
         factor, added_m = RADIUS[self.has_steps]
-        return Fix(t, self.place, max(factor * radius_m + added_m, MIN_RADIUS_M), self.room.name)
+        radius_m = max(
+            factor * summary.radius_m(cloud, float(place.x), float(place.y)) + added_m, MIN_RADIUS_M
+        )
+        if (rival := self.disagreement.rival) and self._in_doubt:
+            apart_m = math.hypot(rival.place.x - place.x, rival.place.y - place.y)
+            radius_m = max(radius_m, apart_m + rival.spread_m)
+        heard_t = self.signals.scan_t
+        if heard_t is not None and (self.stepped_t is None or heard_t > self.stepped_t + WALKING_S):
+            unheard_s = t - heard_t - (0.0 if self.wheeled else UNHEARD_S)
+            radius_m += min(max(unheard_s, 0.0) * LAPSE_SPEED_MS, MAX_BLIND_M)
+        return radius_m
+
+    @property
+    def _in_doubt(self) -> bool:
+        return self.disagreement.chance > 1 - summary.HELD
+
+    @property
+    def _rolls(self) -> bool:
+        """Whether particles set off without steps."""
+        return not self.has_steps or self.signals.dense
+
+    def _finding(self, t: float) -> bool:
+        return self.found_t is not None and t - self.found_t < FINDING_S
 
     def _seed(self) -> int:
         self.draws += 1
         return self.draws
+
+    def _on_foot(self, t: float) -> bool:
+        return self.stepped_t is not None and t - self.stepped_t < WALKING_S
+
+    def _placed_for_s(self, t: float) -> float:
+        if self.placed_t is None:
+            self.placed_t = t
+        return t - self.placed_t
 
     def _on_floor(self, site: Site) -> tuple[int, Array32] | None:
         """The floor and its particles, which begin around a known start."""
@@ -164,19 +238,38 @@ class Locator:
         if not self.fusing or place is None or place.floor is None or place.floor not in site.floors:
             return None
         if self.cloud is None:
-            sigma_db = search.LEVEL_SIGMA_DB[bool(site.surveys.get(place.floor))]
+            sigma_db = gain.SURVEYED_SIGMA_DB if site.surveys.get(place.floor) else gain.ANY_SIGMA_DB
             xs, ys, *level = (
                 np.full(PARTICLES, value, np.float32) for value in (place.x, place.y, 0, sigma_db)
             )
             self.cloud = particles.scatter(0, xs, ys, START_SIGMA_M, level[0], level[1], 0.0)
+        if (versions := (place.floor, *site.versions(place.floor))) != self.versions:
+            if self.versions and self.versions[0] == place.floor:
+                if self.versions[1] != versions[1]:
+                    self._forget_maps(place.floor, self.cloud, site)
+                if self.versions[2] != versions[2]:
+                    self.room.name = site.room_at(place)
+            self.versions = versions
         return place.floor, self.cloud
+
+    def _forget_maps(self, floor: int, cloud: Array32, site: Site) -> None:
+        """Drop what was learnt against maps that have changed. The place has to be borne out again."""
+        surveyed = site.radio(floor).surveyed
+        sigma_db = gain.SURVEYED_SIGMA_DB if surveyed else gain.FIRST_SIGMA_DB
+        particles.forget_errors(cloud)
+        particles.draw_levels(cloud, self._seed(), self.gain.prior(surveyed)[0], sigma_db)
+        self.gain.places, self.disagreement.resting_dbm = min(self.gain.places, 1), None
 
     def _walk(self, t: float, dx: float, dy: float, blind_m: float, site: Site) -> bool:
         """False if there are no particles to move."""
-        self.stepped_t = self.room.moved_t = t
+        rested = self._placed_for_s(t) >= REFINING_S
+        self.stepped_t = self.placed_t = self.room.moved_t = t
+        self.following, self.disagreement.resting_dbm = None, None
         if (on_floor := self._on_floor(site)) is None:
             return False
         floor, cloud = on_floor
+        if rested and not self._rolls:  # they have turned since
+            particles.forget_errors(cloud)
         raster = site.raster(floor)
         ground = (raster.frame, raster.ground) if math.hypot(dx, dy) <= MAX_STRAIGHT_M else _OPEN_GROUND
         slots, error_m = len(self.signals.beacons), _error_m(floor, site)
@@ -188,14 +281,15 @@ class Locator:
             self.waited_t = t
         if (seconds := t - self.waited_t) < 0.5:
             return
-        walking = self.stepped_t is not None and t - self.stepped_t < WALKING_S
-        if not walking and self.stepped_t is not None and self.waited_t - self.stepped_t < WALKING_S:
+        if not self._on_foot(t) and self._on_foot(self.waited_t):
             cloud[VX : VY + 1] = 0
         raster = site.raster(floor)
-        if self.stepped_t is None:
-            rates = (STARTS_PER_S[self.has_steps], 0.0)
+        if self._on_foot(t) or not self._rolls:
+            rates = (0.0, 0.0)
+        elif self.stepped_t is None or self.wheeled:
+            rates = (STARTS_PER_S[self.has_steps and not self.wheeled], 0.0)
         else:
-            rates = (0.0, 0.0) if walking else (WALKER_STARTS_PER_S, WALKER_STIRS_PER_S)
+            rates = (WALKER_STARTS_PER_S, WALKER_STIRS_PER_S)
         slots, error_m = len(self.signals.beacons), _error_m(floor, site)
         particles.wait(cloud, slots, self._seed(), seconds, *rates, error_m, raster.frame, raster.ground)
         self.waited_t = t
@@ -205,52 +299,99 @@ class Locator:
             compact = self.stepped_t is not None and summary.spread_m(cloud) < COMPACT_M
             self.cloud = particles.resample(cloud, self._seed(), FEW_PARTICLES if compact else PARTICLES)
 
-    def _heard(self, t: float, site: Site) -> dict[str, Signal]:
-        return {name: signal for name, signal in self.signals.recent(t).items() if name in site.beacons}
-
-    def _check(self, t: float, floor: int, site: Site) -> None:
-        sure = not self.doubt and self.stepped_t is not None and t - self.stepped_t < WALKING_S
-        every_s = SURE_CHECK_EVERY_S if sure else CHECK_EVERY_S
-        if self.cloud is None or (self.checked_t is not None and t - self.checked_t < every_s):
-            return
-        seconds, self.checked_t = 0.0 if self.checked_t is None else t - self.checked_t, t
-        looking = search.Search(self._heard(t, site), site)
-        if self.stepped_t is None:
-            self.cloud[WEIGHT] *= np.exp(-min(seconds / SILENCE_S, 0.5) * looking.silence(self.cloud, floor))
-            self._renew(self.cloud, particles.normalise(self.cloud))
-        ours = looking.judge(self.cloud, floor, CHECK_CANDIDATES)
-        found = looking.look(self._seed(), CHECK_CANDIDATES)
-        allowed = DOUBT_ALLOWED
-        if self.stepped_t is not None and t - self.stepped_t > RESTING_S and looking.floor == floor:
-            near = math.dist((ours.x, ours.y), (found.x, found.y)) < RESTING_WITHIN_M
-            allowed = RESTING_ALLOWED if near else allowed
-        better = found.log_likelihood - ours.log_likelihood
-        self.doubt = max(self.doubt + min(better - allowed, MAX_DOUBT_A_CHECK), 0.0)
-        if self.doubt >= LOST_AT_DOUBT:
-            self._start_over(t, site, keep=True)
-
-    def _start_over(self, t: float, site: Site, *, keep: bool) -> None:
-        heard = self._heard(t, site)
-        looking = search.Search(heard, site)
-        found = looking.find(self._seed(), FINDING_CANDIDATES, MOVING_WHEN_FOUND[self.has_steps])
-        old = self.cloud if keep and self.place and self.place.floor == looking.floor else None
-        cloud = particles.resample(found, self._seed(), PARTICLES - (0 if old is None else KEPT_PARTICLES))
-        for name, signal in heard.items():
-            signal_map = site.signal_map(looking.floor, name)
-            particles.hear(
-                cloud,
-                signal.slot,
-                signal.level_dbm,
-                self.signals.fading_db2,
-                False,
-                signal_map.law,
-                signal_map.grid,
+    def _check(self, site: Site) -> bool:
+        """Hold the newest scan against the filter, if that is due. Returns whether there is news."""
+        if not self.unchecked or (t := self.signals.scan_t) is None:
+            return False
+        self.unchecked = False
+        resting, changed = self.has_steps and not self._on_foot(t), False
+        if resting and not self._finding(t):
+            changed = self.steady.add(
+                self.signals.newest_dbm(t), in_doubt=self.wheeled or self.disagreement.total > 0
             )
-            self.signals.take_pool(signal)
-        self.place = Place(looking.floor, *cloud[X : Y + 1].mean(axis=1).tolist())
+            levels_dbm = self.steady.levels_dbm
+        else:
+            self.steady.beacons = {}
+            levels_dbm = {name: signal.level_dbm for name, signal in self.signals.recent(t).items()}
+        if not (levels_dbm := {name: dbm for name, dbm in levels_dbm.items() if name in site.beacons}):
+            return False
+        seconds, self.checked_t = 0.0 if self.checked_t is None else t - self.checked_t, t
+        on_floor, search = self._on_floor(site), Search(levels_dbm, site, self.gain, self.place)
+        if on_floor is None or self._finding(t):
+            self.found_t = t if self.found_t is None else self.found_t
+            self.following = Region(search.loudest, ANYWHERE_M, 0.0) if resting else None
+            self.placed_t = t
+            self._start_over(t, search, site)
+            return True
+        floor, cloud = on_floor
+        here = region_of(cloud, floor, site)
+        rolling = self._rolls and not self._on_foot(t) and summary.moving_share(cloud) > 0.5
+        if self.following and (changed or rolling):
+            self.placed_t, self.wheeled = t, True
+        arrived = self.following is not None and self._placed_for_s(t) >= FOLLOWING_S
+        if self.following and not arrived and not self._rolls:
+            # The same signals heard again say nothing new about being outside.
+            outside = here.outside if changed else self.following.outside
+            self.following = Region(here.place, math.hypot(here.spread_m, WHEELED_MS * seconds), outside)
+            self._start_over(t, search, site, learn=changed)
+            return True
+        had_news = self.wheeled or self._in_doubt
+        if arrived or not self.following:
+            self.following, self.wheeled = None, rolling
+        if not self.has_steps:
+            cloud[WEIGHT] *= np.exp(min(seconds / SILENCE_S, 0.5) * search.silence(cloud, floor))
+            particles.normalise(cloud)
+        ours = search.judge(cloud, floor, CHECK_CANDIDATES)
+        found = search.look(self._seed(), CHECK_CANDIDATES, here.outside)
+        better, disagreement = found.log_likelihood - ours.log_likelihood, self.disagreement
+        if resting and not rolling:
+            unseen = seconds > RIDE_S or search.floor != floor  # a lift changes the signals at one stroke
+            disagreement.resting(t, better, levels_dbm, changed=changed, unseen=unseen)
+        else:
+            disagreement.moving(better)
+        disagreement.rival = (
+            region_of(found.places, search.floor, site) if disagreement.chance > 0.02 else None
+        )
+        if disagreement.lost:
+            outside = here.outside if disagreement.resting_dbm else 0.0
+            self.following = Region(here.place, ANYWHERE_M, outside) if resting else None
+            self.placed_t, self.wheeled = t, True
+            self._start_over(t, search, site, keep=not resting)
+            return True
+        if (arrived or self._on_foot(t)) and not disagreement.total:
+            self._learn_gain(ours.gain_db, here, site)
+        return had_news or self._in_doubt
+
+    def _learn_gain(self, gain_db: float, where: Region, site: Site) -> None:
+        if where.outside < SURELY_INSIDE and not site.surveys.get(where.place.floor):
+            self.gain.learn(gain_db)
+
+    def _start_over(
+        self, t: float, search: Search, site: Site, *, keep: bool = False, learn: bool = False
+    ) -> None:
+        near = self.following
+        found = search.look(self._seed(), FINDING_CANDIDATES, near.outside if near else 0.0, near)
+        old = self.cloud if keep and self.place and self.place.floor == search.floor else None
+        count, moving = (
+            PARTICLES - (0 if old is None else KEPT_PARTICLES),
+            MOVING_WHEN_FOUND[self.has_steps and not self.wheeled] if self._rolls else 0.0,
+        )
+        cloud = search.particles(found, self._seed(), count, moving)
+        for name, signal in self.signals.recent(t).items():
+            if name in search.levels_dbm:
+                signal_map = site.signal_map(search.floor, name)
+                fading_db2 = self.signals.fading_db2
+                particles.hear(
+                    cloud, signal.slot, signal.level_dbm, fading_db2, False, signal_map.law, signal_map.grid
+                )
+                self.signals.take_pool(signal)
+        there = region_of(cloud, search.floor, site)
+        if learn:
+            self._learn_gain(found.gain_db, there, site)
         if old is not None:
             kept = particles.resample(old, self._seed(), KEPT_PARTICLES)
             kept[WEIGHT] *= KEPT_WEIGHT
             cloud = np.hstack((cloud, kept))
             particles.normalise(cloud)
-        self.cloud, self.doubt, self.room.moved_t = cloud, 0.0, t
+        self.place, self.cloud, self.room.moved_t = there.place, cloud, t
+        self.disagreement = Disagreement()

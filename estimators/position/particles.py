@@ -66,6 +66,19 @@ def _forget(cloud: Cloud, slots: int, keep: Row) -> None:
             cloud[row + 1, i] = ONE - keep[i] * keep[i] * (ONE - cloud[row + 1, i])
 
 
+def forget_errors(cloud: Cloud, slot: int | None = None) -> None:
+    """Of one beacon's signal, or of all."""
+    rows = cloud[ERRORS:] if slot is None else cloud[ERRORS + 2 * slot : ERRORS + 2 * slot + 2]
+    rows[::2], rows[1::2] = 0, 1
+
+
+@vectorised
+def draw_levels(cloud: Cloud, seed: int, mean_db: float, sigma_db: float) -> None:
+    keys = stream(seed, 0)
+    for i in range(cloud.shape[1]):
+        cloud[LEVEL, i] = mean_db + sigma_db * normal(keys + i)
+
+
 @vectorised
 def _steer(cloud: Cloud, i: int, key: int, seconds: float, afresh: bool | np.bool_) -> None:
     """Uses three keys."""
@@ -233,18 +246,24 @@ def normalise(cloud: Cloud) -> float:
 
 
 @vectorised
-def resample(cloud: Cloud, seed: int, count: int) -> Cloud:
-    """Systematic resampling of a normalised cloud."""
-    sources, drawn = np.empty(count, np.uint32), np.empty((ROWS, count), np.float32)
+def sources(cloud: Cloud, seed: int, count: int) -> NDArray[np.uint32]:
+    """The columns that systematic resampling draws from a normalised cloud."""
+    drawn = np.empty(count, np.uint32)
     offset, source, reached = uniform(stream(seed, 0)), 0, np.float64(cloud[WEIGHT, 0])
     for i in range(count):
         while reached < (i + offset) / count and source < cloud.shape[1] - 1:
             source += 1
             reached += cloud[WEIGHT, source]
-        sources[i] = source
+        drawn[i] = source
+    return drawn
+
+
+@vectorised
+def resample(cloud: Cloud, seed: int, count: int) -> Cloud:
+    columns, drawn = sources(cloud, seed, count), np.empty((ROWS, count), np.float32)
     for row in range(ROWS):
         for i in range(count):
-            drawn[row, i] = 1 / count if row == WEIGHT else cloud[row, sources[i]]
+            drawn[row, i] = 1 / count if row == WEIGHT else cloud[row, columns[i]]
     return drawn
 
 

@@ -1,13 +1,15 @@
 """What each beacon's signal is expected to be, anywhere on a floor.
 
 A log-distance law, less a loss for each wall on the way. Where there is a survey, the law is fitted
-to it, and a Gaussian process adds what the law misses. Readings are averaged as power, not as
-decibels: fading digs deep, narrow holes that say little about distance.
+to it, and a Gaussian process adds what the law misses. Rooms that it left out keep the plain law.
+Readings are averaged as power, not as decibels: fading digs deep, narrow holes that say little about distance.
 """
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy import float32
@@ -15,7 +17,7 @@ from numpy.typing import NDArray
 
 from estimators.compiled import compiled, vectorised
 from estimators.position.lanes import HALF, ZERO, Row, log
-from estimators.position.raster import Raster, walls_between
+from estimators.position.raster import Raster, Rooms, room_number, walls_between
 from estimators.state import Array
 
 # Without a survey: a fit to the XBee measurements of Sadowski, Spachos and Plataniotis.
@@ -40,6 +42,8 @@ SURVEY_CELL_M = 1.0
 MAX_SURVEY_CELLS = 400  # for one beacon; a denser survey is averaged over larger cells
 REACH_M = 15.0  # of a map, beyond its beacon and its survey
 MAX_GRID = 96
+COVERED_M = (4.0, 10.0)  # from the nearest surveyed spot: between these, the survey gives way to the law
+NEAR_SHARE = 0.25  # of a survey's cells, by their distance from the beacon
 
 Survey = Mapping[str, Array]  # for each beacon, rows of x, y and RSSI
 
@@ -92,6 +96,14 @@ def _wall_loss(frame: Array, ground: NDArray[np.uint8], x: float, y: float, poin
     return loss
 
 
+@compiled
+def _rooms_at(frame: Array, rooms: Rooms, points: Array) -> NDArray[np.int64]:
+    numbers = np.empty(len(points), np.int64)
+    for i in range(len(points)):
+        numbers[i] = room_number(frame, rooms, points[i, 0], points[i, 1])
+    return numbers
+
+
 def _decades(points: Array, place: tuple[float, float]) -> Array:
     return np.asarray(np.log10(((points - place) ** 2).sum(axis=1) + HEIGHT_M**2) / 2)
 
@@ -117,13 +129,18 @@ class RadioModel:
         self._raster = raster
         self._beacons = beacons
         self._maps: dict[str, SignalMap] = {}
-        self.numbers = {name: number for number, name in enumerate(beacons)}  # into `places`
-        self.places = np.array(list(beacons.values()), float).reshape(-1, 2)
+        self._names, self._places = list(beacons), np.array([complex(*place) for place in beacons.values()])
         self._cells = {name: _cells(rows) for name, rows in survey.items() if name in beacons and len(rows)}
         self._slope, self._at_1_m, self._broad_db = DB_PER_DECADE, RSSI_AT_1_M_DBM, BROAD[1]
+        self._plain_at_1_m = RSSI_AT_1_M_DBM  # with the default slope, for where the survey did not go
         self.surveyed = bool(self._cells)
         if self.surveyed:
             self._fit_law()
+
+    def nearest(self, x: float, y: float, count: int) -> list[str]:
+        """The names of that many beacons, the nearest first."""
+        order = np.abs(self._places - complex(x, y)).argsort(kind="stable")
+        return [self._names[number] for number in order[:count].tolist()]
 
     def _walls_db(self, name: str, points: Array) -> Array:
         return _wall_loss(self._raster.frame, self._raster.partitions, *self._beacons[name], points)
@@ -138,6 +155,10 @@ class RadioModel:
         self._at_1_m = float(
             np.median([(v + self._slope * d).mean() for v, d in zip(levels, decades, strict=True)])
         )
+        # Far from a beacon only its louder readings are reported, so the level is taken from the nearer ones.
+        all_decades, all_levels = np.concatenate(decades), np.concatenate(levels)
+        near = all_decades <= np.quantile(all_decades, NEAR_SHARE)
+        self._plain_at_1_m = float(np.mean((all_levels + DB_PER_DECADE * all_decades)[near]))
         chance = np.mean(
             READING_SIGMA_DB**2 / np.concatenate([counts for _, _, counts in self._cells.values()])
         )
@@ -157,7 +178,7 @@ class RadioModel:
 
     def _elsewhere(self, place: tuple[float, float]) -> SignalMap:
         grid = np.full((2, 2, 2), (-FLOOR_DB, UNSURVEYED_SIGMA_DB * 1.5), np.float32)
-        return SignalMap(np.array([*place, self._at_1_m, self._slope, 0, 0, 1]), grid)
+        return SignalMap(np.array([*place, self._plain_at_1_m, DB_PER_DECADE, 0, 0, 1]), grid)
 
     def _build(self, name: str) -> SignalMap:
         place, cells = self._beacons[name], self._cells.get(name)
@@ -167,16 +188,37 @@ class RadioModel:
         xs, ys = (np.arange(start, end + cell_m / 2, cell_m) for start, end in zip(low, high, strict=True))
         nodes = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
         added = -self._walls_db(name, nodes)
-        sigma = np.full(len(nodes), UNSURVEYED_SIGMA_DB * (1.5 if self.surveyed else 1))
+        sigma = np.full(len(nodes), UNSURVEYED_SIGMA_DB)
         if cells:
             points, level, counts = cells
             missed = (
                 level + self._walls_db(name, points) - self._at_1_m + self._slope * _decades(points, place)
             )
-            learnt, sigma = self._regress(points, missed, counts, nodes)
-            added += learnt
+            learnt, learnt_sigma = self._regress(points, missed, counts, nodes)
+            learnt += (
+                self._at_1_m - self._plain_at_1_m - (self._slope - DB_PER_DECADE) * _decades(nodes, place)
+            )
+            covered = self._covered(nodes)
+            added += covered * learnt
+            sigma += covered * (learnt_sigma - sigma)
         grid = np.column_stack((added, sigma)).reshape(len(ys), len(xs), 2).astype(np.float32)
-        return SignalMap(np.array([*place, self._at_1_m, self._slope, *low, cell_m]), grid)
+        return SignalMap(np.array([*place, self._plain_at_1_m, DB_PER_DECADE, *low, cell_m]), grid)
+
+    def _covered(self, nodes: Array) -> Array:
+        """How far the survey holds at each node, from 0 to 1: near its spots, in the rooms that have some."""
+        spots, rooms = self._spots
+        near_m, far_m = COVERED_M
+        distance_m = spots.query(nodes, distance_upper_bound=far_m)[0]
+        in_room = np.isin(_rooms_at(self._raster.frame, self._raster.rooms, nodes), rooms)
+        return np.asarray(in_room * np.clip((far_m - distance_m) / (far_m - near_m), 0, 1))
+
+    @cached_property
+    def _spots(self) -> tuple[Any, NDArray[np.int64]]:
+        """The surveyed spots as a k-d tree, and the numbers of their rooms."""
+        from scipy.spatial import KDTree  # slow to import, and many floors have no survey
+
+        points = np.vstack([points for points, _, _ in self._cells.values()])
+        return KDTree(points), np.unique(_rooms_at(self._raster.frame, self._raster.rooms, points))
 
     def _regress(self, points: Array, values: Array, counts: Array, nodes: Array) -> tuple[Array, Array]:
         def kernel(a: Array, b: Array) -> NDArray[np.float32]:

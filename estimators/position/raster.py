@@ -1,7 +1,9 @@
 """A floor as grids, so that a thousand particles can ask about it in a few microseconds."""
 
 import math
+import zlib
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -26,15 +28,27 @@ FREE, OFF_LIMITS, WALL = range(3)
 # A cell of the ground holds one of those, and above it how many cells away the nearest wall is, at least.
 _KIND, _CLEARANCE, _MAX_CLEARANCE = 3, 2, 63
 
+Rooms = NDArray[np.uint8] | NDArray[np.int32]
+
 
 @dataclass(frozen=True)
 class Raster:
     frame: Array  # west and south edges, cell size, and what lies beyond the grid
     ground: NDArray[np.uint8]  # indexed [north, east]; read it with `ground_at`
     partitions: NDArray[np.uint8]  # the same, with WALL wherever a signal is taken to meet one
-    rooms: NDArray[np.uint8] | NDArray[np.int32]  # an index into `names`
+    rooms: Rooms  # an index into `names`
     names: tuple[str | None, ...]  # the first is None: in no room
     numbers: dict[str | None, int]  # of those names
+    has_exit: bool  # and rooms, so that there is an outside
+    exits: Array  # x and y of those that have no room beyond them
+
+    @cached_property
+    def walls_checksum(self) -> int:
+        return zlib.crc32(self.partitions.tobytes(), zlib.crc32(self.frame.tobytes()))
+
+    @cached_property
+    def rooms_checksum(self) -> int:
+        return zlib.crc32(self.rooms.tobytes(), zlib.crc32(repr((self.names, self.frame.tolist())).encode()))
 
 
 @vectorised
@@ -48,6 +62,14 @@ def _cell(ground: NDArray[np.uint8], column: float, row: float, beyond: int) -> 
 def ground_at(frame: Array, ground: NDArray[np.uint8], x: float, y: float) -> int:
     """FREE, OFF_LIMITS or WALL."""
     return _cell(ground, (x - frame[0]) / frame[2], (y - frame[1]) / frame[2], int(frame[3])) & _KIND
+
+
+@vectorised
+def room_number(frame: Array, rooms: Rooms, x: float, y: float) -> int:
+    """An index into the raster's `names`. Beyond the grid, its edge holds."""
+    column = min(max(0.0, (x - frame[0]) / frame[2]), rooms.shape[1] - 1)
+    row = min(max(0.0, (y - frame[1]) / frame[2]), rooms.shape[0] - 1)
+    return int(rooms[np.uint32(row), np.uint32(column)])
 
 
 @vectorised
@@ -78,8 +100,7 @@ def _with_clearance(ground: NDArray[np.uint8]) -> NDArray[np.uint8]:
     return (ground | cells << _CLEARANCE).astype(np.uint8)
 
 
-def _porches(floor: Floor) -> list[BaseGeometry]:
-    ways = [way.geometry for way in floor.of_kind("exit") if floor.leads_out(way)]
+def _porches(floor: Floor, ways: list[BaseGeometry]) -> list[BaseGeometry]:
     if not ways:
         return []
     building = shapely.union_all([room.geometry for room in floor.of_kind("room")]).buffer(ALONG_WALLS_M)
@@ -92,7 +113,8 @@ def _porches(floor: Floor) -> list[BaseGeometry]:
 
 def rasterise(floor: Floor, *, walls: bool) -> Raster:
     """Without `walls`, everywhere is free; the rooms keep their names."""
-    porches = _porches(floor)
+    ways = [way.geometry for way in floor.of_kind("exit") if floor.leads_out(way)]
+    porches = _porches(floor, ways)
     shapes = [*porches, *(feature.geometry for feature in floor.features if feature.kind != "beacon")]
     west, south, east, north = shapely.total_bounds(shapes).tolist() if shapes else (0.0, 0.0, 0.0, 0.0)
     west, south, width, height = (
@@ -142,10 +164,18 @@ def rasterise(floor: Floor, *, walls: bool) -> Raster:
     partitions = np.array(ground)
     if walls and not floor.of_kind("wall"):
         # Rooms have walls between them even where none is drawn. Their doors are unknown, so people may pass.
+        # The outer wall matters only where there is a way out.
         for shift in ((0, 1), (1, 0), (0, -1), (-1, 0)):
             beside = np.roll(room_grid, shift, (0, 1))
-            partitions[(beside != room_grid) & (beside > 0) & (room_grid > 0)] = WALL
+            partitions[(beside != room_grid) & ((beside > 0) | bool(ways)) & (room_grid > 0)] = WALL
     frame = np.array([west, south, cell_m, beyond])
     return Raster(
-        frame, _with_clearance(np.array(ground)), _with_clearance(partitions), room_grid, names, numbers
+        frame,
+        _with_clearance(np.array(ground)),
+        _with_clearance(partitions),
+        room_grid,
+        names,
+        numbers,
+        has_exit=bool(rooms and floor.of_kind("exit")),
+        exits=shapely.get_coordinates(shapely.centroid(ways)) if ways else np.empty((0, 2)),
     )

@@ -1,6 +1,7 @@
 """Finding a wearer from the signals alone: at the start, and whenever the filter seems to be lost."""
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -8,52 +9,99 @@ from numpy import float32
 
 from estimators.compiled import vectorised
 from estimators.position import particles
-from estimators.position.lanes import HALF, ONE, Row, log, stream, uniform
+from estimators.position.fix import Place
+from estimators.position.gain import Gain
+from estimators.position.lanes import HALF, ONE, ZERO, Row, log, stream, uniform
 from estimators.position.particles import WEIGHT, Cloud, Grid, Ground, X, Y
 from estimators.position.radio import expected
-from estimators.position.raster import FREE, ground_at
-from estimators.position.signals import Signal
+from estimators.position.raster import FREE, Rooms, ground_at, room_number
 from estimators.position.site import Site
-from estimators.position.summary import Rooms, room_number
+from estimators.position.summary import outside_chance, spread_m
 from estimators.state import Array, Array32
 
 # Candidates lie around the loudest beacon, most of them near it.
 NEAR_M, FAR_M = 3.0, 25.0
-# Beside a place in a room, how likely someone is in front of the house, or where the plan has no way.
-IN_NO_ROOM, BARRED = 1e-3, 1e-5
-# How far a wearable's signals may lie from the maps as a whole: a survey has measured the radios.
-LEVEL_SIGMA_DB = {True: 2.5, False: 12.0}
-# A much nearer beacon would nearly always be the louder one. It may be dead, so this counts only so far.
-NEARER_SIGMA_DECADES, MAX_NEARER_PENALTY = 0.3, 4.0
-# In choosing where to start, that counts this many times more than in giving up on a place.
-PLACING_SILENCE = 6.0
+# Beside a place in a room, how likely someone is beyond an exit, elsewhere in no room, or where the plan
+# has no way. For someone who was outside, a place indoors is the less likely one.
+BEYOND_EXIT, IN_NO_ROOM, BARRED = 0.1, 1e-3, 1e-5
+BACK_INDOORS, STILL_OUTSIDE_BARRED = 0.3, 0.1
+OUT_OF_REACH = 0.01  # of a place too far from the last one, which may have been wrong
 LEVEL_FADING_DB = 2.5  # of a level averaged over some seconds
+# A beacon that was not heard was fainter than those that were. It may also be dead, or its packet lost,
+# so each counts only so far, as a log-likelihood.
+MAX_SILENCE = 3.0
+SILENT_NEAR_LOUDEST, SILENT_NEAR_WEARER = 6, 2  # beacons that are considered
 
 # Places on trial are an array with one column for each, and begin as a cloud does: x, y and weight.
-# Then come the sums over the beacons heard: precision, weighted miss, and log-likelihood.
-_PRECISION, _MISS, _FIT, _ROWS = range(WEIGHT + 1, WEIGHT + 5)
+# Then come the sums over the beacons heard: precision, weighted miss, and log-likelihood. From those
+# follow each place's gain, and its sigma.
+_PRECISION, _MISS, _FIT, _GAIN, _GAIN_SIGMA, _ROWS = range(WEIGHT + 1, WEIGHT + 7)
+
+
+@dataclass(frozen=True)
+class Region:
+    """Roughly where a wearer is."""
+
+    place: Place
+    spread_m: float  # root mean square
+    outside: float  # the chance
 
 
 class Verdict(NamedTuple):
     log_likelihood: float  # of the signals, if the wearer is among these places
-    x: float
-    y: float
+    gain_db: float  # how much louder the signals are than the maps
+    places: Array32  # weighted by how well each explains the signals
 
 
 @vectorised
-def _around(seed: int, count: int, x: float, y: float, frame: Array, ground: Ground, rooms: Rooms) -> Array32:
+def _around(seed: int, count: int, x: float, y: float) -> Array32:
     places, keys = np.zeros((_ROWS, count), np.float32), stream(seed, 1)
     for i in range(count):
         # Density falls as 1 / (r + NEAR_M)², and the weights make up for that.
         distance = NEAR_M * (math.exp(float32(math.log(1 + FAR_M / NEAR_M)) * uniform(keys + 2 * i)) - 1)
         course = float32(2 * math.pi) * uniform(keys + 2 * i + 1)
         places[X, i], places[Y, i] = x + distance * math.sin(course), y + distance * math.cos(course)
-        free = ground_at(frame, ground, places[X, i], places[Y, i]) == FREE
-        prior = (
-            (1 if room_number(frame, rooms, places[X, i], places[Y, i]) else IN_NO_ROOM) if free else BARRED
-        )
-        places[WEIGHT, i] = (distance + 1e-6) * (distance + NEAR_M) * prior
+        places[WEIGHT, i] = (distance + 1e-6) * (distance + NEAR_M)
     return places
+
+
+@vectorised
+def _by_plan(
+    places: Array32, outside: float, has_exit: bool, frame: Array, ground: Ground, rooms: Rooms
+) -> None:
+    """Weigh places by where people go. `outside` is the chance that the wearer was outside before."""
+    indoors = 1 + outside * (BACK_INDOORS - 1)
+    free = BEYOND_EXIT + outside * (1 - BEYOND_EXIT) if has_exit else IN_NO_ROOM
+    barred = BARRED + outside * STILL_OUTSIDE_BARRED
+    for i in range(places.shape[1]):
+        is_free = ground_at(frame, ground, places[X, i], places[Y, i]) == FREE
+        if room_number(frame, rooms, places[X, i], places[Y, i]):
+            places[WEIGHT, i] *= indoors if is_free else BARRED
+        else:
+            places[WEIGHT, i] *= free if is_free else barred
+
+
+@vectorised
+def _by_reach(
+    places: Array32,
+    x: float,
+    y: float,
+    reach_m: float,
+    outside: bool,
+    exits: Array,
+    frame: Array,
+    rooms: Rooms,
+) -> None:
+    """Weigh places by how far they are from (x, y). The way in or out is through an exit."""
+    for i in range(places.shape[1]):
+        east, north = places[X, i], places[Y, i]
+        way_m = math.hypot(east - x, north - y)
+        if len(exits) and outside != (room_number(frame, rooms, east, north) == 0):
+            way_m = 1e6
+            for j in range(len(exits)):
+                to_exit_m = math.hypot(exits[j, 0] - x, exits[j, 1] - y)
+                way_m = min(way_m, to_exit_m + math.hypot(exits[j, 0] - east, exits[j, 1] - north))
+        places[WEIGHT, i] *= OUT_OF_REACH + math.exp(-min((way_m / reach_m) ** 2, 20.0))
 
 
 @vectorised
@@ -77,96 +125,120 @@ def _add(places: Array32, rssi: float, law: Array, grid: Grid) -> None:
 
 
 @vectorised
-def _squares(places: Array32, x: float, y: float, least: Row) -> None:
-    for i in range(len(least)):
-        east, north = places[X, i] - float32(x), places[Y, i] - float32(y)
-        square = east * east + north * north + float32(NEAR_M**2)
-        least[i] = square if square < least[i] else least[i]
+def _fit_gain(places: Array32, usual_sigma_db: float, unusual_sigma_db: float, unusual_chance: float) -> None:
+    """Give each place the gain that suits it best, and charge it for that."""
+    for i in range(places.shape[1]):
+        places[_GAIN_SIGMA, i] = -1e30
+    for sigma_db, chance in ((usual_sigma_db, 1 - unusual_chance), (unusual_sigma_db, unusual_chance)):
+        prior, added = float32(math.log(chance / sigma_db)), float32(sigma_db**-2)
+        for i in range(places.shape[1]):
+            precision = places[_PRECISION, i] + added
+            gain_db = places[_MISS, i] / precision
+            fit = prior + (gain_db * places[_MISS, i] - log(precision)) * HALF
+            better = fit > places[_GAIN_SIGMA, i]  # which holds the best fit meanwhile
+            places[_GAIN, i] = gain_db if better else places[_GAIN, i]
+            places[_GAIN_SIGMA, i] = fit if better else places[_GAIN_SIGMA, i]
+    for i in range(places.shape[1]):
+        places[_FIT, i] += places[_GAIN_SIGMA, i]
+        places[_GAIN_SIGMA, i] = ONE / np.sqrt(places[_PRECISION, i] + float32(usual_sigma_db**-2))
 
 
 @vectorised
-def _silence(places: Array32, loudest_x: float, loudest_y: float, beacons: Array, heard: Array) -> Row:
-    """How unlikely each place is, as a log, for lying much nearer to a silent beacon than to the loudest."""
-    count = places.shape[1]
-    loudest, nearest = np.empty(count, np.float32), np.empty(count, np.float32)
-    for i in range(count):
-        loudest[i] = nearest[i] = 1e30
-    _squares(places, loudest_x, loudest_y, loudest)
-    _squares(places, loudest_x, loudest_y, nearest)
-    for beacon in range(len(beacons)):
-        if not heard[beacon]:
-            _squares(places, beacons[beacon, 0], beacons[beacon, 1], nearest)
-    for i in range(count):
-        sigmas = log(loudest[i] / nearest[i]) * float32(1 / (2 * math.log(10) * NEARER_SIGMA_DECADES))
-        nearest[i] = min(sigmas * sigmas * HALF, float32(MAX_NEARER_PENALTY))
-    return nearest
+def _add_silent(places: Array32, faintest_dbm: float, law: Array, grid: Grid) -> None:
+    """One beacon that was not heard. The square is near −log Φ, for that it was below the faintest."""
+    mean, sigma = expected(law, grid, places[X], places[Y])
+    for i in range(len(mean)):
+        variance = sigma[i] * sigma[i] + float32(LEVEL_FADING_DB**2) + places[_GAIN_SIGMA, i] ** 2
+        miss = float32(faintest_dbm) - float32(1.7) * np.sqrt(variance) - mean[i]
+        over, precision = max(places[_GAIN, i] - miss, ZERO), float32(0.54) / variance
+        penalty = precision * over * over * HALF
+        places[_FIT, i] -= min(penalty, float32(MAX_SILENCE))
+        # Those that are heard are the luckier ones, and would by themselves overstate the gain.
+        precision = precision if ZERO < penalty < float32(MAX_SILENCE) else ZERO
+        places[_PRECISION, i] += precision
+        places[_MISS, i] += precision * miss
 
 
 @vectorised
-def _weigh(places: Array32, level_sigma_db: float, silence: Row) -> tuple[float, float, float]:
-    """A verdict. Leaves the weights for starting over, and the mean and sigma of each place's level."""
-    count, top, top_placing = len(silence), -1e30, -1e30
-    for i in range(count):
-        precision = places[_PRECISION, i] + float32(level_sigma_db**-2)
-        level_db = places[_MISS, i] / precision
-        places[_FIT, i] += (level_db * places[_MISS, i] - log(precision)) * HALF - silence[i]
-        places[_MISS, i], places[_PRECISION, i] = level_db, ONE / np.sqrt(precision)
+def _weigh(places: Array32) -> tuple[float, float]:
+    """Weigh the places by their fit. Returns the log-likelihood of them all, and their mean miss."""
+    top = -1e30
+    for i in range(places.shape[1]):
         top = max(top, places[_FIT, i])
-        top_placing = max(top_placing, places[_FIT, i] - PLACING_SILENCE * silence[i])
-    priors = likelihood = total = x = y = 0.0
-    for i in range(count):
-        prior, fit = places[WEIGHT, i], places[_FIT, i]
-        priors, likelihood = priors + prior, likelihood + prior * math.exp(float32(max(fit - top, -40)))
-        weight = prior * math.exp(float32(max(fit - PLACING_SILENCE * silence[i] - top_placing, -40)))
-        places[WEIGHT, i] = weight
-        total, x, y = total + weight, x + weight * places[X, i], y + weight * places[Y, i]
-    return top + math.log(likelihood / priors), x / total, y / total
+    priors = total = miss_db = 0.0
+    for i in range(places.shape[1]):
+        weight = places[WEIGHT, i] * math.exp(max(places[_FIT, i] - top, -60.0))
+        priors, total = priors + places[WEIGHT, i], total + weight
+        miss_db += weight * places[_MISS, i] / places[_PRECISION, i]
+        places[_FIT, i] -= top
+    for i in range(places.shape[1]):
+        places[WEIGHT, i] = max(places[WEIGHT, i] * math.exp(max(places[_FIT, i], -60.0)) / total, 1e-18)
+    return top + math.log(total / priors), miss_db / total
+
+
+def region_of(places: Array32, floor: int, site: Site) -> Region:
+    """Of weighted places, or of a cloud."""
+    raster, (x, y) = site.raster(floor), (places[X : Y + 1] @ places[WEIGHT]).tolist()
+    outside = outside_chance(places, raster.frame, raster.ground, raster.rooms) if raster.has_exit else 0.0
+    return Region(Place(floor, x, y), spread_m(places), outside)
 
 
 class Search:
-    """Of the signals that are heard at one moment."""
+    """Of the signals that are heard at one moment, by a wearer who was thought to be at `believed`."""
 
-    def __init__(self, heard: dict[str, Signal], site: Site) -> None:
-        self._levels_dbm = {name: signal.level_dbm for name, signal in heard.items()}
-        self._site = site
-        self._loudest = site.beacons[max(self._levels_dbm, key=self._levels_dbm.__getitem__)]
-        assert self._loudest.floor is not None
-        self.floor = self._loudest.floor
+    def __init__(self, levels_dbm: dict[str, float], site: Site, gain: Gain, believed: Place | None) -> None:
+        self.levels_dbm, self._site, self._gain = levels_dbm, site, gain
+        self.loudest = site.beacons[max(levels_dbm, key=levels_dbm.__getitem__)]
+        assert self.loudest.floor is not None
+        self.floor = self.loudest.floor
+        self._silent = self._silent_near(self.loudest, SILENT_NEAR_LOUDEST)
+        if believed and believed.floor in site.floors:
+            self._silent |= self._silent_near(believed, SILENT_NEAR_WEARER)
 
     def judge(self, cloud: Cloud, floor: int, count: int) -> Verdict:
         """On `count` particles of a cloud."""
         return self._try(_some_of(cloud, count), floor)
 
-    def look(self, seed: int, count: int) -> Verdict:
-        """On `count` places around the loudest beacon."""
-        return self._try(self._candidates(seed, count), self.floor)
+    def look(self, seed: int, count: int, outside: float = 0.0, near: Region | None = None) -> Verdict:
+        """On `count` places around the loudest beacon. `outside` and `near` say what is known already."""
+        raster = self._site.raster(self.floor)
+        places = _around(seed, count, float(self.loudest.x), float(self.loudest.y))
+        _by_plan(places, outside, raster.has_exit, raster.frame, raster.ground, raster.rooms)
+        if near and near.place.floor == self.floor:
+            x, y = float(near.place.x), float(near.place.y)
+            _by_reach(places, x, y, near.spread_m, outside > 0.5, raster.exits, raster.frame, raster.rooms)
+        return self._try(places, self.floor)
 
-    def find(self, seed: int, count: int, moving: float) -> Cloud:
-        """`count` particles, weighted by how well they explain what is heard."""
-        places = self._candidates(seed, count)
-        self._try(places, self.floor)
-        cloud = particles.scatter(seed, places[X], places[Y], 0.0, places[_MISS], places[_PRECISION], moving)
-        cloud[WEIGHT] = places[WEIGHT]
-        particles.normalise(cloud)
-        return cloud
+    def particles(self, found: Verdict, seed: int, count: int, moving: float) -> Cloud:
+        """A cloud drawn from what `look` found. `moving` is the share of it that is under way."""
+        places = found.places[:, particles.sources(found.places, seed, count)].copy()
+        gains_db = places[_GAIN] + float32(self._gain.prior(self._site.radio(self.floor).surveyed)[0])
+        return particles.scatter(seed, places[X], places[Y], 0.0, gains_db, places[_GAIN_SIGMA], moving)
 
-    def _candidates(self, seed: int, count: int) -> Array32:
-        raster, loudest = self._site.raster(self.floor), self._loudest
-        return _around(
-            seed, count, float(loudest.x), float(loudest.y), raster.frame, raster.ground, raster.rooms
-        )
+    def silence(self, cloud: Cloud, floor: int) -> Row:
+        """The log-likelihood, for each particle, of the beacons that were not heard."""
+        places = _some_of(cloud, cloud.shape[1])
+        places[_GAIN] = cloud[particles.LEVEL]
+        self._add_silent(places, floor, 0.0)
+        return places[_FIT]
 
-    def silence(self, places: Array32, floor: int) -> Row:
-        radio, loudest = self._site.radio(floor), self._loudest
-        heard = np.zeros(len(radio.places))
-        for name in self._levels_dbm:
-            if name in radio.numbers:
-                heard[radio.numbers[name]] = 1
-        return _silence(places, float(loudest.x), float(loudest.y), radio.places, heard)
+    def _silent_near(self, place: Place, count: int) -> dict[str, None]:
+        assert place.floor is not None
+        nearest = self._site.radio(place.floor).nearest(place.x, place.y, count + len(self.levels_dbm))
+        return dict.fromkeys([name for name in nearest if name not in self.levels_dbm][:count])
+
+    def _add_silent(self, places: Array32, floor: int, gain_db: float) -> None:
+        faintest_dbm = min(self.levels_dbm.values()) - gain_db
+        for name in self._silent:
+            signal_map = self._site.signal_map(floor, name)
+            _add_silent(places, faintest_dbm, signal_map.law, signal_map.grid)
 
     def _try(self, places: Array32, floor: int) -> Verdict:
-        for name, level_dbm in self._levels_dbm.items():
+        gain_db, *doubts = self._gain.prior(self._site.radio(floor).surveyed)
+        for name, level_dbm in self.levels_dbm.items():
             signal_map = self._site.signal_map(floor, name)
-            _add(places, level_dbm, signal_map.law, signal_map.grid)
-        sigma_db = LEVEL_SIGMA_DB[self._site.radio(floor).surveyed]
-        return Verdict(*_weigh(places, sigma_db, self.silence(places, floor)))
+            _add(places, level_dbm - gain_db, signal_map.law, signal_map.grid)
+        _fit_gain(places, *doubts)
+        self._add_silent(places, floor, gain_db)
+        log_likelihood, miss_db = _weigh(places)
+        return Verdict(log_likelihood, gain_db + miss_db, places)

@@ -8,7 +8,10 @@ from estimators.position.particles import SLOTS
 
 WINDOW_S = 1.5  # readings of one beacon are pooled for this long; the first after a pause goes at once
 LEVEL_S = 4.0  # time constant of a beacon's recent level
-RECENT_S = 5.0
+RECENT_S = 4.0  # less than the 5 s between a resting wearable's scans, so that two are never mixed
+SCAN_S = 0.5  # readings this close together are one scan
+SPARSE_GAP_S, DENSE_GAP_S, GAPS_AVERAGED = 5.0, 2.0, 3
+SCAN_SHRINKS = 0.2  # readings a scan, by which the usual number falls while fewer come
 # How much one pool differs from the next is measured as it goes: it depends on the radio, and on movement.
 FADING_DB2 = (4.0, 12.0, 60.0)  # the least that is believed, the first guess, and the most
 FADING_POOLS = 12.0  # remembered
@@ -34,19 +37,40 @@ class Signal:
 class Signals:
     beacons: dict[str, Signal] = field(default_factory=dict)
     fading_db2: float = FADING_DB2[1]
+    scan_t: float | None = None  # when the newest scan began
+    scan_readings: int = 0
+    usual_readings: float = 3.0  # in a scan
+    usual_gap_s: float = SPARSE_GAP_S  # between scans
+
+    def scan_is_over(self, t: float) -> bool:
+        return self.scan_t is None or t - self.scan_t > SCAN_S
+
+    @property
+    def dense(self) -> bool:
+        """Whether scans come often enough to show which way someone is going."""
+        return self.usual_gap_s < DENSE_GAP_S
+
+    @property
+    def scan_is_full(self) -> bool:
+        return self.scan_readings >= round(self.usual_readings)
 
     def add(self, sighting: Sighting) -> Signal:
         """A beacon that is new, with `pooled_t` None, takes the slot of the one heard longest ago."""
+        if self.scan_is_over(sighting.t):
+            self.usual_readings = max(self.usual_readings - SCAN_SHRINKS, self.scan_readings)
+            if self.scan_t is not None:
+                gap_s = min(sighting.t - self.scan_t, SPARSE_GAP_S)
+                self.usual_gap_s += (gap_s - self.usual_gap_s) / GAPS_AVERAGED
+            self.scan_t, self.scan_readings = sighting.t, 0
+        self.scan_readings += 1
         signal = self.beacons.get(sighting.beacon)
         if signal is None:
             slot = len(self.beacons)
             if slot == SLOTS:
                 slot = self.beacons.pop(min(self.beacons, key=lambda name: self.beacons[name].heard_t)).slot
             signal = self.beacons[sighting.beacon] = Signal(slot, sighting.t)
-        power_mw, keep = (
-            10 ** (sighting.rssi_dbm / 10),
-            math.exp(-max(sighting.t - signal.heard_t, 0) / LEVEL_S),
-        )
+        power_mw, age_s = 10 ** (sighting.rssi_dbm / 10), max(sighting.t - signal.heard_t, 0)
+        keep = math.exp(-age_s / LEVEL_S) if age_s <= RECENT_S else 0.0
         signal.heard_t = sighting.t
         signal.pool_mw, signal.pool_readings = signal.pool_mw + power_mw, signal.pool_readings + 1
         signal.level_mw, signal.level_readings = (
@@ -72,6 +96,10 @@ class Signals:
             0,
         )
         return mean_dbm, max(self.fading_db2, least)
+
+    def newest_dbm(self, t: float) -> dict[str, float]:
+        """The last pools of the beacons heard just now. They lag less than the levels do."""
+        return {name: s.pooled_dbm for name, s in self.beacons.items() if t - s.heard_t < WINDOW_S}
 
     def recent(self, t: float) -> dict[str, Signal]:
         return {name: signal for name, signal in self.beacons.items() if t - signal.heard_t <= RECENT_S}

@@ -1,13 +1,13 @@
 """What the position filter knows about the building. Grids and maps are made when first needed."""
 
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from estimators.floor import Floor
 from estimators.position.fix import Place
 from estimators.position.radio import RadioModel, SignalMap, Survey
-from estimators.position.raster import Raster, rasterise
-from estimators.position.summary import room_number
+from estimators.position.raster import Raster, rasterise, room_number
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,7 @@ class Site:
     walls: bool = True  # whether walls, obstacles and the rooms' outlines bound where people go
     _rasters: dict[int, Raster] = field(default_factory=dict, init=False, repr=False, compare=False)
     _radios: dict[int, RadioModel] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _versions: dict[int, tuple[int, int]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def inherit(self, earlier: "Site") -> None:
         """Keep the grids and maps of the floors that have not changed."""
@@ -34,6 +35,16 @@ class Site:
         return self._placed_on(floor), {
             name: rows.tobytes() for name, rows in self.surveys.get(floor, {}).items()
         }
+
+    def versions(self, floor: int) -> tuple[int, int]:
+        """Checksums of what a floor's signal maps are made from, and of its rooms with their names."""
+        if floor not in self._versions:
+            raster, survey = self.raster(floor), self.surveys.get(floor, {})
+            maps = zlib.crc32(repr(sorted(self._placed_on(floor).items())).encode(), raster.walls_checksum)
+            for name in sorted(survey):
+                maps = zlib.crc32(survey[name].tobytes(), maps)
+            self._versions[floor] = maps, raster.rooms_checksum
+        return self._versions[floor]
 
     def raster(self, floor: int) -> Raster:
         if floor not in self._rasters:

@@ -4,25 +4,17 @@ import math
 
 import numpy as np
 from numpy import float32
-from numpy.typing import NDArray
 
 from estimators.compiled import vectorised
 from estimators.position.lanes import HALF, ZERO
-from estimators.position.particles import WEIGHT, Cloud, X, Y
+from estimators.position.particles import VX, WEIGHT, Cloud, Ground, X, Y
+from estimators.position.raster import FREE, Rooms, ground_at, room_number
 from estimators.state import Array
-
-Rooms = NDArray[np.uint8] | NDArray[np.int32]
 
 HELD = 0.9
 _HALVINGS = 12
-
-
-@vectorised
-def room_number(frame: Array, rooms: Rooms, x: float, y: float) -> int:
-    """An index into the raster's `names`. Beyond the grid, its edge holds."""
-    column = min(max(0.0, (x - frame[0]) / frame[2]), rooms.shape[1] - 1)
-    row = min(max(0.0, (y - frame[1]) / frame[2]), rooms.shape[0] - 1)
-    return int(rooms[np.uint32(row), np.uint32(column)])
+# A particle in no room that is not beyond an exit has most often strayed through a wall, and counts less.
+STRAYED = 0.05
 
 
 @vectorised
@@ -41,6 +33,24 @@ def by_room(cloud: Cloud, frame: Array, rooms: Rooms, count: int) -> tuple[int, 
         for column in range(3):
             sums[count, column] += sums[room, column]
     return best, sums
+
+
+@vectorised
+def outside_chance(cloud: Cloud, frame: Array, ground: Ground, rooms: Rooms) -> float:
+    """Of being in no room."""
+    inside = outside = 0.0
+    for i in range(cloud.shape[1]):
+        x, y, weight = cloud[X, i], cloud[Y, i], np.float64(cloud[WEIGHT, i])
+        if room_number(frame, rooms, x, y):
+            inside += weight
+        else:
+            outside += weight if ground_at(frame, ground, x, y) == FREE else weight * STRAYED
+    return outside / (inside + outside)
+
+
+def moving_share(cloud: Cloud) -> float:
+    """The weight of the particles that are under way without steps."""
+    return float(cloud[WEIGHT] @ (cloud[VX] != 0))
 
 
 @vectorised

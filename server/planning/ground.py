@@ -10,8 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from estimators.floor import Floor, FloorError
 from estimators.position import Site
-from estimators.position.raster import FREE, ground_at
-from estimators.position.summary import room_number
+from estimators.position.raster import FREE, ground_at, room_number
 from estimators.state import Array
 
 FROM_WALL_M = 0.3  # a beacon in a socket, far enough in to be clearly in its room

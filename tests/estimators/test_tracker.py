@@ -33,7 +33,7 @@ def places(events):
 
 
 def test_as_published_two_laps_of_a_square_end_where_they_began():
-    events = Tracker.begin("published").samples(WALK, [], Site())
+    events = Tracker.begin("published", start=Place(None, 0, 0)).samples(WALK, [], Site())
     assert len(events.steps) == 112
     assert places(events)[0].tolist() == [0, 0]
     assert places(events).max(axis=0) == pytest.approx((10, 10), abs=0.1)
@@ -82,7 +82,7 @@ def test_magnetic_north_is_turned_onto_the_plan():
     assert (fix.place.x, fix.place.y) == pytest.approx((10, 0))
 
 
-@pytest.mark.parametrize("start", [None, Place(1, 5, 5)], ids=["off the plan", "on it"])
+@pytest.mark.parametrize("start", [Place(None, 0, 0), Place(1, 5, 5)], ids=["off the plan", "on it"])
 def test_lost_steps_widen_the_radius(start):
     def radius_m(missed):
         return Tracker.begin(start=start).step(1, [90], missed, SITE).fixes[0].radius_m

@@ -1,0 +1,94 @@
+"""The evidence that the position filter is lost, from how much better a search explains the signals.
+
+Amounts are log-likelihood ratios. The search spreads its bets over every room nearby, so where the filter
+is right, the search does worse by about 3. The thresholds were chosen in simulation.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from estimators.position.search import Region
+
+
+class Terms(NamedTuple):
+    """What a check adds to the total: `weight` × (evidence − `allowed`), up to `most`."""
+
+    allowed: float
+    weight: float
+    most: float
+
+
+LOST_AT = 9.0
+MOVING = Terms(0.7, 1.0, 4.0)  # on foot, or with a wearable that reports no steps
+# Turning over in bed shifts the signals as a move of a few metres would, but at one stroke. A ride shifts
+# them scan after scan, unless those scans were lost.
+CHANGED = Terms(0.0, 1.0, 6.0)
+AFTER_ONE_CHANGE = Terms(6.0, 1.0, 5.0)
+AFTER_CHANGES = Terms(2.5, 1.5, 6.0)
+UNCONFIRMED = Terms(0.5, 2.0, 5.0)  # the signals have never agreed with this place
+RIDE_S = 12.0  # two changes within this time, or one after a gap this long, may be a ride
+# Signals that have left those of the resting place are evidence too, up to a point. A beacon that came or
+# went is taken to have been, or to be, this far below the faintest.
+SHIFT_SIGMA_DB, MAX_SHIFT, BELOW_FAINTEST_DB = 8.5, 5.0, 3.0
+EVEN_ODDS_AT = 6.0
+STIRRED_CHANCE = 0.11  # the least, of having moved, when the signals have just changed
+
+
+def _shift(before: dict[str, float], now: dict[str, float]) -> float:
+    faintest_before, faintest_now = min(before.values()), min(now.values())
+    shifts_db = [
+        dbm - before[name] if name in before else max(dbm - faintest_before, 0) + BELOW_FAINTEST_DB
+        for name, dbm in now.items()
+    ]
+    shifts_db += [
+        max(dbm - faintest_now, 0) + BELOW_FAINTEST_DB for name, dbm in before.items() if name not in now
+    ]
+    return min(sum(db * db for db in shifts_db) / (2 * SHIFT_SIGMA_DB**2), MAX_SHIFT)
+
+
+@dataclass
+class Disagreement:
+    total: float = 0.0
+    chance: float = 0.0  # that the filter is wrong
+    rival: Region | None = None  # where the search would put the wearer instead
+    resting_dbm: dict[str, float] | None = None  # the last steady signals that agreed with this place
+    changed_t: float | None = None
+    ridden: bool = False  # whether the signals have changed as on a ride, since they last agreed
+
+    @property
+    def lost(self) -> bool:
+        return self.total >= LOST_AT
+
+    def moving(self, better: float) -> None:
+        """Take a check of someone whose particles move."""
+        self.resting_dbm, self.ridden = None, False
+        self._add(better, MOVING)
+
+    def resting(
+        self, t: float, better: float, levels_dbm: dict[str, float], *, changed: bool, unseen: bool
+    ) -> None:
+        """Take a check of someone who takes no steps. `unseen`: a ride could have gone unnoticed."""
+        evidence = better + (_shift(self.resting_dbm, levels_dbm) if self.resting_dbm else 0.0)
+        if changed:
+            self.ridden |= unseen or (self.changed_t is not None and t - self.changed_t < RIDE_S)
+            self.changed_t = t
+            self._add(evidence, CHANGED)
+            self.chance = max(self.chance, STIRRED_CHANCE)
+            return
+        if self.resting_dbm is None:
+            self._add(evidence, UNCONFIRMED)
+        else:
+            self._add(
+                evidence,
+                AFTER_ONE_CHANGE
+                if self.changed_t is not None and not (self.ridden or unseen)
+                else AFTER_CHANGES,
+            )
+        if evidence < 0 and not self.total and (self.resting_dbm is None or self.changed_t is not None):
+            self.resting_dbm, self.changed_t, self.ridden = levels_dbm, None, False
+
+    def _add(self, evidence: float, terms: Terms) -> None:
+        self.total = max(self.total + min(terms.weight * (evidence - terms.allowed), terms.most), 0.0)
+        odds = max(self.total, min(evidence + 1.5, EVEN_ODDS_AT - 1)) - EVEN_ODDS_AT
+        self.chance = 1 / (1 + math.exp(-odds))

@@ -1,0 +1,57 @@
+"""Whether the signals of someone who takes no steps hold steady, and their average while they do."""
+
+from dataclasses import dataclass, field
+
+# A change is a mean square difference this many times the usual one. The usual one follows the median
+# at rest, by a fixed factor a scan, since it depends on the radio.
+CHANGE_RATIO = 4.0
+USUAL_DB2 = (2.0, 8.0, 40.0)  # the least that is believed, the first guess, and the most
+USUAL_FACTOR, USUAL_FACTOR_IN_DOUBT = 1.1, 1.02
+SCANS_AVERAGED = 4
+SCANS_MISSED = 2  # in a row, before a loud beacon counts as unheard rather than lost on the way
+
+
+@dataclass
+class Average:
+    level_dbm: float
+    scans: int = 1
+    missed: int = 0
+
+
+@dataclass
+class SteadyLevels:
+    beacons: dict[str, Average] = field(default_factory=dict)
+    usual_db2: float = USUAL_DB2[1]
+
+    @property
+    def levels_dbm(self) -> dict[str, float]:
+        return {name: average.level_dbm for name, average in self.beacons.items()}
+
+    def add(self, levels_dbm: dict[str, float], *, in_doubt: bool) -> bool:
+        """Take a scan. Returns whether the signals have changed, in which case the average starts anew."""
+        changed = False
+        if self.beacons:
+            # A beacon that is new was at most as loud as the faintest.
+            faintest_dbm = min(average.level_dbm for average in self.beacons.values())
+            square_db2 = sum(
+                (dbm - self.beacons[name].level_dbm if name in self.beacons else max(dbm - faintest_dbm, 0))
+                ** 2
+                for name, dbm in levels_dbm.items()
+            ) / len(levels_dbm)
+            changed = square_db2 > CHANGE_RATIO * self.usual_db2
+            least, _, most = USUAL_DB2
+            rise = USUAL_FACTOR_IN_DOUBT if in_doubt else USUAL_FACTOR  # a ride is not to become usual
+            factor = rise if square_db2 > self.usual_db2 else 1 / USUAL_FACTOR
+            self.usual_db2 = min(max(self.usual_db2 * factor, least), most)
+        if changed:
+            self.beacons = {}
+        for name in [name for name in self.beacons if name not in levels_dbm]:
+            average = self.beacons[name]
+            average.missed += 1
+            if average.missed > SCANS_MISSED or average.level_dbm < min(levels_dbm.values()):
+                del self.beacons[name]
+        for name, dbm in levels_dbm.items():
+            average = self.beacons.setdefault(name, Average(dbm, 0))
+            average.scans, average.missed = min(average.scans + 1, SCANS_AVERAGED), 0
+            average.level_dbm += (dbm - average.level_dbm) / average.scans
+        return changed
