@@ -20,9 +20,11 @@ class DrillRecipient(View):
 
     name: str
     through: Literal["screen", "push", "contact"]
-    sent_s: float | None = Field(None, description="Until the contact's or the browser's service took it.")
+    sent_s: float | None = Field(
+        default=None, description="Until the contact's or the browser's service took it."
+    )
     shown_s: float | None = Field(
-        None, description="Until a screen or a subscribed browser said it shows it."
+        default=None, description="Until a screen or a subscribed browser said it shows it."
     )
     answered_s: float | None = None
     error: str | None = None

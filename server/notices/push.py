@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from functools import cache
 from http import HTTPStatus
 from ssl import SSLContext
+from typing import Any
 
 import http_ece
 import httpx
@@ -64,7 +65,7 @@ def is_push_service(endpoint: str) -> bool:
 def _payload(message: Message) -> bytes:
     """What the service worker is given. It has the link as a button, and so not in its text."""
     lines = [line for line in message.body.split("\n") if not (message.link and message.link in line)]
-    fields = message._asdict() | {"body": "\n".join(lines), "sent_ms": now_ms()}
+    fields: dict[str, Any] = message._asdict() | {"body": "\n".join(lines), "sent_ms": now_ms()}
     while len(payload := json.dumps(fields, ensure_ascii=False).encode()) > MAX_PAYLOAD_BYTES:
         longest = max("body", "title", key=lambda name: len(fields[name]))
         fields[longest] = fields[longest][: len(fields[longest]) * 3 // 4]

@@ -11,7 +11,7 @@ from pydantic import Field
 from sqlalchemy import exists, func, null, select
 
 from server.privacy.shredding import delete_some, shredding
-from server.reports.days import keep_summaries
+from server.reports.days import keep_summaries, prepare_to_keep
 from server.store import clock_steps, home, schema
 from server.store.database import Database, now_ms
 from server.store.settings import Settings
@@ -65,6 +65,7 @@ def _sweep_readings(
             if oldest_ms is None or oldest_ms >= _midnight_ms(now, zone, -days):
                 break
             before_ms = _midnight_ms(oldest_ms, zone, 1)
+            prepare_to_keep(database, resident_id, before_ms, now)
             with database.write() as db:
                 keep_summaries(db, resident_id, before_ms, now)
             yield

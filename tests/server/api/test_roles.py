@@ -13,8 +13,10 @@ NOT_READ_BY_CAREGIVERS = (
     r"GET /(users|tokens|audit|contacts|escalation.*|heartbeat|retention|mqtt|.*/export"
     r"|floors/{id}/(drawing|coverage|suggested-beacons|survey-draft.*)|wearables/{id}/compass)"
 )
-CHANGED_BY_CAREGIVERS = r"\w+ /(assignments/{id}/confirm|session.*|alerts/.*|push/.*"
+CHANGED_BY_CAREGIVERS = (
+    r"\w+ /(assignments/{id}/confirm|session.*|alerts/.*|push/.*"
     r"|drills/{id}/screens|residents/{id}/(rules|absences).*|live)"
+)
 
 
 def routes():

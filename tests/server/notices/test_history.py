@@ -22,14 +22,14 @@ def resolutions(home, alert):
     return [(entry["kind"], entry["outcome"], entry["detail"]) for entry in history if entry["outcome"]]
 
 
-def test_a_second_resolution_by_one_account_is_an_amendment(any_home):
-    alert = store_alert(any_home.database, any_home.post("/residents", name="Ada")["id"])
-    first = any_home.post(f"/alerts/{alert}/resolve", outcome="real", note="Helped up.")
-    any_home.post(f"/alerts/{alert}/resolve", outcome="real", note="Helped up.")  # a retry adds nothing
-    assert any_home.post(f"/alerts/{alert}/resolve", outcome="false")["note"] == "Helped up."
-    last = any_home.post(f"/alerts/{alert}/resolve", outcome="false", note="She sat down.")
+def test_a_second_resolution_by_one_account_is_an_amendment(home):
+    alert = store_alert(home.database, home.post("/residents", name="Ada")["id"])
+    first = home.post(f"/alerts/{alert}/resolve", outcome="real", note="Helped up.")
+    home.post(f"/alerts/{alert}/resolve", outcome="real", note="Helped up.")  # a retry adds nothing
+    assert home.post(f"/alerts/{alert}/resolve", outcome="false")["note"] == "Helped up."
+    last = home.post(f"/alerts/{alert}/resolve", outcome="false", note="She sat down.")
     assert (last["outcome"], last["note"], last["resolved"]) == ("false", "She sat down.", first["resolved"])
-    assert resolutions(any_home, alert) == [
+    assert resolutions(home, alert) == [
         ("resolved", "real", "Helped up."),
         ("amended", "false", "Helped up."),
         ("amended", "false", "She sat down."),

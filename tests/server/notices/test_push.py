@@ -19,8 +19,7 @@ def signed_in(client, user):
     return client
 
 
-def test_a_call_reaches_a_phone_at_once_repeats_and_is_answered_from_it(any_home, phone):
-    home = any_home
+def test_a_call_reaches_a_phone_at_once_repeats_and_is_answered_from_it(home, phone):
     key = home.get("/push/key")["public_key"]
     with home.client(Authorization=f"Bearer {home.user('bo', 'caregiver')}") as bo:
         bo.post(SUBSCRIPTIONS, json=phone.subscription()).raise_for_status()
