@@ -15,6 +15,7 @@ from vectors import heading
 
 BUTTON = "D4"  # to ground
 PRESSED, FELL = 1, 2
+BROKEN = 3  # the status flag of a failed sensor, and "not worn" for a server that knows only that one
 POLL_MS = 20
 BOUNCE_MS = 300  # of the button's contacts
 WALKING_MS, STILL_MS, STATUS_MS, REPEAT_MS = 1000, 5000, 60000, 2000
@@ -59,11 +60,13 @@ class Wearable:
         self._listen()
         self._send(now)
 
-    def _raise(self, cause: int, at: int, peak: bytes, now: int) -> None:
+    def _raise(self, cause: int, at: int, details: bytes, now: int) -> None:
         same = [alarm for alarm in self._alarms if alarm.body[0] == cause]
         if len(same) == MAX_ALARMS:  # the first ones stay, and the newest
             self._alarms.remove(same[-1])
-        self._alarms.append(Alarm(self._link.next_sequence(), bytes((cause,)) + link.ticks(at) + peak, now))
+        self._alarms.append(
+            Alarm(self._link.next_sequence(), bytes((cause,)) + link.ticks(at) + details, now)
+        )
 
     def _measure(self, now: int) -> None:
         try:
@@ -82,7 +85,8 @@ class Wearable:
         self._minutes.feed(sample)
         peak = self._falls.feed(sample)
         if peak:
-            self._raise(FELL, max(at - falls.DECIDED_MS, 0), bytes((min((peak + 50) // 100, 255),)), now)
+            details = bytes((min((peak + 50) // 100, 255), int(self._falls.dropped())))
+            self._raise(FELL, max(at - falls.DECIDED_MS, 0), details, now)
         bounces = self._bounces
         swing = bounces.feed(sample)
         if swing:
@@ -111,7 +115,7 @@ class Wearable:
                 return
         working = now - self._sampled < 3 * SENSOR_LOST_MS and not minutes.stuck
         if now >= self._status_due or working != self._said_working:
-            body = bytes((self._battery_pct(),)) + link.FIRMWARE + bytes((0 if working else 1,))
+            body = bytes((self._battery_pct(),)) + link.FIRMWARE + bytes((0 if working else BROKEN,))
             self._status_due = now + (STATUS_MS if radio.send(link.STATUS, body, now) else REPEAT_MS)
             self._said_working = working
         elif now - self._reported >= (WALKING_MS if minutes.total > self._reported_total else STILL_MS):

@@ -6,14 +6,12 @@ from collections import Counter
 from gateway import frames, xbee
 from gateway.packets import codec
 from gateway.packets.bodies import Alarm, PacketError
-from gateway.spool import Arrival, Spool, SpoolError
+from gateway.spool import Arrival, Spool
 
 log = logging.getLogger(__name__)
 
 # Several whole frames' worth: no working link is noisy for this long.
 UNREADABLE_AFTER_BYTES = 400
-# While the disk refuses them, this many frames wait in memory.
-MAX_UNSAVED_FRAMES = 100_000
 UNREADABLE = (
     "bytes arrive but no API frame does: the module is in transparent mode (set AP to 1 or 2), "
     "at another baud rate, or in the other API mode"
@@ -28,15 +26,11 @@ class Receiver:
         self._decoder = frames.FrameDecoder(escaped=escaped)
         self._faults: Counter[str] = self._decoder.faults
         self._unsaved: list[Arrival] = []
-        self._replies: list[bytes] = []
         self._bytes_since_frame = 0
-        self._disk_problem: str | None = None
 
     @property
     def problem(self) -> str | None:
-        return self._disk_problem or (
-            UNREADABLE if self._bytes_since_frame > UNREADABLE_AFTER_BYTES else None
-        )
+        return UNREADABLE if self._bytes_since_frame > UNREADABLE_AFTER_BYTES else None
 
     def feed(self, data: bytes, uptime_s: float) -> None:
         """Take bytes that arrived at `uptime_s`. No bytes means that the line is idle."""
@@ -47,18 +41,15 @@ class Receiver:
             self._handle(frame, uptime_s)
 
     def save(self) -> bytes:
-        """Spool what was fed. Returns the bytes to write back, which are held until that succeeds."""
-        if not self._unsaved and not self._faults:
-            return b""
-        try:
-            self._spool.add(self._unsaved, self._faults)
-        except SpoolError as error:
-            self._disk_problem = str(error)
-            return b""
-        replies = b"".join(frames.encode(reply, escaped=self._decoder.escaped) for reply in self._replies)
-        self._unsaved, self._replies, self._disk_problem = [], [], None
-        self._faults.clear()
-        return replies
+        """Spool what was fed. Returns the replies to write back, for what is on disk or at the server."""
+        safe = []
+        if self._unsaved or self._faults:
+            if self._spool.add(self._unsaved, self._faults):
+                safe = self._unsaved
+            self._unsaved = []
+            self._faults.clear()
+        replies = filter(None, map(_reply, self._spool.take_secured() + safe))
+        return b"".join(frames.encode(reply, escaped=self._decoder.escaped) for reply in replies)
 
     def _handle(self, frame: bytes, uptime_s: float) -> None:
         try:
@@ -79,14 +70,21 @@ class Receiver:
                 self._faults["skipped_frame"] += 1
 
     def _receive(self, received: xbee.Received, uptime_s: float) -> None:
-        try:
-            reception = codec.decode(received.source, received.payload)
-        except PacketError:
-            reception = None
+        reception = _decoded(received.source, received.payload)
         urgent = reception is not None and isinstance(reception.packet.body, Alarm)
-        if len(self._unsaved) >= MAX_UNSAVED_FRAMES and not urgent:
-            self._faults["spool_overflow"] += 1
-            return
-        self._unsaved.append(Arrival(uptime_s, received.source, received.payload, urgent))
-        if reception and (reply := codec.acknowledgement(reception)):
-            self._replies.append(xbee.transmit(received.source, reply))
+        self._unsaved.append(arrival := Arrival(uptime_s, received.source, received.payload, urgent))
+        if reception:
+            self._spool.previews.watch(reception, arrival)
+
+
+def _decoded(source: str, payload: bytes) -> codec.Reception | None:
+    try:
+        return codec.decode(source, payload)
+    except PacketError:
+        return None
+
+
+def _reply(arrival: Arrival) -> bytes | None:
+    reception = _decoded(arrival.source, arrival.payload)
+    reply = codec.acknowledgement(reception) if reception else None
+    return xbee.transmit(arrival.source, reply) if reply else None

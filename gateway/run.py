@@ -1,30 +1,44 @@
 """A running gateway: one thread reads the coordinator, another sends to the server."""
 
+import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
+from gateway import clock
 from gateway.port import socket_address, usb_ports
 from gateway.radio import Radio
 from gateway.recorder import Recorder
 from gateway.spool import Spool
 from gateway.uplink import Uplink, uplink_url
 
+log = logging.getLogger(__name__)
+
 # Frames that arrive within this time share one write to the disk.
 SAVE_EVERY_S = 0.05
+RESTART_S = (0.05, 1.0)  # the shortest wait and the longest
+RESTARTED = "A part of the gateway failed and was restarted. If this stays, tell whoever maintains it."
+RESTARTED_FOR_S = 600.0
 
 
 @contextmanager
 def running(spool: Spool, *loops: Callable[[threading.Event], None]) -> Iterator[threading.Event]:
-    """Run each loop in a thread. The event is set if one of them dies, which stops the others."""
+    """Run each loop in a thread, and again whenever it fails, until the event is set."""
     stop = threading.Event()
 
     def run(loop: Callable[[threading.Event], None]) -> None:
-        try:
-            loop(stop)
-        finally:
-            stop.set()
+        wait_s = RESTART_S[0]
+        while not stop.is_set():
+            began_s = clock.uptime_s()
+            try:
+                loop(stop)
+            except Exception:
+                if not stop.is_set():
+                    log.exception("a part of the gateway failed, and is restarted")
+                    spool.warnings.add(RESTARTED, RESTARTED_FOR_S)
+            wait_s = RESTART_S[0] if clock.uptime_s() - began_s > 10 else min(2 * wait_s, RESTART_S[1])
+            stop.wait(wait_s)
 
     threads = [threading.Thread(target=run, args=(loop,), name="gateway", daemon=True) for loop in loops]
     for thread in threads:

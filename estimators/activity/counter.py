@@ -73,7 +73,10 @@ class Activity:
             return None
         covered_s, walking = min(self.covered_s, 60.0), self.walking
         if not self.wear.worn(self.covered_s):
-            return Minute(self.index, 0.0, covered_s, False, walking.steps, walking.distance_m)
+            works = not self.wear.stuck(self.covered_s)
+            return Minute(
+                self.index, 0.0, covered_s, False, walking.steps, walking.distance_m, sensor_ok=works
+            )
         axes = self.actigraph.counts()
         return Minute(
             self.index,

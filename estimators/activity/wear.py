@@ -82,14 +82,14 @@ class Wear:
         _watch(t, intervals, acceleration, self.gathering, self.vectors, self.signs)
 
     def next_minute(self, covered_s: float) -> None:
-        self.was_stuck = self._stuck(covered_s)
+        self.was_stuck = self.stuck(covered_s)
         self.lifeless_s = 0.0 if self._alive() else self.lifeless_s + covered_s
         self.signs[:] = 0
 
     def worn(self, covered_s: float) -> bool:
-        return not self._stuck(covered_s) and (round(self.lifeless_s) < OFF_AFTER_S or self._alive())
+        return not self.stuck(covered_s) and (round(self.lifeless_s) < OFF_AFTER_S or self._alive())
 
-    def _stuck(self, covered_s: float) -> bool:
+    def stuck(self, covered_s: float) -> bool:
         return not self.signs[_CHANGES] and (self.was_stuck or covered_s >= STUCK_AFTER_S)
 
     def _alive(self) -> bool:

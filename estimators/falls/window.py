@@ -16,7 +16,7 @@ Span = tuple[int, int]
 def angle_deg(one: Array, other: Array) -> float:
     """0 if either has no length, as with a dead sensor."""
     lengths = math.sqrt((one @ one) * (other @ other))
-    return math.degrees(math.acos(min(max(one @ other / lengths, -1.0), 1.0))) if lengths else 0.0
+    return math.degrees(math.acos(min(max(float(one @ other) / lengths, -1.0), 1.0))) if lengths else 0.0
 
 
 @dataclass(frozen=True)

@@ -256,19 +256,19 @@ class Alarm:
     cause: Literal["button", "fall"]
     at_ticks_ms: int  # the same in every repeat, which makes them one alarm
     peak_g: float | None = None  # of a fall
+    dropped: bool = False  # after a fall: the wearable fell freely, and then lay dead still
 
     def pack(self) -> bytes:
         code = next(code for code, cause in self._CAUSES.items() if cause == self.cause)
-        peak = bytes([min(round(self.peak_g * 10), 255)]) if self.peak_g else b""
-        return bytes([code]) + self.at_ticks_ms.to_bytes(5, "little") + peak
+        details = bytes([min(round((self.peak_g or 0) * 10), 255), self.dropped]).rstrip(b"\0")
+        return bytes([code]) + self.at_ticks_ms.to_bytes(5, "little") + details
 
     @classmethod
     def unpack(cls, data: bytes) -> Self:
         (code, ticks), rest = _fields("<B5s", data)
         _require(code in cls._CAUSES, f"its alarm has the unknown cause {code}")
-        return cls(
-            cls._CAUSES[code], int.from_bytes(ticks, "little"), rest[0] / 10 if rest and rest[0] else None
-        )
+        peak, flags = rest.ljust(2, b"\0")[:2]
+        return cls(cls._CAUSES[code], int.from_bytes(ticks, "little"), peak / 10 or None, bool(flags & 1))
 
 
 @dataclass(frozen=True)

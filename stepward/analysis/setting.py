@@ -79,4 +79,5 @@ def tracker_for(recording: Recording, site: Site, method: Method, use: Collectio
     tracker = Tracker.begin(method, profile, Place(FLOOR if site.floors else None, *start) if start else None)
     # No published method places anyone by signals, so where they are all there is, the default does.
     tracker.locator.fusing |= not (recording.has_motion and profile.reckons)
+    tracker.locator.known_start = True  # without a start, a recording's track begins at (0, 0)
     return tracker

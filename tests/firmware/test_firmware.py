@@ -125,7 +125,7 @@ def test_a_walk_reaches_the_server_even_from_out_of_range(home, spool):
     assert minutes[-1]["counts"] == 0
     assert sent(board, bodies.StoredMinutes)[-1].ticks_ms < 340_000  # it stopped once acknowledged
     device = home.items("/wearables")[0]
-    assert (device["battery_pct"], device["firmware"], home.faults()) == (87, "0.1.0", {})
+    assert (device["battery_pct"], device["firmware"], home.faults()) == (87, "0.2.0", {})
 
 
 def test_beacons_and_dead_reckoning_put_the_wearer_in_the_right_room(home, spool):
@@ -204,6 +204,16 @@ def test_lying_down_is_no_fall(peak_g, over_s):
     assert not sent(board, bodies.Alarm)
 
 
+@pytest.mark.parametrize(("drop_g", "stir_g", "dropped"), [(0, 0, True), (0, 0.05, False), (0.6, 0, False)])
+def test_a_dropped_wearable_rings_and_says_so(drop_g, stir_g, dropped):
+    fall = tipping(3.0, 0.5)
+    fall.acceleration[(fall.t > 5) & (fall.t <= 5.5)] *= drop_g
+    fall.acceleration[:, 1] += stir_g * GRAVITY_MS2 * np.sin(4 * fall.t)
+    board = wearable(fall)
+    board.run(10)
+    assert {(p.body.cause, p.body.dropped) for p in sent(board, bodies.Alarm)} == {("fall", dropped)}
+
+
 def test_many_presses_neither_fill_the_heap_nor_push_out_a_fall():
     board = wearable(tipping(3.0, 0.5))
     for second in range(9, 29):
@@ -229,7 +239,10 @@ def test_a_failed_sensor_is_never_taken_for_rest_and_the_button_still_works():
         (0, True),
     ]
     statuses = sent(board, bodies.Status)
-    changes = [(p.ticks_ms // 1000, p.body.worn) for before, p in pairwise(statuses) if p.body != before.body]
+    changes = [
+        (p.ticks_ms // 1000, p.body.sensor_ok) for before, p in pairwise(statuses) if p.body != before.body
+    ]
+    assert all(p.body.worn == p.body.sensor_ok for p in statuses)  # for a server that knows only that flag
     assert changes == [(6, False), (70, True), (180, False), (240, True)]
     assert (statuses[0].body.battery_pct, sent(board, bodies.Alarm)[0].body.cause) == (None, "button")
 

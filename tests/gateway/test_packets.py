@@ -111,3 +111,18 @@ def test_a_fixed_body_may_grow():
 def test_any_bytes_are_a_packet_or_a_named_fault(kind, rest):
     with contextlib.suppress(b.PacketError):
         assert kind == codec.decode(WEARABLE, with_crc(bytes([1, kind]) + rest)).packet.body.KIND
+
+
+@pytest.mark.parametrize(
+    ("body", "ending"),
+    [
+        (b.Status(87, "0.2.0", worn=False, sensor_ok=False), "00 03"),
+        (b.Status(87, "0.2.0", worn=False), "00 01"),
+        (b.Alarm("fall", 5, 3.1, dropped=True), "1F 01"),
+        (b.Alarm("fall", 5, dropped=True), "00 01"),
+        (b.Alarm("fall", 5, 3.1), "00 1F"),
+    ],
+)
+def test_the_flags_of_a_status_and_of_a_fall(body, ending):
+    assert body.pack().endswith(bytes.fromhex(ending))
+    assert codec.decode(WEARABLE, codec.encode(packet(body))).packet.body == body

@@ -6,6 +6,7 @@ from gateway import frames, xbee
 from gateway.packets import bodies, codec
 from gateway.receiver import Receiver
 from gateway.spool import Spool
+from tests.kit.gateway import unwritable
 from tests.kit.home import BEACON, WEARABLE
 
 ALARM = codec.relay(WEARABLE, -60, codec.encode(codec.Packet(1, 2, 3, bodies.Alarm("button", 3))))
@@ -17,16 +18,22 @@ def spool(tmp_path):
         yield opened
 
 
-def test_an_alarm_is_acknowledged_through_its_beacon_only_once_it_is_on_disk(spool):
+@pytest.mark.parametrize("safe", ["on disk", "at the server"])
+def test_an_alarm_is_acknowledged_through_its_beacon_only_once_it_is_safe(spool, monkeypatch, safe):
     receiver = Receiver(spool, escaped=True)
-    spool._db.execute("PRAGMA query_only = ON")
-    receiver.feed(frames.encode(xbee.receive(BEACON, ALARM), escaped=True), 1.0)
-    assert receiver.save() == b""
-    assert "cannot write the spool" in receiver.problem
-    spool._db.execute("PRAGMA query_only = OFF")
+    with unwritable(spool.folder):
+        receiver.feed(frames.encode(xbee.receive(BEACON, ALARM), escaped=True), 1.0)
+        assert receiver.save() == b""
+        batch = spool.batch()
+        assert (receiver.save(), receiver.problem) == (b"", None)
+    if safe == "on disk":
+        monkeypatch.setattr("gateway.spool.spool.CHECK_EVERY_S", 0)
+        assert spool.batch() == batch
+    else:
+        spool.acknowledge(batch.id)
     reply = codec.acknowledgement(codec.decode(BEACON, ALARM))
     assert receiver.save() == frames.encode(xbee.transmit(BEACON, reply), escaped=True)
-    assert (spool.depth, receiver.problem) == (1, None)
+    assert receiver.save() == b""
 
 
 def test_the_modules_answer_corrects_the_api_mode(spool):

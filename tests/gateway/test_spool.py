@@ -6,6 +6,7 @@ import pytest
 
 from gateway import clock
 from gateway.spool import BATCH_FRAMES, Arrival, Spool, SpoolError
+from tests.kit.gateway import drained
 
 
 def arrivals(*payloads, urgent=False):
@@ -30,17 +31,22 @@ def test_a_batch_stays_the_same_across_a_restart_until_it_is_acknowledged(tmp_pa
         assert second.id != first.id
 
 
-def test_an_alarm_overtakes_the_backlog(tmp_path):
+def test_an_alarm_overtakes_the_backlog_and_a_batch_that_is_unanswered(tmp_path):
     with closing(Spool(tmp_path)) as spool:
-        spool.add(arrivals(*[b"old"] * 2000) + arrivals(b"alarm", urgent=True), {})
-        assert payloads(spool.batch()) == [b"old"] * (BATCH_FRAMES - 1) + [b"alarm"]
+        spool.add(arrivals(*[b"old"] * 2000), {})
+        unanswered = spool.batch()
+        spool.add(arrivals(b"alarm", urgent=True), {})
+        assert payloads(urgent := spool.batch()) == [b"alarm"]
+        assert spool.batch() == urgent
+        spool.acknowledge(urgent.id)
+        assert spool.batch() == unanswered
+        assert len(unanswered.frames) == BATCH_FRAMES
 
 
 def test_a_full_spool_drops_the_oldest_but_no_alarm_and_says_so(tmp_path):
     with closing(Spool(tmp_path, max_frames=3)) as spool:
         spool.add(arrivals(b"alarm", urgent=True) + arrivals(b"1", b"2", b"3", b"4"), {})
-        batch = spool.batch()
-        assert (payloads(batch), batch.faults) == ([b"alarm", b"3", b"4"], {"spool_overflow": 2})
+        assert drained(spool) == ([b"alarm", b"3", b"4"], {"spool_overflow": 2})
 
 
 def test_the_servers_time_mends_frames_stamped_under_a_wrong_clock(tmp_path, monkeypatch):
