@@ -288,7 +288,7 @@ def test_a_beacon_relays_both_ways_and_gives_only_an_rssi_that_is_the_packets_ow
     ]
     del board.sent[1:-1]
     assert [(p.ticks_ms // 1000, p.body) for p in sent(board, bodies.Heartbeat)] == [
-        (second, bodies.Heartbeat(None, "0.1.0")) for second in (2, 32)
+        (second, bodies.Heartbeat(None, "0.2.0")) for second in (2, 32)
     ]
 
 
