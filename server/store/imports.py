@@ -14,7 +14,7 @@ from server.store.minutes import MINUTE_MS, MinuteRow
 from server.store.rows import Record
 from server.store.schema import assignments, devices
 
-MINUTES_A_WRITE = 1000  # some 20 ms of the write lock
+MINUTES_A_WRITE = 1000  # tens of milliseconds of the write lock
 PAUSE_S = 0.002  # between two writes, so that whoever waits for the lock gets it
 
 _ADDRESS = "F" * 16  # which no radio has

@@ -33,6 +33,27 @@ export function nameCorner(room: L.Polygon | L.Polyline): L.LatLng {
   return top.sort((a, b) => a.lng - b.lng)[0] ?? bounds.getNorthWest();
 }
 
+/** With more, each kind is drawn as one shape: drawing thousands would hold up an alert's card. */
+const MAX_SHAPES = 500;
+
+function merged(features: GeoJSON.Feature[]): GeoJSON.Feature[] {
+  const kinds = new Map<string, GeoJSON.Position[][][]>();
+  const others = features.filter(({ properties, geometry }) => {
+    if (geometry.type !== "Polygon") return true;
+    if (!kinds.has(properties?.kind)) kinds.set(properties?.kind, []);
+    kinds.get(properties?.kind)?.push(geometry.coordinates);
+    return false;
+  });
+  const wholes = [...kinds].map(
+    ([kind, coordinates]): GeoJSON.Feature => ({
+      type: "Feature",
+      properties: { kind },
+      geometry: { type: "MultiPolygon", coordinates },
+    }),
+  );
+  return [...wholes, ...others];
+}
+
 export function drawFloor(
   map: L.Map,
   floor: Schemas["Floor"],
@@ -40,12 +61,14 @@ export function drawFloor(
   scale: number,
 ): L.FeatureGroup {
   const group = L.featureGroup();
-  const names: [HTMLElement, L.LatLngBounds][] = [];
   const plan = floor.plan as unknown as GeoJSON.FeatureCollection;
+  const names: { text: string; room: L.Polygon; label?: L.Marker }[] = plan.features
+    .filter(({ properties }) => properties?.kind === "room")
+    .map((room) => ({ text: room.properties?.name, room: L.GeoJSON.geometryToLayer(room) as L.Polygon }));
   // Not in the group, whose bounds are the building's and not the sheet's.
   const picture = pictureLayer(floor, floor.plan.picture as Placement | undefined);
   if (picture) group.on("add", () => picture.addTo(map)).on("remove", () => picture.remove());
-  L.geoJSON(plan, {
+  L.geoJSON(plan.features.length > MAX_SHAPES ? merged(plan.features) : plan.features, {
     interactive: false,
     style: (feature) => ({ className: `shape-${feature?.properties.kind} ${picture ? "over-picture" : ""}` }),
     pointToLayer: (feature, place) => {
@@ -54,25 +77,24 @@ export function drawFloor(
         pane: "shadowPane",
       });
     },
-    onEachFeature: (feature, layer) => {
-      if (feature.properties.kind !== "room") return;
-      const bounds = (layer as L.Polygon).getBounds();
-      const name = element("room-name", feature.properties.name);
-      names.push([name, bounds]);
-      pin(nameCorner(layer as L.Polygon), name, { pane: "shadowPane" }).addTo(group);
-    },
   }).addTo(group);
   for (const beacon of beacons)
     pin([beacon.y, beacon.x], element("spot-beacon"), { pane: "shadowPane" }).addTo(group);
 
+  // Only those in or near the view are made: thousands of elements would hold up an alert's card.
   function showNamesThatFit() {
-    for (const [name, bounds] of names) {
+    const view = map.getBounds().pad(1);
+    for (const name of names) {
+      const bounds = name.room.getBounds();
       const width = (bounds.getEast() - bounds.getWest()) * pixelsPerMetre(map);
-      name.hidden = width < (name.textContent ?? "").length * ROOM_NAME_PX_PER_LETTER * scale + 8;
+      if (width >= name.text.length * ROOM_NAME_PX_PER_LETTER * scale + 8 && view.intersects(bounds)) {
+        name.label ??= pin(nameCorner(name.room), element("room-name", name.text), { pane: "shadowPane" });
+        group.addLayer(name.label);
+      } else if (name.label) group.removeLayer(name.label);
     }
   }
-  map.on("zoomend", showNamesThatFit);
-  group.on("add", showNamesThatFit).on("remove", () => map.off("zoomend", showNamesThatFit));
+  map.on("moveend", showNamesThatFit);
+  group.on("add", showNamesThatFit).on("remove", () => map.off("moveend", showNamesThatFit));
   return group.addTo(map);
 }
 
