@@ -5,7 +5,7 @@ Readings and the history of what was done stay as they were recorded.
 
 from typing import Any
 
-from sqlalchemy import Column, ColumnElement, Connection, case, exists, func, or_, select
+from sqlalchemy import Column, ColumnElement, Connection, Table, case, exists, func, or_, select
 
 from server.store import alerts, journal, lanes, locks, notices, schema
 from server.store.settings import Settings
@@ -14,7 +14,6 @@ from server.store.settings import Settings
 GROSS_STEP_MS = 86_400_000
 RECENT_MS = 3_600_000  # an alert that ended longer ago affects no other
 FUTURE_MS = 120_000  # further ahead than any clock that is merely a little out
-_JUST_BEFORE_MS = 1_000
 
 _ALERT_TIMERS = (
     *("since_ms", "raised_ms", "ended_ms", "resolved_ms"),
@@ -78,12 +77,19 @@ def apply(db: Connection, step_ms: int, before_ms: int) -> Steps:
         shift(expires, where=expires > before_ms)
     else:  # what has begun or ended stays so
         for table in (schema.assignments, schema.absences):
-            for column in table.c["since_ms", "until_ms"]:
-                passed = column.between(after_ms - _JUST_BEFORE_MS, before_ms)
-                db.execute(table.update().where(passed).values({column: after_ms - _JUST_BEFORE_MS}))
+            _keep_in_past(db, table, step_ms, before_ms)
     steps = Steps(total_ms=Steps.load(db).total_ms + step_ms, last_ms=step_ms, last_at_ms=after_ms)
     steps.save(db)
     return steps
+
+
+def _keep_in_past(db: Connection, periods: Table, step_ms: int, before_ms: int) -> None:
+    """Move the bounds that had passed and would now lie ahead. They keep their order with all the others."""
+    bounds, after_ms = periods.c["since_ms", "until_ms"], before_ms + step_ms
+    floor_ms = max(db.scalar(select(func.max(bound)).where(bound <= after_ms)) or 0 for bound in bounds)
+    for bound in bounds:
+        moved = case((bound + step_ms > floor_ms, bound + step_ms), else_=floor_ms)
+        db.execute(periods.update().where(bound > after_ms, bound <= before_ms).values({bound: moved}))
 
 
 def newest_stored_ms(db: Connection) -> int:

@@ -9,7 +9,18 @@ from server.alerts.rounds import make_rounds
 from server.ingest.batch import Batch
 from server.ingest.intake import accept
 from server.pipeline.batch import Processor
-from server.store import alerts, assignments, devices, floors, gateways, home, rows, rule_settings, schema
+from server.store import (
+    alerts,
+    assignments,
+    clock_steps,
+    devices,
+    floors,
+    gateways,
+    home,
+    rows,
+    rule_settings,
+    schema,
+)
 from tests.kit.home import heard, summary
 from tests.kit.walks import plan, room
 
@@ -39,6 +50,7 @@ class Wearer:
 
     def __init__(self, address, place):
         self.address, self.start, self.place = address, place, place
+        self.signals = []  # the beacons that it hears, each with its RSSI
         self.steps, self.counts, self.heard, self.worn, self.battery_pct = 0, None, True, True, 80
 
     def frames(self, boot_ms, now_ms, *more):
@@ -46,6 +58,9 @@ class Wearer:
         counts = 30 + ticks_ms // 60_000 % 7 if self.counts is None else self.counts
         east, north = self.place[0] - self.start[0], self.place[1] - self.start[1]
         sent = [summary(self.steps, 0, (0, counts), east, north), *more]
+        sent += [bodies.Sightings(tuple(bodies.HeardBeacon(0, *s) for s in self.signals))] * bool(
+            self.signals
+        )
         return [heard(boot_ms, ticks_ms, body, device=self.address) for body in sent if self.heard]
 
 
@@ -97,6 +112,27 @@ class Ward:
             if reports <= 20 or left % 10 == 1:
                 self._run()
 
+    def seconds(self, count):
+        """The server is caught up every 5 s, as often as the firmware reports at rest."""
+        for _ in range(count // 5):
+            self.now_ms += 5000
+            for wearer in self.wearers:
+                self._hear(wearer.frames(self.boot_ms, self.now_ms))
+            self._deliver()
+            self._run()
+
+    def send(self, *frames, token=None, **more):
+        """Past the spool, through this gateway or another."""
+        for start in range(0, len(frames) or 1, 500):
+            batch = Batch(id=uuid.uuid4().hex, frames=frames[start : start + 500], **more)
+            accept(self.database, token or self._token, batch, self.now_ms)
+
+    def step_clock(self, step_ms):
+        with self.database.write() as db:
+            clock_steps.apply(db, step_ms, self.now_ms)
+        self.now_ms, self.boot_ms = self.now_ms + step_ms, self.boot_ms + step_ms
+        self._started_ms += step_ms
+
     def walk(self, *corners):
         for x, y in corners:
             (from_x, from_y), strides = (
@@ -145,13 +181,7 @@ class Ward:
 
     def _deliver(self):
         if self.powered and self.connected:
-            for start in range(0, len(self._spool) or 1, 500):
-                batch = Batch(
-                    id=uuid.uuid4().hex,
-                    frames=self._spool[start : start + 500],
-                    radio_problem=self.radio_problem,
-                )
-                accept(self.database, self._token, batch, self.now_ms)
+            self.send(*self._spool, radio_problem=self.radio_problem)
             self._spool = []
 
     def _run(self):

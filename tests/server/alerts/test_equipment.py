@@ -2,8 +2,9 @@
 
 import pytest
 
+from gateway.packets import bodies
 from server.store import absences, devices, gateways, schema
-from tests.kit.home import BEACON
+from tests.kit.home import BEACON, heard, summary
 from tests.kit.ward import Ward
 
 
@@ -131,3 +132,28 @@ def test_marking_somebody_as_away_ends_their_silence(ward):
         absences.add(db, 1, ward.now_ms, None, "In hospital")
     ward.wait(25)
     assert [(alert.kind, alert.state) for alert in ward.alerts()] == [("silent", "resolved")]
+
+
+@pytest.mark.parametrize("says_so", [True, False])
+def test_a_dead_accelerometer_is_a_broken_wearable_and_not_one_taken_off(ward, says_so):
+    ward.wait(3)
+    for _ in range(16):
+        ward.now_ms += 30_000
+        ticks_ms, address = ward.now_ms - ward.boot_ms, ward.ada.address
+        status = bodies.Status(80, "1.0.0", worn=not says_so, sensor_ok=not says_so)
+        ward.send(*(heard(ward.boot_ms, ticks_ms, body, device=address) for body in (summary(), status)))
+        ward.walk()
+    assert [(alert.kind, alert.priority) for alert in ward.alerts()] == [("broken", "urgent")]
+
+
+def test_resolved_while_still_silent_rings_again_after_the_rules_time(ward):
+    ward.ada.heard = False
+    ward.wait(6)
+    ward.resolve()
+    ward.wait(4.5)
+    assert [alert.state for alert in ward.alerts()] == ["resolved"]
+    ward.wait(1)
+    assert [(alert.kind, alert.state) for alert in ward.alerts()] == [
+        ("silent", "resolved"),
+        ("silent", "raised"),
+    ]
