@@ -9,6 +9,7 @@ import logging
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from server.ingest.falls import FallScreen, FoundFall
 from server.live.bus import Bus
 from server.store import gateways, journal, senders
 from server.store.alarms import Alarm
+from server.store.clock import CLOCK
 from server.store.database import Database, now_ms
 
 log = logging.getLogger(__name__)
@@ -41,6 +43,7 @@ class Found(NamedTuple):
     alarm: Alarm
     token: str | None
     beside: Sequence[Reception]
+    moved_ms: int  # as in `Delivery`
 
 
 class AlarmFinder:
@@ -56,11 +59,14 @@ class AlarmFinder:
         found = [alarm for alarm in sent if alarm]
         found += self._falls(self._live, delivery.frames) + self._falls(self._previews, delivery.previews)
         beside = [frame.reception for frame in delivery.frames] if found else []
-        return [Found(alarm, delivery.token, beside) for alarm in dict.fromkeys(found)]
+        return [Found(alarm, delivery.token, beside, delivery.moved_ms) for alarm in dict.fromkeys(found)]
 
     def expire(self) -> list[Found]:
         """The falls after which nothing more was heard."""
-        return [Found(_alarm(fall), None, ()) for fall in self._live.expire() + self._previews.expire()]
+        return [
+            Found(_alarm(fall), None, (), CLOCK.moved_ms)
+            for fall in self._live.expire() + self._previews.expire()
+        ]
 
     def _falls(self, screen: FallScreen, frames: list[Received]) -> list[Alarm]:
         try:
@@ -92,9 +98,10 @@ def raise_some(
         ]
         tokens = {found.token for found in chosen if found.token}
         withdrawn = {token for token in tokens if gateways.with_token(db, token) is None}
-        for alarm, token, beside in chosen:
+        for alarm, token, beside, moved_ms in chosen:
             if token not in withdrawn:
-                alarms.ring(db, alarm, clock(), beside)
+                dated = replace(alarm, time_ms=alarm.time_ms + CLOCK.moved_ms - moved_ms)
+                alarms.ring(db, dated, clock(), beside)
     return chosen
 
 

@@ -1,6 +1,6 @@
 """A gateway's batch: its form, its decoding, and its way into the journal."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, Field, StringConstraints, ValidationError, field_validator
@@ -13,7 +13,8 @@ from gateway.packets.codec import Reception
 from gateway.spool import MAX_BATCH_FRAMES
 from gateway.xbee import MAX_JOINING_S
 from server.store import coordinators, gateways, journal, lanes
-from server.store.database import Database
+from server.store.clock import CLOCK
+from server.store.database import Database, now_ms
 
 _Count = Annotated[int, Field(ge=0, le=2**40)]
 _Word = Annotated[str, StringConstraints(pattern=r"^[0-9a-z_-]{1,40}$")]
@@ -82,6 +83,7 @@ class Delivery(NamedTuple):
     frames: list[Received]
     previews: list[Received]
     unreadable: list[tuple[str, str]]  # the kind of each fault, and an example
+    moved_ms: int  # `CLOCK.moved_ms` when it was dated: the clock may step before it is stored
 
 
 class Receipt(NamedTuple):
@@ -111,23 +113,30 @@ def decode(token: str, batch: Batch, now: int, step_ms: int = 0) -> Delivery:
         return found
 
     return Delivery(
-        token, batch, readable(batch.frames, unreadable), readable(batch.previews, []), unreadable
+        token,
+        batch,
+        readable(batch.frames, unreadable),
+        readable(batch.previews, []),
+        unreadable,
+        CLOCK.moved_ms,
     )
 
 
-def store(database: Database, deliveries: Sequence[Delivery], now: int) -> list[Receipt | None]:
+def store(
+    database: Database, deliveries: Sequence[Delivery], clock: Callable[[], int] = now_ms
+) -> list[Receipt | None]:
     """In one transaction; each must have another token. None is for a token that belongs to no gateway."""
     entries, faults, heard, receipts = [], gateways.FaultCount(), [], list[Receipt | None]()
     with database.write() as db:
-        waiting = journal.oldest_waiting(db)
+        now, waiting = clock(), journal.oldest_waiting(db)
         senders = gateways.with_tokens(db, [delivery.token for delivery in deliveries])
         known = coordinators.of_gateways(db, [gateway.id for gateway in senders if gateway])
-        for (_, batch, frames, _, unreadable), gateway in zip(deliveries, senders, strict=True):
+        for (_, batch, frames, _, unreadable, moved_ms), gateway in zip(deliveries, senders, strict=True):
             if gateway is None:
                 receipts.append(None)
                 continue
             if batch.id != gateway.last_batch:  # otherwise our acknowledgement was lost
-                entries += [_entry(frame, gateway.id, now) for frame in frames]
+                entries += [_entry(frame, gateway.id, CLOCK.moved_ms - moved_ms, now) for frame in frames]
                 for kind, count in batch.faults.items():
                     faults.add(gateway.id, kind, count=count)
                 for kind, example in unreadable:
@@ -142,7 +151,7 @@ def store(database: Database, deliveries: Sequence[Delivery], now: int) -> list[
     return receipts
 
 
-def _entry(frame: Received, gateway_id: int, now: int) -> dict[str, Any]:
+def _entry(frame: Received, gateway_id: int, step_ms: int, now: int) -> dict[str, Any]:
     reception, packet = frame.reception, frame.reception.packet
     return {
         "address": reception.device,
@@ -153,7 +162,7 @@ def _entry(frame: Received, gateway_id: int, now: int) -> dict[str, Any]:
         "lane": lanes.lane_of(reception.device),
         "payload": frame.payload,
         "gateway_id": gateway_id,
-        "received_ms": frame.received_ms,
+        "received_ms": frame.received_ms + step_ms,
         "confirmed": frame.confirmed,
         "accepted_ms": now,
         "priority": journal.WAITING,
@@ -163,18 +172,12 @@ def _entry(frame: Received, gateway_id: int, now: int) -> dict[str, Any]:
 def _note_coordinator(
     db: Connection, gateway_id: int, known: coordinators.Coordinator | None, batch: Batch, now: int
 ) -> dict[str, Any] | None:
-    warnings = (list(filter(None, map(_printable, said))) for said in (batch.radio_warnings, batch.warnings))
-    joining = batch.joining
+    of_radio, of_gateway = (
+        list(filter(None, map(_printable, each))) for each in (batch.radio_warnings, batch.warnings)
+    )
+    joining, refusal = batch.joining, _printable(batch.joining.refusal)
     known = coordinators.note(
-        db,
-        gateway_id,
-        known,
-        next(warnings),
-        next(warnings),
-        joining.open_ms,
-        joining.answered,
-        _printable(joining.refusal),
-        now,
+        db, gateway_id, known, of_radio, of_gateway, joining.open_ms, joining.answered, refusal, now
     )
     return coordinators.waiting_order(known, now)
 

@@ -27,7 +27,7 @@ def accept(
     """What `Intake.accept` does, at once and at a given time: for simulations."""
     delivery = decode(token, batch, now)
     raise_all(database, (finder or AlarmFinder()).find(delivery), now)
-    (receipt,) = store(database, [delivery], now)
+    (receipt,) = store(database, [delivery], lambda: now)
     if receipt is None:
         raise RetiredError
     return receipt
@@ -78,7 +78,7 @@ class Intake:
         deliveries = [delivery for delivery, _ in taken]
         try:
             receipts = await asyncio.get_running_loop().run_in_executor(
-                self._thread, store, self._database, deliveries, now_ms()
+                self._thread, store, self._database, deliveries
             )
         except Exception as error:
             if len(taken) > 1 and not isinstance(error, OperationalError):  # it may be one batch's doing

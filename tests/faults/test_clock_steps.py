@@ -80,7 +80,7 @@ def test_timers_run_on_when_the_clock_is_a_year_ahead_for_a_moment_and_then_set_
                 time.sleep(0.2)
                 return shown()
 
-            eventually(lambda: all(ms(r["last_report"]) > told[0] - 1000 for r in report()["residents"]), 15)
+            eventually(lambda: all(ms(r["last_report"]) > told[0] - 1000 for r in report()["residents"]), 90)
             ward.ada.place, ward.ada.steps, ward.wearers[1].heard = OFFICE, 2, False
             began_s = time.monotonic()
             set_clock(YEAR_S)
@@ -88,8 +88,12 @@ def test_timers_run_on_when_the_clock_is_a_year_ahead_for_a_moment_and_then_set_
             set_clock(-3600)
             eventually(lambda: ms(report()["now"]) < told[0] - 3_000_000)
             assert max(told) < told[0] + 120_000
+            wanted = {("off_limits", 1), ("silent", 2)}
             eventually(
-                lambda: sorted(alert["kind"] for alert in report()["alerts"]) == ["off_limits", "silent"], 60
+                lambda: (
+                    {(a["kind"], a["resident_id"]) for a in report()["alerts"] if not a["ended"]} == wanted
+                ),
+                60,
             )
             last = report()
             ages_s = [

@@ -69,6 +69,7 @@ def test_a_gateway_without_its_radio_is_named_but_one_that_never_connected_is_no
 @pytest.mark.parametrize("asked", [False, True], ids=["found by itself", "met by a request"])
 def test_a_damaged_page_turns_health_red_and_says_what_to_do(home, tmp_path, monkeypatch, asked):
     home.admit()
+    home.send(heard(now_ms() - 9000, 1000, summary(3)))
     home.stop()
     with home.database.read() as db:
         page = db.scalar(text("SELECT rootpage FROM sqlite_master WHERE name = 'minutes'"))

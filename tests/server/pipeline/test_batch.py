@@ -166,6 +166,6 @@ def test_one_fall_through_two_wearables_and_two_processes_is_one_alert(database,
     reaching = alerts.reaching
     monkeypatch.setattr(alerts, "reaching", lambda *arguments: (reaching(*arguments), time.sleep(0.3))[0])
     with ThreadPoolExecutor() as threads:
-        list(threads.map(lambda alarm: raise_some(database, [Found(alarm, None, ())]), alarms))
+        list(threads.map(lambda alarm: raise_some(database, [Found(alarm, None, (), 0)]), alarms))
     with database.read() as db:
         assert [(alert.kind, alert.occurrences) for alert in alerts.open_now(db)] == [("fall", 2)]
