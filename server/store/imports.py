@@ -78,14 +78,14 @@ def page(db: Connection, resident_id: int, after: int | None, limit: int) -> lis
 
 
 def remove_part(db: Connection, resident_id: int, import_id: int) -> bool:
-    """Its oldest minutes, and with the last of them the import itself. True if more is left."""
+    """Its newest minutes, and with the last of them the import itself. True if more is left."""
     rows.get(db, schema.residents, resident_id, lock=True)
     rows.get(db, assignments, import_id, *_theirs(resident_id), what="import")
     its = (_M.assignment_id == import_id, _M.boot_ms == minutes.IMPORTED)
-    oldest = select(_M.start_ms).where(*its).order_by(_M.minute).limit(MINUTES_A_WRITE)
-    starts_ms = [start_ms for (start_ms,) in bulk.plain_rows(db, oldest.subquery().select())]
+    newest = select(_M.start_ms).where(*its).order_by(_M.minute.desc()).limit(MINUTES_A_WRITE)
+    starts_ms = [start_ms for (start_ms,) in bulk.plain_rows(db, newest.subquery().select())]
     if more := len(starts_ms) == MINUTES_A_WRITE:
-        db.execute(schema.minutes.delete().where(*its, _M.minute <= starts_ms[-1] // MINUTE_MS))
+        db.execute(schema.minutes.delete().where(*its, _M.minute >= starts_ms[0] // MINUTE_MS))
     else:  # the foreign key takes the rest
         db.execute(assignments.delete().where(assignments.c.id == import_id))
     if starts_ms:

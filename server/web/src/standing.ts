@@ -20,6 +20,8 @@ export interface Standing {
   /** Marked as away, but heard indoors. */
   seemsBack: boolean;
   place: string;
+  /** Without the floor and the doubt, for a plan, which shows both. */
+  briefPlace: string;
   age: string;
   /** The most pressing one about their care. */
   alert?: Alert;
@@ -34,7 +36,6 @@ export function standing(resident: Resident): Standing {
   const worn = resident.worn !== false;
   const current = !!position && ageSeconds(position.time) < STALE_AFTER_S && worn;
   const heard = !!last_report && ageSeconds(last_report) < STALE_AFTER_S;
-  const room = describePlace(position);
   const outdoors =
     placeOf(position) === "Outside" || roomsById.value.get(position?.room_id ?? 0)?.use === "outdoors";
   const seemsBack = away && heard && worn && !(current && outdoors);
@@ -52,14 +53,28 @@ export function standing(resident: Resident): Standing {
   const amiss = seemsBack || cautions.length + own.length > 0;
   cautions.push(...gapBadges(gaps));
 
-  let place = room ? (current ? room : `Last seen: ${room}`) : UNKNOWN_PLACE;
-  if (away) place = room && current ? `Away · heard: ${room}` : "Away";
+  const told = (room: string | null) => {
+    if (away) return room && current ? `Away · heard: ${room}` : "Away";
+    return room ? (current ? room : `Last seen: ${room}`) : UNKNOWN_PLACE;
+  };
+  const [place, briefPlace] = [told(describePlace(position)), told(placeOf(position))];
   // A position keeps its own age, even while the wearable is still heard.
   const time = position?.time ?? last_report;
   const age = time ? (ageSeconds(time) < NOW_WITHIN_S ? "now" : ago(time)) : "never heard";
   const alert = careAlerts.value.get(resident.id);
   const tone = alert?.priority ?? (away ? "away" : current ? "current" : "stale");
-  return { tone, current, heard, seemsBack, place, age, alert, cautions, toCheck: amiss || !!alert };
+  return {
+    tone,
+    current,
+    heard,
+    seemsBack,
+    place,
+    briefPlace,
+    age,
+    alert,
+    cautions,
+    toCheck: amiss || !!alert,
+  };
 }
 
 export function initials(name: string): string {

@@ -186,3 +186,13 @@ def test_a_bad_file_is_refused_with_the_cause_and_adds_nothing(home):
         assert (answer.status_code, cause in answer.json()["detail"]) == (422, True), answer.text
     assert home.items(f"/residents/{resident}/imports") == []
     assert upload(home, 99, STORED).status_code == 404
+
+
+def test_a_long_file_goes_in_and_out_in_parts(any_home, monkeypatch):
+    monkeypatch.setattr("server.store.imports.MINUTES_A_WRITE", 3)
+    resident = any_home.post("/residents", name="Ada")["id"]
+    outcome = imported(any_home, resident, STORED)
+    (listed,) = any_home.items(f"/residents/{resident}/imports")
+    assert (outcome["added"], listed["minutes"], ms(listed["until"])) == (10, 10, EIGHT + 600_000)
+    any_home.api.delete(f"/residents/{resident}/imports/{listed['id']}").raise_for_status()
+    assert {minute["state"] for minute in any_home.minutes(resident, EIGHT, 10)} == {"missing"}

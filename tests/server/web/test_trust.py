@@ -170,7 +170,7 @@ def test_ages_outlast_steps_of_either_clock(house, visit):
     page.wait_for_timeout(700)
     expect(row).to_contain_text(re.compile("10 min ago.*Last seen"))
     # A page that did not see the step cannot know the age.
-    locate(house, 1, position(ago_s=-3600))
+    page.add_init_script("rewrite = (m) => m.now = new Date(Date.parse(m.now) - 3.6e6).toISOString()")
     page.reload()
     expect(row).to_contain_text(re.compile("time not known.*Last seen"))
 
@@ -244,3 +244,19 @@ def test_what_is_off_away_or_unconfirmed_is_marked_and_settled(house, visit):
     expect(page.locator(".list li")).to_contain_text(re.compile(r"Fall alert off.*Back\?"))
     page.get_by_role("button", name="Yes, Ada Lovell is back").click()
     expect(page.locator(".list li")).not_to_contain_text("Away")
+
+
+def test_the_editor_keeps_a_renamed_room_and_says_what_a_save_removed(house, visit):
+    house.api.patch("/residents/1", json={"bedroom_id": 2}).raise_for_status()
+    page = visit(f"{house.url}/#/setup/floors")
+    page.get_by_label("Find on the plan").select_option(label="Lounge")
+    page.get_by_role("region", name="Chosen").get_by_label("Name", exact=True).fill("Hall")
+    page.get_by_label("Find on the plan").select_option(index=2)
+    page.get_by_role("region", name="Chosen").get_by_role("button", name="Remove").click()
+    with page.expect_request(lambda request: request.method == "PUT") as saving:
+        page.get_by_role("button", name="Save the plan").click()
+    assert [each["properties"]["room_id"] for each in saving.value.post_data_json["features"]] == [1]
+    expect(page.get_by_role("alert")).to_contain_text(
+        "The bedroom of Ada Lovell, “Hall”, is now off the plan"
+    )
+    assert [(each["id"], each["name"]) for each in house.items("/rooms", floor_id=1)] == [(1, "Hall")]

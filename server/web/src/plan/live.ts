@@ -7,7 +7,7 @@ export function liveMarkers(residents: Resident[], floorId: number): Marker[] {
   return residents.flatMap((resident) => {
     const { id, name, position } = resident;
     if (position?.floor_id !== floorId) return [];
-    const { tone, current, place, age, alert } = standing(resident);
+    const { tone, current, briefPlace: place, age, alert } = standing(resident);
     if (tone === "away" && !current) return [];
     const { x, y, radius_m } = position;
     const detail = alert
