@@ -102,10 +102,11 @@ class FastHome:
         raise_all(self._database, self._finder.expire(), self.now_ms)
         while self._processor.process(self.now_ms):
             pass
-        with self._database.write() as db:
-            make_rounds(db, self._started_ms, self.now_ms)
-            while self.world.time_s % PRUNE_EVERY_S < self._step_s and journal.prune(db, self.now_ms):
-                pass
+        make_rounds(self._database, self._started_ms, self.now_ms)
+        if self.world.time_s % PRUNE_EVERY_S < self._step_s:
+            with self._database.write() as db:
+                while journal.prune(db, self.now_ms):
+                    pass
 
     def _server_ms(self, time_s: float) -> int:
         return round(time_s * 1000) + self._clock_ahead_ms

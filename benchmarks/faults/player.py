@@ -22,7 +22,7 @@ FRAMES, PROGRESS = "frames.json", "progress"
 _A_SAVE = 2000
 
 
-def _play(folder: Path, receiver: Receiver, start_s: float, stop: threading.Event) -> None:
+def _play(folder: Path, spool: Spool, receiver: Receiver, start_s: float, stop: threading.Event) -> None:
     heard = json.loads((folder / FRAMES).read_text())
     with (folder / PROGRESS).open("r+b") as file, mmap.mmap(file.fileno(), 8) as progress:
         fed = int.from_bytes(progress[:])
@@ -32,7 +32,7 @@ def _play(folder: Path, receiver: Receiver, start_s: float, stop: threading.Even
                 wire = frames.encode(xbee.receive(source, bytes.fromhex(payload)), escaped=True)
                 receiver.feed(wire, start_s + at_ms / 1000)
             receiver.save()
-            if not receiver.problem:
+            if not spool.problem:
                 progress[:] = fed.to_bytes(8)
 
 
@@ -52,7 +52,9 @@ def main() -> None:
     receiver = Receiver(spool, escaped=True)
     uplink = Uplink(spool, given.server, given.token, lambda: {"radio_problem": receiver.problem})
     sending = () if given.offline else (uplink.run,)
-    with running(spool, lambda stop: _play(given.folder, receiver, given.start, stop), *sending) as stopped:
+    with running(
+        spool, lambda stop: _play(given.folder, spool, receiver, given.start, stop), *sending
+    ) as stopped:
         print("Playing", flush=True)
         stopped.wait()
     sys.exit(1)

@@ -15,8 +15,9 @@ from server.alerts.rules import RULES
 
 def _table(results: Sequence[Result]) -> Iterator[str]:
     verdicts = sum((result.verdicts for result in results), Counter())
-    yield "| incident | drawn | rang in time | cannot know, then rang | cannot know | missed | median wait |"
-    yield "| --- " * 7 + "|"
+    names = ("rang in time", "cannot know, then rang", "cannot know", "unsure of the place", "missed")
+    yield f"| incident | drawn | {' | '.join(names)} | median wait |"
+    yield "| --- " * 8 + "|"
     for kind in RULES:
         if any(counts := [verdicts[kind, verdict] for verdict in get_args(Verdict)]):
             waits_s = [wait_s for result in results for each, wait_s in result.waits_s if each == kind]

@@ -1,5 +1,6 @@
 """What the dashboard shows, worked out from what the server sends it."""
 
+import math
 from dataclasses import dataclass
 
 from sqlalchemy import Connection
@@ -33,6 +34,12 @@ class Screen:
     def sure_position(self, resident_id: int) -> dict[str, float] | None:
         position = self.current_position(resident_id)
         return position if position and position["radius_m"] <= SURE_RADIUS_M else None
+
+    def shows_doubt(self, resident_id: int, truth: tuple[float, float]) -> bool:
+        position = self.current_position(resident_id)
+        if position is None or position["radius_m"] <= SURE_RADIUS_M:
+            return False
+        return math.dist(truth, (position["x"], position["y"])) <= position["radius_m"]
 
 
 def look(db: Connection, now_ms: int) -> Screen:

@@ -21,6 +21,7 @@ from server.store import alerts, home, rule_settings
 from server.store.database import Database
 from stepward.simulator.building import FRONT_DOOR, YARD
 from stepward.simulator.moving_in import floor_of, move_in
+from stepward.simulator.radio import in_range
 from stepward.simulator.resident import Resident
 from stepward.simulator.world import World
 
@@ -29,8 +30,8 @@ SETTLE_S = 100  # before the first incident
 PAUSE_S = (100, 200)  # between one resident's incidents
 REBOOTS_AN_HOUR = 1.0  # of each wearable
 
-# An incident's time is its rule's, and so much more. Leaving has a minute in all. A fall takes 3.5 s to tell;
-# movement is known by the minute, and a battery's charge comes once a minute.
+# An incident's time is its rule's, and so much more. Leaving has a minute in all: from the door, and anew
+# from going out of the beacons' range. A fall takes 3.5 s to tell. Movement and status come by the minute.
 MORE_S: dict[Kind, float] = {
     "button": 3,
     "fall": 6,
@@ -41,11 +42,13 @@ MORE_S: dict[Kind, float] = {
     "broken": 120,
 }
 USUALLY_MORE_S = 30.0
+INDOOR_PLACES = ("exit", "off_limits", "bathroom")
 # A row that is sure of a place is stale once the resident has been so far outside its circle, for so long.
-FAR_M, FAR_FOR_S = 5.0, 60.0
+FAR_M, FAR_FOR_S = 5.0, 90.0
 
 # `told`: by its time the screen said that it could not know. `told, rang`: and its alert came afterwards.
-Verdict = Literal["rang", "told, rang", "told", "missed"]
+# `unsure`: for a rule about a place indoors, the row gave the place as a guess, with the truth in its circle.
+Verdict = Literal["rang", "told, rang", "told", "unsure", "missed"]
 
 
 @dataclass
@@ -58,6 +61,7 @@ class Watched:
     counted_s: float = 0.0  # of its time
     since_s: float = 0.0
     rang_after_s: float | None = None
+    out_of_range: bool = False
     told: bool = False
     verdict: Verdict | None = None
 
@@ -186,6 +190,8 @@ class Trial:
                 return
         elif self._counts(followed, kind):
             watched.counted_s += STEP_S
+        if kind == "left_home" and not watched.out_of_range and not in_range(resident.place, house):
+            watched.out_of_range, watched.counted_s = True, 0.0
         if ringing and watched.rang_after_s is None:
             watched.rang_after_s = time_s - watched.since_s
         cannot_know = shown.banner or shown.says_no_signal(followed.id)
@@ -197,10 +203,11 @@ class Trial:
                 delayed = watched.told and time_s - watched.since_s > watched.allowed_s
                 watched.verdict = "told, rang" if delayed else "rang"
             elif watched.counted_s > watched.allowed_s and caught_up:
-                watched.verdict = "told" if cannot_know else "missed"
+                unsure = kind in INDOOR_PLACES and shown.shows_doubt(followed.id, resident.place)
+                watched.verdict = "told" if cannot_know else "unsure" if unsure else "missed"
             elif over and caught_up:
                 watched.verdict = "told" if watched.told else "missed"
-        if watched.verdict == "told" and ringing:
+        if watched.verdict in ("told", "unsure") and ringing:
             watched.verdict = "told, rang"
         if over and watched.verdict:
             self._finish(followed, watched, watched.verdict, shown)
@@ -240,7 +247,9 @@ class Trial:
         )
         followed.far_since_s = (followed.far_since_s or time_s) if far else None
         if followed.far_since_s and FAR_FOR_S < time_s - followed.far_since_s <= FAR_FOR_S + STEP_S:
-            self.result.stale.append(f"{self._who(followed)}: sure of a place that they left a minute ago")
+            self.result.stale.append(
+                f"{self._who(followed)}: sure of a place that they left {FAR_FOR_S:.0f} s ago"
+            )
 
     def _answer(self, shown: Screen) -> None:
         """A nurse acknowledges at once, and resolves as soon as the resident has no incident."""

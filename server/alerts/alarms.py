@@ -35,6 +35,7 @@ log = logging.getLogger(__name__)
 
 # Unregistered wearables have at most so many alerts of each kind ringing. Further alarms join the newest.
 MAX_UNKNOWN_RINGING = 3
+ON_LIMB = ("hand", "ankle")
 JUST_GIVEN_MS = 60_000  # an alarm from so shortly before a wearable was given out is its wearer's
 MAX_UNCHECKED_AGE_MS = 7 * 86_400_000  # an older time from a clock that nobody has checked is not believed
 
@@ -61,6 +62,8 @@ def ring(db: Connection, alarm: Alarm, now_ms: int, beside: Sequence[Reception] 
     if _optional(db, "earlier alarms", lambda: alarms.is_stored(db, device.id, alarm, now_ms)):
         return False
     worn = _optional(db, "its wearer", lambda: _assignment(db, device.id, alarm, now_ms))
+    if alarm.trunk_only and worn and worn.worn in ON_LIMB:
+        return False
     resident_id = worn.resident_id if worn else None
     alert_id = None
     if not _optional(db, "the rule's setting", lambda: _is_off(db, alarm, resident_id, now_ms)):

@@ -76,7 +76,7 @@ def begin(
         if earlier.resolved_ms is None and not (rule.care and earlier.acknowledged_ms):
             repeat(db, earlier, finding, now_ms, lasts=True)
             return True
-    if _is_covered(db, rule, subject, finding, known_ms):
+    if is_covered(db, rule, subject, finding, known_ms):
         return False
     raise_alert(db, rule, subject, finding, known_ms, now_ms, position=spot and vars(spot))
     return True
@@ -92,14 +92,15 @@ def record_past(
             if other.ended_ms is not None and other.ended_ms < finding.until_ms:
                 rows.change(db, schema.alerts, other.id, {"ended_ms": finding.until_ms})
             return False
-    if _is_covered(db, rule, subject, finding, finding.until_ms):
+    if is_covered(db, rule, subject, finding, finding.until_ms):
         return False
     columns = {"position": spot and vars(spot), "ended_ms": finding.until_ms, "late": True}
     raise_alert(db, rule, subject, finding, finding.until_ms, now_ms, **columns)
     return True
 
 
-def _is_covered(db: Connection, rule: Rule, subject: Subject, finding: Finding, known_ms: int) -> bool:
+def is_covered(db: Connection, rule: Rule, subject: Subject, finding: Finding, known_ms: int) -> bool:
+    """Whether an alert of another kind tells of it."""
     # Once somebody has been there and resolved the other alert, this rule's time starts again.
     seen_ms = known_ms - (finding.after_s or 0) * 1000
     others = alerts.reaching(db, subject, rule.covered_by, finding.since_ms - SAME_EPISODE_MS[True])
@@ -119,10 +120,8 @@ def end(db: Connection, kind: str, subject: str, time_ms: int, now_ms: int, why:
         alert_events.add(db, alert_id, "ended", now_ms, detail=why)
 
 
-def close_recovered(db: Connection, kinds: list[str], now_ms: int) -> bool:
+def recovered(db: Connection, kinds: list[str], now_ms: int) -> list[int]:
+    """The open alerts of equipment that has worked again for long enough."""
     table = schema.alerts
-    recovered = (alerts.OPEN, table.c.kind.in_(kinds), table.c.ended_ms < now_ms - SAME_EPISODE_MS[False])
-    found = db.scalars(select(table.c.id).where(*recovered)).all()
-    for alert_id in found:
-        alerts.close(db, alert_id, now_ms)
-    return bool(found)
+    working = (alerts.OPEN, table.c.kind.in_(kinds), table.c.ended_ms < now_ms - SAME_EPISODE_MS[False])
+    return list(db.scalars(select(table.c.id).where(*working)))

@@ -58,7 +58,7 @@ class Judge:
             self._settings[key] = setting_of(rule, self._chosen, resident_id)
         return self._settings[key]
 
-    def _checks_of(self, resident_id: int) -> list[tuple[Rule, Check, Setting]]:
+    def checks_of(self, resident_id: int) -> list[tuple[Rule, Check, Setting]]:
         whose = resident_id if resident_id in self._particular else None
         if whose not in self._checks:
             self._checks[whose] = [(rule, check, self.setting(rule, whose)) for rule, check in _CHECKS]
@@ -68,49 +68,37 @@ class Judge:
         """Apply every rule to the newest that a wearable has reported."""
         subject, time_ms = Subject("resident", situation.resident_id), situation.time_ms
         alerted = str(subject) in self._alerted
-        for rule, check, setting in self._checks_of(subject.id):
+        for rule, check, setting in self.checks_of(subject.id):
             finding = check(situation, setting, time_ms)
             if alerted or (finding and _long_enough(finding, setting)):
                 self.weigh(rule, subject, finding, time_ms, situation.position)
 
-    def silence(self, situation: Situation, kinds: Collection[str]) -> None:
-        """Apply these rules to a resident who has not been heard since that situation."""
-        subject = Subject("resident", situation.resident_id)
-        for rule, check, setting in self._checks_of(subject.id):
-            if rule.kind in kinds:
-                self.weigh(
-                    rule, subject, check(situation, setting, self._now_ms), self._now_ms, situation.position
-                )
-
     def past(self, situation: Situation) -> None:
         """Apply the care rules to packets that came after newer ones. They end no alert."""
         subject, time_ms = Subject("resident", situation.resident_id), situation.time_ms
-        for rule, check, setting in self._checks_of(subject.id):
+        for rule, check, setting in self.checks_of(subject.id):
             finding = check(situation, setting, time_ms) if rule.care else None
             if due := finding and self._due(rule, subject, finding, time_ms):
                 episodes.record_past(self._db, rule, subject, due, situation.position, self._now_ms)
                 self.changed = True
 
+    def would_change(self, rule: Rule, subject: Subject, finding: Finding | None, time_ms: int) -> bool:
+        """Whether `weigh` would write anything. This only reads."""
+        ends, due = self._decide(rule, subject, finding, time_ms)
+        return ends or (due is not None and not episodes.is_covered(self._db, rule, subject, due, time_ms))
+
     def weigh(
         self, rule: Rule, subject: Subject, finding: Finding | None, time_ms: int, spot: Spot | None = None
     ) -> None:
         """Begin or end the subject's alert, by what was found at that time."""
-        key = (str(subject), rule.kind)
-        current, due = self.lasting.get(key), finding and self._due(rule, subject, finding, time_ms)
-        if not due:
-            # A packet from before the cause began says nothing of its end.
-            if current and (time_ms > current.since_ms or current.since_ms > self._now_ms):
-                applies = self._watched_since_ms(rule, subject, time_ms) is not None
-                if not (finding and applies and rule.any_finding_continues):
-                    self.end(*key, time_ms, None if applies else "The rule no longer applies.")
-            return
-        if current:
-            again_ms = 1000 * (due.after_s or RING_AGAIN_S)
-            if current.resolved_ms is None or due.until_ms - current.resolved_ms < again_ms:
-                return
+        key, (ends, due) = (str(subject), rule.kind), self._decide(rule, subject, finding, time_ms)
+        if ends and due:
             self.end(*key, time_ms, "Its cause went on, and rang again as a new alert.")
             due = due._replace(reason=f"{due.reason} It was resolved, but goes on.")
-        if key in self._covered:
+        elif ends:
+            applies = self._watched_since_ms(rule, subject, time_ms) is not None
+            self.end(*key, time_ms, None if applies else "The rule no longer applies.")
+        if due is None or key in self._covered:
             return
         if episodes.begin(self._db, rule, subject, due, spot, time_ms, self._now_ms):
             self.lasting[key] = Lasting(due.since_ms, None)
@@ -118,6 +106,24 @@ class Judge:
             self.changed = True
         elif self._now_ms - time_ms < episodes.LATE_AFTER_MS:  # a backlog may outlast the cover
             self._covered.add(key)
+
+    def _decide(
+        self, rule: Rule, subject: Subject, finding: Finding | None, time_ms: int
+    ) -> tuple[bool, Finding | None]:
+        """Whether the lasting alert ends, and the finding for which one begins."""
+        due = self._due(rule, subject, finding, time_ms) if finding else None
+        if (current := self.lasting.get((str(subject), rule.kind))) is None:
+            return False, due
+        if due:  # it rings again if it was resolved in vain
+            again_ms = 1000 * (due.after_s or RING_AGAIN_S)
+            again = current.resolved_ms is not None and due.until_ms - current.resolved_ms >= again_ms
+            return again, due if again else None
+        if (
+            time_ms <= current.since_ms <= self._now_ms
+        ):  # a packet from before the cause says nothing of its end
+            return False, None
+        goes_on = finding and rule.any_finding_continues
+        return not goes_on or self._watched_since_ms(rule, subject, time_ms) is None, None
 
     def end(self, subject: str, kind: str, time_ms: int, why: str | None = None) -> None:
         episodes.end(self._db, kind, subject, time_ms, self._now_ms, why)

@@ -7,7 +7,7 @@ signals that fade; `rules.left_home` adds silence. Further evidence, such as a c
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import shapely
 
@@ -20,17 +20,21 @@ SIGMAS_IN_RADIUS = 2.146  # of a round normal distribution, of which the radius 
 
 # Each pair is the chance at which a state begins, and that below which it ends.
 AT_EXIT_M, AT_EXIT = 2.5, (0.5, 0.42)
-OUTSIDE = (0.7, 0.3)
+OUTSIDE, MAYBE_OUTSIDE = (0.7, 0.3), (0.35, 0.15)
+# The position filter knows nothing of these. Each multiplies its odds of being outside.
+FADED_ODDS, OWN_BEDROOM_ODDS, OTHERS_BEDROOM_ODDS = 4.0, 0.3, 3.0
 # Off every room, between rooms and this far from an exit, is a passage that nobody has drawn.
 DOORSTEP_M = 6.0
 
 # How far from a door somebody may be last heard, and still be through it before the next report is missed.
-REACH_M = {"approaching": 8.0, "other": 3.5, "receding": 1.0}
+# The position of somebody who is wheeled lags by two reports.
+REACH_M = {"wheeled towards": 16.0, "approaching": 8.0, "other": 3.5, "receding": 1.0}
 HEADING_M_S = 0.2  # slower than this, the distance to a door says nothing of the direction
 HEADING_OVER_MS = 4_000
 
 FADED_DB = 8.0  # an outer wall or door takes about this much
-RECENT_MS, USUAL_MS = 4_000, 30_000  # over which the loudest signal is averaged
+# Over which the loudest signal is averaged. What is usual sinks slowly, so that a fade is remembered.
+RECENT_MS, USUAL_RISING_MS, USUAL_SINKING_MS = 4_000, 60_000, 300_000
 
 
 def chance_within(reach_m: float, distance_m: float, radius_m: float) -> float:
@@ -65,7 +69,23 @@ class SignalLevel:
             share = 1 - math.exp(-max(time_ms - self.time_ms, 0) / over_ms)
             return round(before_dbm + share * (rssi_dbm - before_dbm), 1)
 
-        return type(self)(time_ms, averaged(self.recent_dbm, RECENT_MS), averaged(self.usual_dbm, USUAL_MS))
+        return type(self)(
+            time_ms,
+            averaged(self.recent_dbm, RECENT_MS),
+            averaged(self.usual_dbm, USUAL_RISING_MS if rssi_dbm > self.usual_dbm else USUAL_SINKING_MS),
+        )
+
+
+class Evidence(NamedTuple):
+    """What is known at one report."""
+
+    spot: Spot
+    outside: float = 0.0  # the position filter's chance of being off every room
+    walking: bool = False
+    wheeled: bool = False
+    fading: bool = False
+    in_bed: bool = False
+    bedroom_id: int | None = None
 
 
 @dataclass(frozen=True)
@@ -78,6 +98,7 @@ class WayOut:
     reachable: float  # the chance of being near enough to slip through it unheard
     outside: float  # the chance of being outside the building
     outside_ms: int | None  # since when that has been likely
+    maybe_outside_ms: int | None  # and since when it has been possible
     # An earlier distance, and the speed towards the exit since the one before that.
     earlier_ms: int
     earlier_m: float
@@ -92,16 +113,16 @@ class Exits:
     at_ms: int | None = None
     way_out: WayOut | None = None
 
-    def then(self, spot: Spot, outside: float, moving: bool, in_bed: bool, landmarks: Landmarks) -> "Exits":
-        """After a new position. `outside` is the chance that it is off every room."""
+    def then(self, evidence: Evidence, landmarks: Landmarks) -> "Exits":
+        spot = evidence.spot
         if not (ways := landmarks.exits.get(spot.floor_id)):
             return Exits()
         by_distance = sorted(
             ((way.box.distance_m(spot.x, spot.y), way) for way in ways), key=lambda it: it[0]
         )
-        at = None if in_bed else self._exit_at(spot, by_distance)
+        at = None if evidence.in_bed else self._exit_at(spot, by_distance)
         nearest = next((each for each in by_distance if each[1].leads_out), None)
-        way_out = nearest and self._way_out(spot, outside, moving, *nearest, landmarks)
+        way_out = self._way_out(evidence, *nearest, landmarks) if nearest else None
         return Exits(at, (self.at_ms or spot.time_ms) if at else None, way_out)
 
     def _exit_at(self, spot: Spot, by_distance: list[tuple[float, Exit]]) -> str | None:
@@ -113,36 +134,54 @@ class Exits:
                 return way.name
         return None
 
-    def _way_out(
-        self, spot: Spot, outside: float, moving: bool, distance_m: float, way: Exit, landmarks: Landmarks
-    ) -> WayOut:
-        last = self.way_out or WayOut(way.name, distance_m, False, 0, 0, None, spot.time_ms, distance_m, 0)
+    def _way_out(self, evidence: Evidence, distance_m: float, way: Exit, landmarks: Landmarks) -> WayOut:
+        spot, moving = evidence.spot, evidence.walking or evidence.wheeled
+        last = self.way_out or WayOut(
+            way.name, distance_m, False, 0, 0, None, None, spot.time_ms, distance_m, 0
+        )
         if (elapsed_ms := spot.time_ms - last.earlier_ms) >= HEADING_OVER_MS:
             speed_m_s = round((last.earlier_m - distance_m) * 1000 / elapsed_ms, 2)
             last = replace(last, earlier_ms=spot.time_ms, earlier_m=distance_m, approach_m_s=speed_m_s)
         heading = "other"
-        if moving and abs(last.approach_m_s) >= HEADING_M_S:
-            heading = "approaching" if last.approach_m_s > 0 else "receding"
+        if moving and last.approach_m_s <= -HEADING_M_S:
+            heading = "receding" if evidence.walking else "other"
+        elif moving and last.approach_m_s >= HEADING_M_S:
+            heading = "approaching" if evidence.walking else "wheeled towards"
         reachable = chance_within(REACH_M[heading], distance_m, spot.radius_m)
+        outside = _outside_chance(
+            evidence, distance_m <= DOORSTEP_M or last.outside_ms is not None, landmarks
+        )
 
-        if outside or spot.room_id is None:
-            beyond_m = landmarks.outlines[spot.floor_id].distance(shapely.Point(spot.x, spot.y))
-            if beyond_m:
-                outside = outside or 1 - chance_within(0, beyond_m, spot.radius_m)
-            elif distance_m > DOORSTEP_M and last.outside_ms is None:
-                outside = 0
-        is_outside = outside >= OUTSIDE[last.outside_ms is not None]
+        def since_ms(before_ms: int | None, chances: tuple[float, float]) -> int | None:
+            return (before_ms or spot.time_ms) if outside >= chances[before_ms is not None] else None
+
         return WayOut(
-            last.name if is_outside and last.outside_ms else way.name,
+            last.name if last.outside_ms else way.name,
             round(distance_m, 2),
             moving,
             round(reachable * (moving or _opens_from(way, spot)), 3),
             round(outside, 3),
-            (last.outside_ms or spot.time_ms) if is_outside else None,
+            since_ms(last.outside_ms, OUTSIDE),
+            since_ms(last.maybe_outside_ms, MAYBE_OUTSIDE),
             last.earlier_ms,
             round(last.earlier_m, 2),
             last.approach_m_s,
         )
+
+
+def _outside_chance(evidence: Evidence, by_an_exit: bool, landmarks: Landmarks) -> float:
+    spot, chance = evidence.spot, evidence.outside
+    if spot.room_id is None:
+        beyond_m = landmarks.outlines[spot.floor_id].distance(shapely.Point(spot.x, spot.y))
+        if not beyond_m and not by_an_exit:
+            return 0.0
+        chance = max(chance, 1 - chance_within(0, beyond_m, spot.radius_m) if beyond_m else 0)
+    factor = FADED_ODDS if evidence.fading else 1.0
+    if evidence.bedroom_id is not None and spot.room_id == evidence.bedroom_id:
+        factor *= OWN_BEDROOM_ODDS
+    elif evidence.bedroom_id is not None and spot.room_id in landmarks.beds:
+        factor *= OTHERS_BEDROOM_ODDS
+    return factor * chance / (factor * chance + 1 - chance)
 
 
 def _opens_from(way: Exit, spot: Spot) -> bool:

@@ -1,27 +1,33 @@
 """Where a fall or a press happened. Alarms overtake positions, so the answer may improve for a while."""
 
-from collections.abc import Container, Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import shapely
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, bindparam, select
 
 from gateway.packets.codec import Reception
 from server.alerts.leaving import signals_in
 from server.store import alerts, journal, locks, rows, schema
 from server.store.alarms import Alarm
 from server.store.floors import room_name_at
+from server.store.positions import PositionRow
 from server.store.presence import Spot
 from server.store.schema import devices, floors, positions, presence, rooms
 
 # The position filter takes a few seconds to catch up with someone who has stopped.
 SETTLED_MS = 5_000
 FRESH_MS = 45_000  # someone at rest has a position at least this often
-IMPROVE_FOR_MS = 3_600_000
+IMPROVE_FOR_MS, SIGNALS_WITHIN_MS = 3_600_000, 300_000
 BEACON_RADIUS_M = 8.0  # around the loudest one, in a home with a beacon in most rooms
 RECENT_PACKETS = 12
 
 Position = dict[str, Any]  # the fields of a `Spot`
+
+_RECENT = select(*schema.alerts.c["id", "resident_id", "since_ms", "position"]).where(
+    alerts.OPEN, schema.alerts.c.kind.in_(("fall", "button")), schema.alerts.c.raised_ms > bindparam("after")
+)
 
 
 def place_of(
@@ -38,23 +44,36 @@ def place_of(
     return _nearest_in_time(alarm.time_ms, known, _by_beacon(db, alarm, beside))
 
 
-def improve_places(db: Connection, now_ms: int, resident_ids: Container[int] | None = None) -> bool:
-    """Of these residents' alerts, or of all. Returns whether any moved."""
-    table, moved = schema.alerts, False
-    recent = (alerts.OPEN, table.c.kind.in_(("fall", "button")), table.c.raised_ms > now_ms - IMPROVE_FOR_MS)
-    for alert in db.execute(table.select().where(*recent)).all():
-        if resident_ids is not None and alert.resident_id not in resident_ids:
-            continue
-        position = alert.resident_id and _stored_at(db, alert.resident_id, alert.since_ms)
-        if position and abs(position["time_ms"] - alert.since_ms) > FRESH_MS:
-            position = _nearest_in_time(alert.since_ms, alert.position, position)
-        if not position and not alert.position:
-            position = _by_first_alarm(db, alert.id)
-        if position and position != alert.position:
-            locks.hold(db, locks.Lock.ALERTS)
-            rows.change(db, table, alert.id, {"position": position})
-            moved = True
-    return moved
+def better_places(db: Connection, now_ms: int, stored: Sequence[PositionRow]) -> dict[int, Position]:
+    """By alert, for those on which these newly stored positions bear."""
+    earliest_ms = {
+        row["resident_id"]: row["time_ms"] for row in sorted(stored, key=lambda row: -row["time_ms"])
+    }
+    found = {}
+    for alert in db.execute(_RECENT, {"after": now_ms - IMPROVE_FOR_MS}).all():
+        away_ms = abs(alert.position["time_ms"] - alert.since_ms) if alert.position else math.inf
+        reach_ms = away_ms if away_ms > FRESH_MS else SETTLED_MS
+        if earliest_ms.get(alert.resident_id, math.inf) < alert.since_ms + reach_ms:
+            position = _stored_at(db, alert.resident_id, alert.since_ms)
+            if position and abs(position["time_ms"] - alert.since_ms) > FRESH_MS:
+                position = _nearest_in_time(alert.since_ms, alert.position, position)
+            if position and position != alert.position:
+                found[alert.id] = position
+    return found
+
+
+def missing_places(db: Connection, now_ms: int) -> dict[int, Position]:
+    """By alert, for those whose alarm came ahead of all its wearable's signals."""
+    recent = db.execute(_RECENT, {"after": now_ms - SIGNALS_WITHIN_MS}).all()
+    return {
+        alert.id: place for alert in recent if not alert.position and (place := _by_first_alarm(db, alert.id))
+    }
+
+
+def set_places(db: Connection, places: Mapping[int, Position]) -> None:
+    for alert_id, position in places.items():
+        locks.hold(db, locks.Lock.ALERTS)
+        db.execute(schema.alerts.update().where(schema.alerts.c.id == alert_id).values(position=position))
 
 
 def _nearest_in_time(time_ms: int, *found: Position | None) -> Position | None:
@@ -78,7 +97,6 @@ def _stored_at(db: Connection, resident_id: int, time_ms: int) -> Position | Non
 
 
 def _by_first_alarm(db: Connection, alert_id: int) -> Position | None:
-    """For an alarm that came ahead of all its wearable's signals."""
     stored = schema.alarms.c
     query = select(devices.c.address, *stored["boot", "ticks_ms", "cause", "time_ms"]).join(devices)
     first = db.execute(query.where(stored.alert_id == alert_id).order_by(stored.id).limit(1)).first()

@@ -1,18 +1,24 @@
-"""The periodic check for silent wearables, beacons and gateways."""
+"""The periodic check for silent wearables, beacons and gateways.
 
-from collections.abc import Mapping
+It reads first, and takes the database's write lock only for the alerts that must change.
+"""
+
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from pydantic import TypeAdapter
-from sqlalchemy import Connection, select
+from sqlalchemy import BigInteger, Connection, bindparam, select
 
-from server.alerts import episodes
+from server.alerts import episodes, placing
 from server.alerts.judge import Judge
-from server.alerts.placing import improve_places
+from server.alerts.rule import Finding, Rule
 from server.alerts.rules import RULES, beacon_down, gateway_down
 from server.alerts.situation import Situation
 from server.store import absences, alerts, clock_steps, devices, gateways, journal, presence, schema
 from server.store.alerts import Subject
+from server.store.database import Database
+from server.store.presence import Spot
 from server.store.rows import Record
 
 # After the server starts, gateways have this long to reconnect.
@@ -24,49 +30,112 @@ QUIET_MS = 6_000  # a shorter silence is the pause between two reports
 
 SITUATION = TypeAdapter(Situation)
 _EQUIPMENT: list[str] = [kind for kind, rule in RULES.items() if not rule.care]
+_NOW = bindparam("now", type_=BigInteger)
+_OF_RESIDENTS = (
+    select(*schema.alerts.c["subject", "kind"], absences.is_away(_NOW), presence.has_no_wearable(_NOW))
+    .join_from(schema.alerts, schema.residents)
+    .where(alerts.LASTING)
+)
 
 
-def make_rounds(
-    db: Connection, started_ms: int, now_ms: int, queued: Mapping[str, int] | None = None
-) -> bool:
-    """Returns whether any alert changed. `queued` is `journal.newest_waiting`, if it was read already."""
-    queued = journal.newest_waiting(db) if queued is None else queued
-    unheard = presence.unheard(db, now_ms, now_ms - QUIET_MS)
-    judge = Judge(db, [resident.id for resident in unheard], now_ms, now_ms)
-    listening_ms = _judge_gateways(db, judge, started_ms, now_ms)
+def make_rounds(database: Database, started_ms: int, now_ms: int) -> bool:
+    """Returns whether any alert changed."""
+    with database.read() as db:
+        found = _Round(db, started_ms, now_ms)
+        recovered, places = episodes.recovered(db, _EQUIPMENT, now_ms), placing.missing_places(db, now_ms)
+        in_future = clock_steps.has_future(db, now_ms)
+    if not (found.changes or recovered or places or in_future):
+        return False
+    with database.write() as db:
+        judge = Judge(db, found.resident_ids, now_ms, now_ms)
+        for change in found.changes:
+            change(judge)
+        for alert_id in recovered:
+            if alerts.get(db, alert_id).ended_ms is not None:
+                alerts.close(db, alert_id, now_ms)
+        placing.set_places(db, places)
+        if in_future:
+            clock_steps.pull_back_future(db, now_ms)
+    return judge.changed or bool(recovered or places or in_future)
 
-    def judged_by(device: Record) -> set[str]:
+
+class _Round:
+    """Reads, and gathers the `changes` to be made."""
+
+    def __init__(self, db: Connection, started_ms: int, now_ms: int) -> None:
+        self.changes: list[Callable[[Judge], None]] = []
+        self._db, self._now_ms = db, now_ms
+        unheard = presence.unheard(db, now_ms, now_ms - QUIET_MS)
+        self.resident_ids = [resident.id for resident in unheard]
+        self._judge = Judge(db, self.resident_ids, now_ms, now_ms)
+        self._queued = journal.newest_waiting(db)
+        self._listening_ms = self._check_gateways(started_ms)
+        self._check_residents(unheard)
+        self._check_beacons()
+        self._end_unwatched()
+
+    def _weigh(self, rule: Rule, subject: Subject, finding: Finding | None, spot: Spot | None = None) -> None:
+        if self._judge.would_change(rule, subject, finding, self._now_ms):
+            self.changes.append(lambda judge: judge.weigh(rule, subject, finding, self._now_ms, spot))
+
+    def _end(self, subject: str, kind: str, why: str | None = None) -> None:
+        self.changes.append(partial(Judge.end, subject=subject, kind=kind, time_ms=self._now_ms, why=why))
+
+    def _end_all_but(self, rule: Rule, subjects: set[Subject]) -> None:
+        kept = set(map(str, subjects))
+        for subject, kind in self._judge.lasting:
+            if kind == rule.kind and subject not in kept:
+                self._end(subject, kind)
+
+    def _check_gateways(self, started_ms: int) -> dict[int, int]:
+        """Returns, for each, how long it has been listening; -1 if silence through it means nothing."""
+        rule, behind, now_ms = gateway_down.RULE, devices.count_by_gateway(self._db), self._now_ms
+        listening_ms = {}
+        for gateway in gateways.in_use(self._db):
+            finding = gateway_down.check(gateway, behind.get(gateway.id, 0), now_ms)
+            if finding is None or now_ms - started_ms >= START_GRACE_MS:
+                self._weigh(rule, Subject("gateway", gateway.id), finding)
+            listens = finding is None and gateway.last_heard_ms and not gateways.has_backlog(gateway)
+            listening_ms[gateway.id] = abs(now_ms - (gateway.back_ms or 0)) if listens else -1
+        self._end_all_but(rule, {Subject("gateway", key) for key in listening_ms})
+        return listening_ms
+
+    def _kinds_for(self, device: Record) -> set[str]:
         """The rules for which this device's silence means something, by its own gateway's state."""
         if (device.gateway_id or 0) < 0:  # a phone, which needs no gateway: see `store.phones`
             return set(BACK_GRACE_MS)
-        since_ms = listening_ms.get(device.gateway_id, max(listening_ms.values(), default=-1))
+        since_ms = self._listening_ms.get(device.gateway_id, max(self._listening_ms.values(), default=-1))
         return {kind for kind, grace_ms in BACK_GRACE_MS.items() if since_ms >= grace_ms}
 
-    for resident in unheard:
-        if kinds := judged_by(resident):
-            situation = _last_situation(resident)
-            if resident.address in queued:  # the pipeline has yet to say where, but when is known
-                situation.time_ms, kinds = (
-                    max(situation.time_ms, queued[resident.address]),
-                    kinds & {"silent"},
-                )
-            judge.silence(situation, kinds)
+    def _check_residents(self, unheard: list[Record]) -> None:
+        for resident in unheard:
+            kinds, situation = self._kinds_for(resident), _last_situation(resident)
+            if resident.address in self._queued:  # the pipeline has yet to say where, but when is known
+                situation.time_ms = max(situation.time_ms, self._queued[resident.address])
+                kinds &= {"silent"}
+            for rule, check, setting in self._judge.checks_of(resident.id):
+                if rule.kind in kinds:
+                    finding = check(situation, setting, self._now_ms)
+                    self._weigh(rule, Subject("resident", resident.id), finding, situation.position)
 
-    rule = beacon_down.RULE
-    quiet = devices.beacons_unheard(db, now_ms - gateways.DEAF_AFTER_MS)
-    for beacon in quiet:
-        if rule.kind in judged_by(beacon) and beacon.address not in queued:
-            finding = beacon_down.check(beacon, judge.setting(rule), now_ms)
-            judge.weigh(rule, Subject("beacon", beacon.id), finding, now_ms)
-    _end_all_but(judge, rule.kind, {str(Subject("beacon", beacon.id)) for beacon in quiet}, now_ms)
+    def _check_beacons(self) -> None:
+        rule, quiet = (
+            beacon_down.RULE,
+            devices.beacons_unheard(self._db, self._now_ms - gateways.DEAF_AFTER_MS),
+        )
+        for beacon in quiet:
+            if rule.kind in self._kinds_for(beacon) and beacon.address not in self._queued:
+                finding = beacon_down.check(beacon, self._judge.setting(rule), self._now_ms)
+                self._weigh(rule, Subject("beacon", beacon.id), finding)
+        self._end_all_but(rule, {Subject("beacon", beacon.id) for beacon in quiet})
 
-    _end_unwatched(db, judge, now_ms)
-    changes = (
-        episodes.close_recovered(db, _EQUIPMENT, now_ms),
-        improve_places(db, now_ms),
-        clock_steps.pull_back_future(db, now_ms),
-    )
-    return any(changes) or judge.changed
+    def _end_unwatched(self) -> None:
+        """Their alerts stay open, but nothing more can be said of the cause."""
+        for subject, kind, away, has_none in self._db.execute(_OF_RESIDENTS, {"now": self._now_ms}):
+            if has_none:
+                self._end(subject, kind, "The wearable was taken back.")
+            elif bool(away) != RULES[kind].while_away:
+                self._end(subject, kind, "Marked as away." if away else "Marked as back.")
 
 
 def _last_situation(resident: Record) -> Situation:
@@ -75,35 +144,3 @@ def _last_situation(resident: Record) -> Situation:
     with suppress(ValueError):
         return SITUATION.validate_json(resident.situation or "")
     return Situation(resident.id, resident.reported_ms, resident.reported_ms)
-
-
-def _judge_gateways(db: Connection, judge: Judge, started_ms: int, now_ms: int) -> dict[int, int]:
-    """Returns, for each gateway, how long it has been listening; -1 if silence through it means nothing."""
-    rule, behind = gateway_down.RULE, devices.count_by_gateway(db)
-    listening_ms = {}
-    for gateway in gateways.in_use(db):
-        finding = gateway_down.check(gateway, behind.get(gateway.id, 0), now_ms)
-        if finding is None or now_ms - started_ms >= START_GRACE_MS:
-            judge.weigh(rule, Subject("gateway", gateway.id), finding, now_ms)
-        listens = finding is None and gateway.last_heard_ms is not None and not gateways.has_backlog(gateway)
-        listening_ms[gateway.id] = abs(now_ms - (gateway.back_ms or 0)) if listens else -1
-    _end_all_but(judge, rule.kind, {str(Subject("gateway", key)) for key in listening_ms}, now_ms)
-    return listening_ms
-
-
-def _end_all_but(judge: Judge, kind: str, subjects: set[str], now_ms: int) -> None:
-    for subject, _ in [key for key in judge.lasting if key[1] == kind and key[0] not in subjects]:
-        judge.end(subject, kind, now_ms)
-
-
-def _end_unwatched(db: Connection, judge: Judge, now_ms: int) -> None:
-    """Their alerts stay open, but nothing more can be said of the cause."""
-    table, away = schema.alerts, absences.is_away(now_ms)
-    only_away = table.c.kind.in_([kind for kind, rule in RULES.items() if rule.while_away])
-    lasting = select(table.c.subject, table.c.kind, away).join(schema.residents).where(alerts.LASTING)
-    unwatched = (away & ~only_away) | (~away & only_away) | presence.has_no_wearable(now_ms)
-    for subject, kind, is_away in db.execute(lasting.where(unwatched)).all():
-        if RULES[kind].while_away:
-            judge.end(subject, kind, now_ms)
-        else:
-            judge.end(subject, kind, now_ms, "Marked as away." if is_away else "The wearable was taken back.")

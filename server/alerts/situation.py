@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 
 from estimators.activity import Posture
 from estimators.floor import Use
-from server.alerts.leaving import Exits, SignalLevel, chance_within
+from server.alerts.leaving import Evidence, Exits, SignalLevel, chance_within
 from server.store.landmarks import Landmarks
 from server.store.presence import Spot
 
@@ -183,8 +183,12 @@ class Situation:
             self._note_bed(spot, bedroom_id, landmarks)
         self._note_room(spot, landmarks)
         if self.lost_ms == self.time_ms:
-            moving = self.time_ms - max(self.stepped_ms or 0, self._wheeled_ms) <= MOVING_MS
-            self.exits = self.exits.then(spot, outside, moving, self.in_bed, landmarks)
+            walking, wheeled = (
+                self.time_ms - (ms or 0) <= MOVING_MS for ms in (self.stepped_ms, self._wheeled_ms)
+            )
+            fading = self.signal is not None and self.signal.fading
+            evidence = Evidence(spot, outside, walking, wheeled, fading, self.in_bed, bedroom_id)
+            self.exits = self.exits.then(evidence, landmarks)
 
     def _set_off(self) -> None:
         self._rest, self._set_off_ms = None, self.time_ms

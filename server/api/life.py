@@ -33,7 +33,8 @@ from server.store.database import Database
 async def alive(database: Database, broker: Broker | None) -> AsyncIterator[Parts]:
     bus, roster, supervisor = broker or Bus(), broker and Roster(broker, "api"), Supervisor()
     clock = ClockWatch(database, bus)
-    intake, watch, lead = Intake(database, bus), Watch(database, bus), Lead(database)
+    intake, lead = Intake(database, bus), Lead(database)
+    watch = Watch(database, bus, intake.writes_work)
     pipeline = Pipeline(database, bus, lambda: roster.share if roster else lanes.ALL)
     chores = (pipeline.batches, watch.rounds, watch.pruning)
     scribe, courier = Scribe(database), Courier(database, lambda: bus.send("alerts"))

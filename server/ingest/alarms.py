@@ -78,7 +78,16 @@ class AlarmFinder:
 
 
 def _alarm(fall: FoundFall, confirmed: bool = True) -> Alarm:
-    return Alarm(fall.address, fall.boot, fall.at_ticks_ms, "fall", fall.time_ms, fall.details, confirmed)
+    return Alarm(
+        fall.address,
+        fall.boot,
+        fall.at_ticks_ms,
+        "fall",
+        fall.time_ms,
+        fall.details,
+        confirmed,
+        fall.trunk_only,
+    )
 
 
 def raise_all(database: Database, waiting: Sequence[Found], now: int) -> None:
@@ -117,10 +126,11 @@ class AlarmWriter:
         self._unsaved: dict[Alarm, tuple[Found, float]] = {}  # each with the time of its arrival
         self._failing = False
 
-    async def accept(self, delivery: Delivery) -> None:
-        """Returns once its alarms are on disk. Raises the database's errors, and keeps trying."""
+    async def accept(self, delivery: Delivery) -> bool:
+        """Returns whether it had alarms, once they are on disk. Raises the database's errors."""
         if found := self._finder.find(delivery):
             await self._save(found)
+        return bool(found)
 
     async def run(self) -> None:
         await asyncio.get_running_loop().run_in_executor(self._thread, self._raise_left_over)

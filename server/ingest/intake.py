@@ -50,13 +50,13 @@ class Intake:
     async def accept(self, token: str, batch: Batch, step_ms: int = 0) -> Receipt:
         """Returns once the batch is on disk. Raises RetiredError, or the database's."""
         delivery = decode(token, batch, now_ms(), step_ms)
-        await self.alarms.accept(delivery)
+        had_alarms = await self.alarms.accept(delivery)
         written: asyncio.Future[Receipt | None] = asyncio.get_running_loop().create_future()
         self._waiting.append((delivery, written))
         self._arrived.set()
         if (receipt := await written) is None:
             raise RetiredError
-        if batch.spool_depth > len(batch.frames):
+        if batch.spool_depth > len(batch.frames) and not had_alarms:
             await asyncio.sleep(min(receipt.behind_ms / 1000, MAX_HOLD_S))
         return receipt
 

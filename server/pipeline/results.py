@@ -6,7 +6,7 @@ from sqlalchemy import Connection
 
 from server.alerts.alarms import ring
 from server.alerts.judge import Judge
-from server.alerts.placing import improve_places
+from server.alerts.placing import better_places, set_places
 from server.alerts.situation import Situation
 from server.store import minutes, positions, presence
 from server.store.alarms import Alarm
@@ -59,8 +59,9 @@ class Results:
 
     def _judge(self, db: Connection, now_ms: int) -> bool:
         changes = [ring(db, alarm, now_ms) for alarm in self.alarms]
-        if self.positions:
-            changes.append(improve_places(db, now_ms, {row["resident_id"] for row in self.positions}))
+        if self.positions and (places := better_places(db, now_ms, self.positions)):
+            set_places(db, places)
+            changes.append(True)
         if not (judged := self.situations + self.past_situations):
             return any(changes)
         judge = Judge(db, {each.resident_id for each in judged}, min(each.time_ms for each in judged), now_ms)

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections.abc import Callable
 
 from server.alerts.rounds import make_rounds
 from server.live.bus import Bus
@@ -14,7 +15,8 @@ PRUNE_EVERY_S, PRUNE_PAUSE_S = 5.0, 0.05
 
 
 class Watch:
-    def __init__(self, database: Database, bus: Bus) -> None:
+    def __init__(self, database: Database, bus: Bus, writes_work: Callable[[], bool]) -> None:
+        self._writes_work = writes_work
         self.rounds = Chore("the watch for silence")
         self.pruning = Chore("pruning the journal")
         self._database = database
@@ -25,7 +27,7 @@ class Watch:
         while True:
             if await self.rounds.attempt(self._make_rounds):
                 self._bus.send("alerts")
-            if self.rounds.failing:  # gateways could not deliver either, and need time to come back
+            if self.rounds.failing or not self._writes_work():  # gateways could not deliver, and need time
                 self._since_s = None
             await asyncio.sleep(ROUNDS_EVERY_S)
 
@@ -35,12 +37,9 @@ class Watch:
             await asyncio.sleep(PRUNE_PAUSE_S if more else PRUNE_EVERY_S)
 
     def _make_rounds(self) -> bool:
-        with self._database.read() as db:  # a long backlog takes a while to read, so not while writing
-            queued = journal.newest_waiting(db)
-        with self._database.write() as db:
-            self._since_s = self._since_s or time.monotonic()
-            now = now_ms()
-            return make_rounds(db, now - round(1000 * (time.monotonic() - self._since_s)), now, queued)
+        self._since_s = self._since_s or time.monotonic()
+        now = now_ms()
+        return make_rounds(self._database, now - round(1000 * (time.monotonic() - self._since_s)), now)
 
     def _prune(self) -> bool:
         with self._database.write() as db:

@@ -31,6 +31,7 @@ class Alarm:
     time_ms: int = field(compare=False)
     impact: dict[str, Any] | None = field(default=None, compare=False)
     confirmed: bool = field(default=True, compare=False)  # whether a checked clock has dated it
+    trunk_only: bool = field(default=False, compare=False)  # no fall, if it is worn on a limb
 
     @classmethod
     def sent_in(cls, reception: Reception, received_ms: int, confirmed: bool) -> Self | None:
@@ -39,7 +40,9 @@ class Alarm:
         if not isinstance(body, bodies.Alarm):
             return None
         ticks_ms = min(body.at_ticks_ms, packet.ticks_ms)
-        impact = {"peak_g": body.peak_g} if body.peak_g and body.cause == "fall" else None
+        impact = (
+            {"peak_g": body.peak_g, "dropped": body.dropped} if body.peak_g and body.cause == "fall" else None
+        )
         time_ms = received_ms - (packet.ticks_ms - ticks_ms)
         return cls(reception.device, packet.boot, ticks_ms, body.cause, time_ms, impact, confirmed)
 

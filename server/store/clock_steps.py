@@ -5,7 +5,19 @@ Readings and the history of what was done stay as they were recorded.
 
 from typing import Any
 
-from sqlalchemy import Column, ColumnElement, Connection, Table, case, exists, func, or_, select
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    ColumnElement,
+    Connection,
+    Table,
+    bindparam,
+    case,
+    exists,
+    func,
+    or_,
+    select,
+)
 
 from server.store import alerts, journal, lanes, locks, notices, schema
 from server.store.settings import Settings
@@ -19,6 +31,13 @@ _ALERT_TIMERS = (
     *("since_ms", "raised_ms", "ended_ms", "resolved_ms"),
     *("acknowledged_ms", "first_acknowledged_ms", "rang_again_ms", "upgraded_ms"),
 )
+_LIMIT = bindparam("limit", type_=BigInteger)
+_FUTURE_ALERT = alerts.OPEN & or_(*(timer > _LIMIT for timer in schema.alerts.c[*_ALERT_TIMERS]))
+_FUTURE_REPORT, _FUTURE_DEVICE = (
+    schema.presence.c.reported_ms > _LIMIT,
+    schema.devices.c.last_heard_ms > _LIMIT,
+)
+_HAS_FUTURE = select(or_(*(exists().where(each) for each in (_FUTURE_ALERT, _FUTURE_REPORT, _FUTURE_DEVICE))))
 
 
 class Steps(Settings):
@@ -97,24 +116,16 @@ def newest_stored_ms(db: Connection) -> int:
     return db.scalar(select(func.max(schema.gateways.c.last_heard_ms))) or 0
 
 
-def pull_back_future(db: Connection, now_ms: int) -> bool:
-    """Mend what a step that nobody saw has left in the future. Returns whether any alert or resident changed.
+def has_future(db: Connection, now_ms: int) -> bool:
+    """Whether a step that nobody saw has left times in the future."""
+    return bool(db.scalar(_HAS_FUTURE, {"limit": now_ms + FUTURE_MS}))
 
-    Such reports are forgotten, since their age is not known, and open alerts' timers start again.
-    """
-    limit_ms, timers = now_ms + FUTURE_MS, schema.alerts.c[*_ALERT_TIMERS]
-    heard = schema.devices.c.last_heard_ms
-    future = (alerts.OPEN, or_(*(timer > limit_ms for timer in timers)))
-    found = (
-        exists().where(*future),
-        exists().where(schema.presence.c.reported_ms > limit_ms),
-        exists().where(heard > limit_ms),
-    )
-    if not db.scalar(select(or_(*found))):
-        return False
+
+def pull_back_future(db: Connection, now_ms: int) -> None:
+    """Such reports are forgotten, since their age is not known, and open alerts' timers start again."""
     locks.hold(db, locks.Lock.ALERTS)
-    pulled = {timer: case((timer > now_ms, now_ms), else_=timer) for timer in timers}
-    db.execute(schema.alerts.update().where(*future).values(pulled))
-    db.execute(schema.presence.delete().where(schema.presence.c.reported_ms > limit_ms))
-    db.execute(schema.devices.update().where(heard > limit_ms).values(last_heard_ms=now_ms))
-    return True
+    limit = {"limit": now_ms + FUTURE_MS}
+    pulled = {timer: case((timer > now_ms, now_ms), else_=timer) for timer in schema.alerts.c[*_ALERT_TIMERS]}
+    db.execute(schema.alerts.update().where(_FUTURE_ALERT).values(pulled), limit)
+    db.execute(schema.presence.delete().where(_FUTURE_REPORT), limit)
+    db.execute(schema.devices.update().where(_FUTURE_DEVICE).values(last_heard_ms=now_ms), limit)

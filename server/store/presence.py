@@ -80,6 +80,6 @@ def unheard(db: Connection, now_ms: int, since_ms: int) -> list[Record]:
     )
 
 
-def has_no_wearable(now_ms: int) -> ColumnElement[bool]:
+def has_no_wearable(now_ms: Moment) -> ColumnElement[bool]:
     """Of a resident."""
     return ~exists().where(*wearing(now_ms))

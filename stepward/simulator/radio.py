@@ -93,11 +93,10 @@ def beacons_heard(
     return sorted(heard, key=lambda beacon: -beacon[1])
 
 
-def in_mesh_range(place: Point, building: Building) -> bool:
-    reach_m = MESH_REACH * building.reach_m
-    return not building.is_dead(place) and any(
-        math.dist(place, at) <= reach_m for at in building.beacons.values()
-    )
+def in_range(place: Point, building: Building, factor: float = 1.0) -> bool:
+    """Of any beacon, whose reach is taken to be `factor` times as long."""
+    reach_m = factor * building.reach_m
+    return any(math.dist(place, beacon) <= reach_m for beacon in building.beacons.values())
 
 
 class Bursts:

@@ -10,13 +10,14 @@ from stepward.simulator.building import LINDEN_HOUSE, Building, Point
 from stepward.simulator.incidents import Incident
 from stepward.simulator.people import PEOPLE, Person
 from stepward.simulator.radio import (
+    MESH_REACH,
     Air,
     Bursts,
     Coordinator,
     Faults,
     beacon_addresses,
     beacons_heard,
-    in_mesh_range,
+    in_range,
 )
 from stepward.simulator.resident import Resident
 from stepward.simulator.routine import LivelyRoutine, Routine
@@ -133,8 +134,9 @@ class World:
         """Whether their wearable reaches the network just now."""
         if resident.doing == "unheard" or resident.wearable.address in self.cut_off:
             return False
-        in_range = in_mesh_range(resident.place, self._script.building)
-        return in_range and not self._bursts[resident.person].covers(self.time_s)
+        building = self._script.building
+        reaches = in_range(resident.place, building, MESH_REACH) and not building.is_dead(resident.place)
+        return reaches and not self._bursts[resident.person].covers(self.time_s)
 
     def advance(self, seconds: float) -> None:
         """What is sent goes into the air."""

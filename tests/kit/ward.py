@@ -186,7 +186,6 @@ class Ward:
 
     def _run(self):
         while True:
-            with self.database.write() as db:
-                make_rounds(db, self._started_ms, self.now_ms)
+            make_rounds(self.database, self._started_ms, self.now_ms)
             if not self._processor.process(self.now_ms):
                 return

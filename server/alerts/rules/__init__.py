@@ -32,12 +32,12 @@ _IN_ORDER = (
     bathroom,
     out_of_bed,
     silent,
-    broken,
     not_worn,
     low_battery,
-    heard_while_away,
     beacon_down,
     gateway_down,
+    broken,
+    heard_while_away,
     drill,
 )
 RULES: dict[Kind, Rule] = {module.RULE.kind: module.RULE for module in _IN_ORDER}

@@ -17,7 +17,7 @@ def check(situation: Situation, setting: Setting, now_ms: int) -> Finding | None
 RULE = Rule(
     "exit",
     "Wandering",
-    "Stays at an exit, or is in the garden. For someone who wanders, have it on at all hours.",
+    "Stays within 2 m of an exit, or is in the garden. For someone who wanders, have it on at all hours.",
     "urgent",
     Setting(after_s=20, hours=Hours(start="21:00", end="06:00")),  # passing by takes less
     check,

@@ -1,43 +1,54 @@
 """Heard outside, or unheard since being near a way out. Weaker evidence needs a longer silence."""
 
+from server.alerts.leaving import WayOut
 from server.alerts.rule import Finding, Rule, Setting
 from server.alerts.situation import Situation
 
 # Added to the rule's time. A wearable at rest may pause for 40 s, and reception often drops for 30 s.
 LIKELY_S, POSSIBLE_S = 35, 75
+MAYBE_S = 20  # while heard, at a place that may be outside
 LIKELY, POSSIBLE = 0.15, 0.02  # chances of having been within reach of the door
+NEXT_DOOR_M = 10.0  # that somebody may be wheeled between two reports
 WITHIN_A_DROP_M = 40.0  # that somebody may go while reception has dropped
 
 
 def check(situation: Situation, setting: Setting, now_ms: int) -> Finding | None:
+    """Of the findings, the one that is due first."""
     if (way := situation.exits.way_out) is None:
         return None
+    after_s, found = setting.after_s or 0, []
     if way.outside_ms is not None:
-        return Finding(way.outside_ms, now_ms, f"Went out by {way.name}.")
-    lost_ms, after_s = situation.lost_ms, setting.after_s or 0
-    if now_ms <= lost_ms:
-        return None
+        found.append(Finding(way.outside_ms, now_ms, f"Went out by {way.name}.", after_s))
+    if way.maybe_outside_ms is not None:
+        reason = f"May have left: the signals fit a place outside, near {way.name}."
+        found.append(Finding(way.maybe_outside_ms, now_ms, reason, after_s + MAYBE_S))
+    if now_ms > situation.lost_ms and (last := _last_heard(situation, way)):
+        reason = f"May have left: was {last[0]}, and has not been heard in the building since."
+        found.append(Finding(situation.lost_ms, now_ms, reason, after_s + last[1]))
+    return min(found, key=lambda each: each.since_ms + 1000 * (each.after_s or 0), default=None)
+
+
+def _last_heard(situation: Situation, way: WayOut) -> tuple[str, int] | None:
+    """In words, and how many seconds the silence must outlast the rule's. None if it is not about leaving."""
     fading = situation.signal is not None and situation.signal.fading
-    outdoors = situation.stay is not None and situation.stay.use == "outdoors"
-    doing = "moving towards" if way.moving and way.approach_m_s > 0 else "near"
     if way.moving and fading and way.reachable >= LIKELY and way.outside >= LIKELY:
-        seen, more_s = f"passing {way.name}, with the signal fading", 0
-    elif way.reachable >= (POSSIBLE if fading else LIKELY):
-        seen, more_s = f"{doing} {way.name}", LIKELY_S
-    elif way.reachable >= POSSIBLE or (
-        (way.moving or fading) and way.distance_m <= WITHIN_A_DROP_M and not outdoors
-    ):
-        seen, more_s = f"{'on the move, ' * way.moving}{way.distance_m:.0f} m from {way.name}", POSSIBLE_S
-    else:
+        return f"passing {way.name}, with the signal fading", 0
+    if way.reachable >= (POSSIBLE if fading else LIKELY):
+        return f"{'moving towards' if way.moving and way.approach_m_s > 0 else 'near'} {way.name}", LIKELY_S
+    if situation.stay is not None and situation.stay.use == "outdoors":
         return None
-    reason = f"May have left: was {seen}, and has not been heard in the building since."
-    return Finding(lost_ms, now_ms, reason, after_s + more_s)
+    where = f"{'on the move, ' * way.moving}{way.distance_m:.0f} m from {way.name}"
+    unsettled = (way.moving or fading) and way.distance_m <= WITHIN_A_DROP_M
+    # A wearable that still reports, but hears no beacon, has not merely lost its reception.
+    if situation.lost_ms < situation.time_ms and (unsettled or way.distance_m <= NEXT_DOOR_M):
+        return where, LIKELY_S
+    return (where, POSSIBLE_S) if unsettled or way.reachable >= POSSIBLE else None
 
 
 RULE = Rule(
     "left_home",
     "Left the building",
-    "Is heard outside, or has fallen silent near a way out. Turn it off for those who go out alone.",
+    "Went out by an exit, or was last heard walking at one. Turn it off for those who go out alone.",
     "emergency",
     Setting(after_s=15),
     check,

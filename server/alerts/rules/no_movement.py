@@ -24,7 +24,7 @@ def check(situation: Situation, setting: Setting, now_ms: int) -> Finding | None
 RULE = Rule(
     "no_movement",
     "No movement",
-    "Not the least movement. Longer is allowed in bed. Out of it, four times as long rings at any hour.",
+    "Not the least movement. In bed, three times as long is allowed.",
     "urgent",
     Setting(after_s=45 * 60, hours=Hours(start="07:00", end="23:00")),
     check,

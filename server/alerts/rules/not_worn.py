@@ -5,8 +5,8 @@ from server.alerts.situation import Situation
 
 
 def check(situation: Situation, setting: Setting, now_ms: int) -> Finding | None:
-    if situation.broken_ms is not None:
-        return None
+    if situation.broken_ms is not None:  # for a home that has turned that rule off
+        return Finding(situation.broken_ms, situation.time_ms, "Its motion sensor is dead or stuck.")
     if situation.taken_off_ms is not None:
         return Finding(
             situation.taken_off_ms, situation.time_ms, f"Taken off more than {spoken(setting.after_s)} ago."
@@ -19,9 +19,10 @@ def check(situation: Situation, setting: Setting, now_ms: int) -> Finding | None
 RULE = Rule(
     "not_worn",
     "Wearable not worn",
-    "The wearable is taken off, or lies dead still.",
+    "The wearable is taken off, lies dead still, or has a stuck sensor.",
     "routine",
     Setting(after_s=45 * 60),  # longer than a shower
     check,
     care=False,
+    covered_by=("broken",),
 )

@@ -22,7 +22,10 @@ class Health(BaseModel):
 @router.get(
     "/healthz",
     response_model_exclude_defaults=True,
-    responses={503: {"model": Health, "description": "Alerts may be late or lost"}},
+    responses={
+        503: {"model": Health, "description": "Alerts may be late or lost"},
+        422: {"model": Refusal, "description": "Invalid input"},
+    },
 )
 async def get_health(
     server: Server,

@@ -2,7 +2,7 @@
 
 import pytest
 
-from server.alerts.leaving import Exits, SignalLevel
+from server.alerts.leaving import Evidence, Exits, SignalLevel
 from server.alerts.rule import Setting
 from server.alerts.rules import left_home
 from server.alerts.situation import Situation
@@ -142,7 +142,9 @@ def test_a_fading_signal_shortens_the_wait(landmarks):
     def wait_s(last_dbm):
         exits = Exits()
         for time_s, y in ((5, 9), (10, 5), (15, 0.5)):
-            exits = exits.then(spot(landmarks, time_s, 16, y), 0.3 * (y < 1), True, False, landmarks)
+            exits = exits.then(
+                Evidence(spot(landmarks, time_s, 16, y), 0.3 * (y < 1), walking=True), landmarks
+            )
         signal = SignalLevel(10_000, -55, -55).then(15_000, last_dbm)
         situation = Situation(1, 15_000, 0, exits=exits, signal=signal)
         return left_home.check(situation, Setting(after_s=15), 20_000).after_s

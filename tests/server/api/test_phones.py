@@ -94,8 +94,8 @@ def test_a_clock_that_is_set_back_does_not_stop_it(home):
 def test_its_silence_is_an_alert_though_no_gateway_is_connected(home):
     app = Phone(home)
     app.send(phone.pushes(WALK, "android")[:3])
-    with home.database.write() as db:
-        make_rounds(db, 0, now_ms() + 600_000)
+    make_rounds(home.database, 0, now_ms() + 600_000)
+    with home.database.read() as db:
         assert db.exec_driver_sql("SELECT kind FROM alerts").scalars().all() == ["silent"]
 
 

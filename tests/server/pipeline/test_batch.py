@@ -122,7 +122,7 @@ def test_an_alarm_overtakes_a_backlog_without_disturbing_it(database, deliver):
     processor = batch.Processor(database)
     while processor.process(now_ms()):
         pass
-    assert [position.x for position in stored(database, 1)[1]] == list(range(1200))
+    assert [position.x for position in stored(database, 1)[1]] == list(range(1, 1200))
 
 
 def test_state_that_another_release_saved_does_not_stop_a_wearable(database, deliver):

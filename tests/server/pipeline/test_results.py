@@ -228,7 +228,7 @@ def test_an_impossible_jump_in_the_total_is_not_credited(any_home):
 def test_a_leap_in_a_wearables_reckoning_moves_nobody(any_home):
     resident, reports = any_home.admit(), [(0, 0.0), (2, 1.0), (4, 8e6), (6, 8e6 + 1)]
     any_home.send(*(heard(BOOT, 1000 * (n + 1), summary(t, north=m)) for n, (t, m) in enumerate(reports)))
-    assert [(p["x"], p["y"]) for p in any_home.track(resident, BOOT)] == [(0, 0), (0, 1), (0, 2)]
+    assert [(p["x"], p["y"]) for p in any_home.track(resident, BOOT)] == [(0, 1), (0, 2)]
 
 
 def test_a_leap_in_the_total_is_no_distance_walked(any_home):
