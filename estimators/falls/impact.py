@@ -14,7 +14,7 @@ A body on top of the wearable can cut its radio, so there is a rule for each par
 from dataclasses import dataclass
 from typing import Any
 
-from estimators.falls.slices import LEAST, MAGNITUDE, PEAK, PEAK_T, WAIT
+from estimators.falls.slices import MAGNITUDE, PEAK, PEAK_T, WAIT
 from estimators.falls.window import AFTER, Window, angle_deg
 from estimators.state import Array
 
@@ -30,11 +30,13 @@ CALM_G = 0.45
 
 MIN_GAP_S = 0.11  # an impact fits in a longer wait between two samples
 LONG_GAP_S = 1.1  # and a whole fall in one longer than this
-GAP_VIOLENCE_G = 0.42  # asked of what is left of a fall, when its impact may be in a gap
-USUAL_LEAST_G, LEAST_WEIGHT = 0.45, 0.2  # as for the drop, but for the lightest sample just before the gap
+# What is left of a fall when its impact is in a gap is a weighted sum. See `_remains_g`.
+GAP_VIOLENCE_G = 0.34
+USUAL_TIPPED_DEG, MAX_TIPPED_DEG, TIPPED_WEIGHT, UNREST_WEIGHT = 80.0, 100.0, 0.0035, 0.3
+LONG_DROP_G = 0.55  # half a second this light is enough by itself
 
-# The onset of a fall is a weighted sum, from a logistic regression. See `_onset_g`.
-ONSET_G = 2.5
+# The onset of a fall is another, from a logistic regression. See `_onset_g`.
+ONSET_G = 2.7
 ONSET_THEN_LYING_G = 2.0  # enough if the wearer is heard again, and lying
 ONSET_SHAKING, ONSET_DROP, ONSET_EARLIER_SHAKING = 1.3, 3.5, 2.5
 MIN_SIDEWAYS_G = 0.3  # a sensor that fades to zero has a drop, but none of this
@@ -43,13 +45,13 @@ POSTURE_GAP_S = 0.7  # the shortest gap that hides how someone came to lie
 UNWALKED_GAP_S = 15.0  # whoever gets up in a gap this short is still by the bed
 UPRIGHT_DEG, LYING_DEG, RESTING_G = 40.0, 60.0, 0.15
 
-# Someone who lies still can stir by as little as 2 mg. Above that, a dropped wearable shows only its own
-# noise, and fell more freely than a body does.
-DEAD_STILL_G, MAX_NOISE_G, NOISE_MARGIN, FREE_FALL_G = 0.002, 0.01, 1.3, 0.5
+# Someone who lies still can stir by as little as 2 mg, and a sensor's noise can reach 10. In between, a
+# dropped wearable is told by a fall more free than a body's, or by a deep drop and nothing but noise.
+DEAD_STILL_G, MAX_NOISE_G, FREE_FALL_G, DEEP_DROP_G, NOISE_MARGIN = 0.002, 0.01, 0.35, 0.5, 1.15
 
 UPRIGHT, DOWN = (-9, -4), (1, 5)
 _TOPPLING, _DROP, _SHAKE, _LANDING = (-5, -2), (-4, 1), (-2, 3), (0, 4)
-_SOON, _LATER, _SETTLED = (3, 8), (7, 12), (5, 12)
+_SOON, _LATER, _STILL, _SETTLED = (3, 8), (7, 12), (3, 12), (5, 12)
 _EARLIER, _LAST, _BEFORE_GAP, _ALL = (-9, -1), (-2, 1), (-4, 0), (-9, 12)
 
 
@@ -83,8 +85,8 @@ def lost_impact(window: Window, violence_g: float) -> Fall | None:
     """A short gap after the moment, in the middle of a quick and rough topple."""
     if not MIN_GAP_S < window.gap_after_s <= LONG_GAP_S or not _went_down(window, TIPPED_DEG):
         return None
-    plunge_g = LEAST_WEIGHT * (USUAL_LEAST_G - window[-1, 1][:, LEAST].min())
-    return _fall(window, window[_LANDING]) if _violence_g(window) + plunge_g >= violence_g else None
+    rough = _remains_g(window) >= violence_g or window.lightest_half_g(_DROP) < LONG_DROP_G
+    return _fall(window, window[_LANDING]) if rough else None
 
 
 def unheard_landing(window: Window, onset_g: float) -> Fall | None:
@@ -123,11 +125,24 @@ def _violence_g(window: Window) -> float:
 
 def _went_down(window: Window, tipped_deg: float) -> bool:
     """Tipped over quickly, and was then calm for all that was heard."""
-    calm_g = [window.shaking_g(span) for span in (_SOON, _LATER) if len(window[span]) >= 2]
     return (
         window.heard_after >= 2
         and min(window.tipped_deg(UPRIGHT, DOWN), window.tipped_deg(_TOPPLING, DOWN)) > tipped_deg
-        and min(calm_g, default=0.0) < CALM_G
+        and _calmest_g(window) < CALM_G
+    )
+
+
+def _calmest_g(window: Window) -> float:
+    return min((window.shaking_g(span) for span in (_SOON, _LATER) if len(window[span]) >= 2), default=0.0)
+
+
+def _remains_g(window: Window) -> float:
+    """Turning over in bed shakes before the gap and after it. A fall goes from quiet to flat and quiet."""
+    tipped_deg = min(window.tipped_deg(UPRIGHT, DOWN), MAX_TIPPED_DEG)
+    return (
+        _violence_g(window)
+        + TIPPED_WEIGHT * (tipped_deg - USUAL_TIPPED_DEG)
+        - UNREST_WEIGHT * (window.shaking_g(_LAST) + _calmest_g(window))
     )
 
 
@@ -147,9 +162,11 @@ def _onset_g(window: Window) -> float:
 def _dead_still(window: Window) -> bool:
     if window.heard_after < AFTER or _unheard_after(window):
         return False
-    unrest_g, fell_freely = window.unrest_g(_SETTLED), window[_DROP][:, MAGNITUDE].min() < FREE_FALL_G
-    only_noise = unrest_g < min(NOISE_MARGIN * window.noise_g(_SETTLED), MAX_NOISE_G)
-    return bool(unrest_g < DEAD_STILL_G or (fell_freely and only_noise))
+    unrest_g, lightest_g = window.unrest_g(_SETTLED), float(window[_DROP][:, MAGNITUDE].min())
+    if not DEAD_STILL_G <= unrest_g < MAX_NOISE_G:
+        return unrest_g < DEAD_STILL_G
+    only_noise = window.unrest_g(_STILL) < NOISE_MARGIN * window.noise_g(_STILL)
+    return lightest_g < FREE_FALL_G or (lightest_g < DEEP_DROP_G and only_noise)
 
 
 def _unheard_after(window: Window) -> bool:

@@ -1,10 +1,12 @@
 import csv
 
+import numpy as np
 import pytest
 
 import stepward
 from server.store.database import now_ms
 from tests.kit import commands
+from tests.kit.falls import topple, unheard
 from tests.kit.home import ms
 from tests.kit.waiting import eventually
 from tests.kit.walks import write_hall_walk
@@ -64,3 +66,18 @@ def test_a_wrong_token_resident_or_file_is_explained_and_changes_nothing(home, t
         result = commands.run("replay", *arguments)
         assert (result.returncode, cause in result.stderr, "Traceback" in result.stderr) == (1, True, False)
     assert home.items("/floors") == home.items("/wearables") == []
+
+
+@pytest.mark.parametrize("heard_again_t", [14.2, np.inf], ids=["a gap", "the end"])
+def test_a_fall_rings_though_the_recording_breaks_off_after_it(home, tmp_path, heard_again_t):
+    fall, path = topple(), tmp_path / "fall.csv"
+    fall.t[fall.t > 6.2] += 8
+    heard = unheard(fall, 6.2, heard_again_t)
+    np.savetxt(
+        path, np.column_stack((heard.t, heard.acceleration)), "%.3f", ",", header="t,ax,ay,az", comments=""
+    )
+    resident = home.post("/residents", name="Walker")["id"]
+    assert stepward.analyse(path, tmp_path, picture=False).falls == 1
+    commands.run("replay", path, *flags(home, resident, 0), check=True)
+    (alert,) = eventually(lambda: [alert for alert in home.items("/alerts") if alert["kind"] == "fall"])
+    assert (alert["subject_name"], "signal was lost" in alert["reason"]) == ("Walker", True)

@@ -2,17 +2,16 @@
 
 from typing import Any
 
+from estimators.falls.impact import HARD_IMPACT_G
 from server.alerts.rule import Rule
-from server.store.rows import Record
 
 REPORTED = "The wearable reported a fall."
-HARD_G = 2.8  # the peak that the detector takes for a hard impact, whatever else it sees
 
 
-def reason(impact: dict[str, Any] | Record | None) -> str:
+def reason(impact: dict[str, Any] | None) -> str:
     """The fall in plain words, from the details that were stored with its alarm."""
-    details = (impact if impact is None or isinstance(impact, dict) else impact.impact) or {}
-    fall = "hard fall" if (details.get("peak_g") or 0) >= HARD_G else "fall"
+    details = impact or {}
+    fall = "hard fall" if (details.get("peak_g") or 0) >= HARD_IMPACT_G else "fall"
     if details.get("needs_place"):
         return "Upright before a break in the signal, and lying after it, away from any bed."
     if not details.get("impact_seen", True):

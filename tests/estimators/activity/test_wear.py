@@ -39,3 +39,10 @@ def test_a_sleeper_who_stirs_now_and_then_is_wearing_it():
 
 def test_missing_time_does_not_count_towards_the_hour():
     assert all(worn(t=T[(T < 600) | (T > 5000)]))
+
+
+@pytest.mark.parametrize(("size", "noise_g", "works"), [(1, 0.0005, True), (1, 0, False), (0, 0, False)])
+def test_a_frozen_or_dead_sensor_is_told_from_a_table(size, noise_g, works):
+    g = np.random.default_rng(0).normal([0, 0.6 * size, 0.8 * size], noise_g, (len(T), 3))
+    last = Activity().feed(Samples(T, g * GRAVITY_MS2), [], Gait())[-1]
+    assert (last.worn, last.sensor_ok) == (False, works)

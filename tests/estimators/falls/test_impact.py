@@ -1,4 +1,7 @@
+import subprocess
+import sys
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +13,7 @@ from estimators import state
 from estimators.falls import Falls
 from estimators.samples import GRAVITY_MS2, Samples
 from estimators.steps.gait import Gait
-from tests.kit.falls import joined, topple
+from tests.kit.falls import joined, topple, unheard
 from tests.kit.walks import walk
 
 WAIST = Gait("waist")
@@ -81,14 +84,92 @@ def test_a_sample_that_is_no_number_is_skipped():
     assert falls(fall) == pytest.approx([6])
 
 
-TWO_FALLS = joined(topple(20), topple(20, at=2), gap_s=60)
+def finished(samples, gait=WAIST):
+    detector = Falls()
+    return detector.feed(samples, gait) + detector.finish(gait)
 
 
-@given(st.lists(st.integers(0, len(TWO_FALLS)), max_size=40))
+def test_a_fall_whose_impact_was_lost_is_caught_but_lying_down_over_a_gap_is_not():
+    (fall,) = finished(unheard(topple(), 5.9, 6.5))
+    assert (fall.t, fall.impact_seen, fall.needs_place) == (pytest.approx(6, abs=0.6), False, False)
+    assert finished(unheard(topple(impact_g=1.3, drop_g=0.9, over_s=1.5), 5.8, 6.1)) == []
+
+
+@pytest.mark.parametrize("after_s", [0.01, 0.3, 1])
+@pytest.mark.parametrize("gap_s", [5.5, 8, 600, np.inf])
+def test_a_fall_that_goes_unheard_is_one_event_decided_by_its_first_ten_seconds(after_s, gap_s):
+    whole = topple()
+    heard = joined(whole, whole[whole.t > 8])
+    heard.t[heard.t > 6 + after_s] += min(gap_s, 1e6)
+    (fall,) = finished(heard[heard.t < 1e6])
+    assert (fall.t, fall.impact_seen, fall.unheard_after, fall.dropped) == (6, True, True, False)
+    assert finished(heard[heard.t < 16]) == [fall]
+
+
+@pytest.mark.parametrize(
+    "movement", [topple(tipped_deg=0, drop_g=0.6), walk([(40, 0)], steps_per_s=2.5)], ids=["jump", "walk"]
+)
+def test_other_movements_that_go_unheard_are_no_fall(movement):
+    assert [fall for t in np.arange(5, 7, 0.1) for fall in finished(unheard(movement, t))] == []
+
+
+def test_a_sensor_that_dies_and_goes_silent_is_no_fall():
+    dying = topple(tipped_deg=0, impact_g=1, drop_g=1)
+    dying.acceleration[dying.t > 6] = 0
+    assert finished(unheard(dying, 7)) == []
+
+
+def test_nothing_is_guessed_for_a_wearable_in_the_hand():
+    assert finished(unheard(topple(), 6.01), Gait("hand")) == []
+    assert len(finished(topple(), Gait("hand"))) == 1
+
+
+WALK = walk([(20, 0)])
+STANDING, LYING = topple()[:200], topple()[400:]
+
+
+@pytest.mark.parametrize("gap_s", [1, 8, 600])
+def test_upright_then_a_gap_then_lying_is_a_fall_that_needs_the_place(gap_s):
+    (fall,) = finished(joined(WALK, LYING, gap_s))
+    assert (fall.needs_place, fall.impact_seen) == (True, False)
+    assert fall.t == pytest.approx(WALK.t[-1] + gap_s, abs=0.25)
+
+
+def test_getting_up_in_a_gap_is_no_fall():
+    to_bed = joined(WALK, topple(impact_g=1, drop_g=1, over_s=4))
+    assert finished(joined(to_bed, STANDING, gap_s=8)) == []
+
+
+@pytest.mark.parametrize(
+    ("drop_g", "breath_g", "dropped"), [(0.05, 0, True), (0.05, 0.02, False), (0.7, 0, False)]
+)
+def test_a_dropped_wearable_is_a_fall_that_says_so(drop_g, breath_g, dropped):
+    samples = topple(drop_g=drop_g)
+    samples.acceleration[:, 1] += breath_g * GRAVITY_MS2 * np.sin(2 * samples.t)
+    assert [fall.details()["dropped"] for fall in finished(samples)] == [dropped]
+
+
+def test_a_state_that_the_first_release_saved_in_the_middle_of_a_fall_goes_on():
+    detector = state.restore(Falls, Path(__file__).with_name("saved_by_0.1.0.json").read_bytes())
+    fall = topple(20)
+    (found,) = detector.feed(fall[fall.t > 6.12], WAIST)
+    assert (found.t, found.peak_g) == (6, pytest.approx(4, abs=0.1))
+
+
+def test_it_needs_no_compiler():
+    script = "import sys; sys.modules['numba'] = None; import estimators.falls, server.ingest.falls"
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+FALLS = joined(unheard(topple(20), 5.9, 6.5), unheard(topple(20, at=2), 2.2), gap_s=60)
+FALLS = joined(joined(FALLS, WALK[::2], gap_s=30), LYING[::2], gap_s=20)
+
+
+@given(st.lists(st.integers(0, len(FALLS)), max_size=40))
 def test_blocks_and_saving_change_no_fall(cuts):
     detector, found = Falls(), []
-    for start, end in pairwise([0, *sorted(cuts), len(TWO_FALLS)]):
-        found += detector.feed(TWO_FALLS[start:end], WAIST)
+    for start, end in pairwise([0, *sorted(cuts), len(FALLS)]):
+        found += detector.feed(FALLS[start:end], WAIST)
         detector = state.restore(Falls, state.save(detector))
-    assert found == Falls().feed(TWO_FALLS, WAIST)
-    assert len(found) == 2
+    assert found == Falls().feed(FALLS, WAIST)
+    assert len(found) == 3
