@@ -8,6 +8,15 @@ from playwright.sync_api import Page, sync_playwright
 
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
+# Notes when each resident's card is first drawn.
+CARD_TIMES = """
+window.shown = {};
+new MutationObserver(() => {
+  for (const { textContent } of document.querySelectorAll(".alert-card h3"))
+    if (!(textContent in shown)) requestAnimationFrame(() => (shown[textContent] ??= Date.now() / 1000));
+}).observe(document, { childList: true, subtree: true });
+"""
+
 
 @contextmanager
 def signed_in(url: str, user: str, password: str, script: str) -> Iterator[Page]:

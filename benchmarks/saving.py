@@ -19,7 +19,7 @@ from typing import Any
 from sqlalchemy import Connection
 from websockets.sync.client import ClientConnection, connect
 
-from benchmarks.browser import signed_in
+from benchmarks.browser import CARD_TIMES, signed_in
 from gateway.packets import bodies, codec
 from server.run import listen, run_server
 from server.store import accounts, assignments, devices, floors, gateways, home, rows, schema
@@ -27,14 +27,6 @@ from server.store.database import Database, locate, now_ms
 from stepward.cli.process import settle
 
 CALLERS, CALLS_APART_S, AFTER_S = 200, 0.6, 2.0
-# Notes when each resident's card is first drawn.
-_WATCH = """
-window.shown = {};
-new MutationObserver(() => {
-  for (const { textContent } of document.querySelectorAll(".alert-card h3"))
-    if (!(textContent in shown)) requestAnimationFrame(() => (shown[textContent] ??= Date.now() / 1000));
-}).observe(document, { childList: true, subtree: true });
-"""
 
 
 class TimedDatabase(Database):
@@ -133,7 +125,7 @@ def main() -> None:
             stack.enter_context(run_server(database, stack.enter_context(listen("127.0.0.1", 0)))).url
             + "/api/v1"
         )
-        page = stack.enter_context(signed_in(api.removesuffix("/api/v1"), "nurse", password, _WATCH))
+        page = stack.enter_context(signed_in(api.removesuffix("/api/v1"), "nurse", password, CARD_TIMES))
         headers = {"Authorization": f"Bearer {gateway_token}"}
         uplink = stack.enter_context(
             connect(f"ws{api[4:]}/uplink", additional_headers=headers, proxy=None, max_queue=None)

@@ -40,7 +40,8 @@ def demo(
         else:
             print(
                 f"\n  Open       {server.url}\n  User       {access.user}\n  Password   {access.password}\n"
-                f"  API token  {access.token}\n\nEvery resident is invented. Ctrl+C stops the demo.",
+                f"  API token  {access.token}\n\nEvery resident is invented. Emergencies are sent to this"
+                " terminal, as to a nurse's phone. Ctrl+C stops the demo.",
                 flush=True,
             )
         run_until_interrupted(server.stopped)

@@ -13,6 +13,7 @@ from server.store import board, gateways, home
 from server.store.database import Database, now_ms
 from server.store.minutes import MINUTE_MS
 from stepward.demo import story
+from stepward.demo.contact import printing_contact
 from stepward.demo.furnish import Access, furnish
 from stepward.simulator import serial_server
 from stepward.simulator.world import World
@@ -40,6 +41,7 @@ def run_demo(
             zone, token = home.time_zone(db), gateways.token_for(db, GATEWAY)
 
         server = stack.enter_context(run_server(database, listener))
+        stack.enter_context(printing_contact(database, server.url))
         started_ms = now_ms()
         world = World(zone, boot_ms / 1000, time.time(), secrets.randbits(32), story.script(time.time()))
         coordinator = stack.enter_context(serial_server.serve(world))

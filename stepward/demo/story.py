@@ -1,4 +1,4 @@
-"""What happens in the demo: a fall, a wanderer, a call, a silent wearable, and a slow decline."""
+"""What happens in the demo: a fall, a wanderer, one who is wheeled away, a call, silence, and a decline."""
 
 import random
 
@@ -16,7 +16,7 @@ from stepward.simulator.world import Script
 DAY_MS = 86_400_000
 HISTORY_MS = 22 * DAY_MS  # three weeks of whole days, whatever the hour
 
-FALLER, DECLINING, WANDERER, CALLER, SILENT = (PEOPLE[number - 1] for number in (3, 7, 6, 10, 11))
+FALLER, DECLINING, WANDERER, CALLER, SILENT, WHEELED = (PEOPLE[n - 1] for n in (3, 7, 6, 10, 11, 4))
 DECLINE, DECLINE_MS = 0.4, 14 * DAY_MS
 
 
@@ -30,6 +30,7 @@ def script(start_s: float) -> Script:
             Incident("exit", start_s + 1, minutes=1.5),
             Incident("left_home", start_s + 2, minutes=2, place=IN_FRONT_OF_THE_HOUSE),
         ],
+        WHEELED: [Incident("left_home", start_s + 20, minutes=3)],
         CALLER: [Incident("button", start_s + 75, minutes=2)],
         SILENT: [Incident("silent", start_s + 6)],
     }

@@ -47,7 +47,7 @@ def test_a_summary_wearables_square_arrives_as_sent(any_home):
         if isinstance(p.body, bodies.Summary)
     ]
     moves = [
-        now for before, now in zip([(0, None, None), *sent], sent, strict=False) if now[1:] != before[1:]
+        now for before, now in zip([(0, 0, 0), *sent], sent, strict=False) if now[1:] != before[1:]
     ]
     assert [(ms(p["time"]), p["x"], p["y"]) for p in any_home.track(resident, BOOT)] == moves
     assert len(moves) > 50
