@@ -68,7 +68,7 @@ class Stream:
     def release(self, ticks_ms: int, site: Site) -> Events:
         """Run what has waited long enough, now that the wearable's clock has reached `ticks_ms`."""
         events = Events()
-        self.samples.sort(key=lambda waiting: waiting[0])
+        self.samples.sort(key=lambda waiting: waiting[0] - waiting[1].samples[-1].age_ms)
         self.sightings.sort(key=lambda sighting: sighting.t)
         while self.samples and self.samples[0][0] <= ticks_ms - REORDER_MS:
             block = _block(*self.samples.pop(0))
