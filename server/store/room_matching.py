@@ -18,6 +18,7 @@ Transform = Callable[[NDArray[np.complex128]], NDArray[np.complex128]]  # of poi
 # Intersection over union. The same room traced twice reaches the first; a moved wall leaves the second.
 SAME_SHAPE, SAME_PLACE = 0.8, 0.5
 LARGE_PART = 0.2  # the largest part of a room that is split into five
+MIN_AREA_M2 = 1e-6  # a smaller room has no shape to go by
 MAX_NEIGHBOURS = 16  # compared with one room, so that a heap of rooms on one spot stays quick
 
 
@@ -73,6 +74,7 @@ def match(old: Outlines, new: Outlines, claimed: Mapping[str, str]) -> Matching:
 
 def _aligned_overlaps(old: Outlines, new: Outlines) -> list[Overlap]:
     """The overlaps, after undoing any shift, turn or change of scale of the whole plan."""
+    old, new = ({name: room for name, room in plan.items() if room.area > MIN_AREA_M2} for plan in (old, new))
     if not old or not new:
         return []
     best = _overlaps(old, new)

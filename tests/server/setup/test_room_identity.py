@@ -44,6 +44,7 @@ CASES = {
     "shifted, with a new wing": (HOME, each(HOME, affinity.translate, 4) | {"Wing": box(0, 0, 4, 5)}, SAME),
     "rescaled": (HOME, each(HOME, affinity.scale, 1.3, 1.3, origin=(0, 0)), SAME),
     "turned": (HOME, each(HOME, affinity.rotate, 180, origin=(8, 2.5)), SAME),
+    "shrunk to nothing": (HOME, each(HOME, affinity.scale, 1e-200, 1e-200, origin=(0, 0)), SAME),
     "one moved": (HOME, HOME | {"11": box(0, 7, 4, 12)}, SAME),
     "a wall moved": (HOME, HOME | {"11": box(0, 0, 7, 5), "12": box(7, 0, 8, 5)}, SAME),
     "renumbered and retraced": (ROW, each(renamed(ROW, RENUMBERED), affinity.scale, 1, 1.4), RENUMBERED),

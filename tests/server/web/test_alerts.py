@@ -81,12 +81,21 @@ def acknowledge(page):
 def test_one_tap_acknowledges_and_two_screens_stay_in_step(server_in_new_york, ward, visit):
     ward.user("sam", "caregiver")
     desk, phone = visit(ward.url), visit(f"{ward.url}/#/system", PHONE, user="sam", has_touch=True)
+    ward.report()  # the first report may have taken so long to compile that the gateway counts as down
     expect(desk.locator(".queue")).to_contain_text("No open alerts")
     ward.alarm(BEN, "fall", ago_ms=90_000, peak_g=4.2)
     [alert] = ward.items("/alerts")
     on_the_homes_clock = f"{datetime.fromisoformat(alert['since']).astimezone(BERLIN):%H:%M}"
     card = desk.locator(".alert-card")
-    for words in "Fall", "Emergency", MARKUP, "Attic, Upstairs", on_the_homes_clock, "Arrived late", "4.2 g":
+    for words in (
+        "Fall",
+        "Emergency",
+        MARKUP,
+        "Attic, Upstairs",
+        on_the_homes_clock,
+        "Arrived late",
+        "hard fall",
+    ):
         expect(card).to_contain_text(words)
     expect(desk).to_have_title(re.compile(r"^\(1\) Fall"))
     expect(desk.locator("[aria-live=assertive]")).to_contain_text(f"Emergency: Fall. {MARKUP}")
