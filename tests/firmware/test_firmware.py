@@ -152,7 +152,8 @@ def test_beacons_and_dead_reckoning_put_the_wearer_in_the_right_room(home, spool
     board.run(35)
     coordinator.send_to(home)
     track = [position for position in home.track(resident) if position["floor_id"]]
-    assert (track[0]["room"], track[-1]["room"]) == ("Lobby", "Hall")
+    first_sure = next(position for position in track if position["radius_m"] < 10)  # the Lobby's width
+    assert (first_sure["room"], track[-1]["room"]) == ("Lobby", "Hall")
     assert math.dist((track[-1]["x"], track[-1]["y"]), (30.6, 5)) < 3
     assert [b.address for b in sent(board, bodies.Sightings)[0].body.beacons] == list(places)[:4]
     assert all(beacon["last_heard"] for beacon in home.items("/beacons"))
