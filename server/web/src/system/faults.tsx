@@ -9,6 +9,9 @@ const EVERY_MS = 3000;
 
 const FAULTS: Record<string, string> = {
   corrupt_frame: "Corrupt frames",
+  damaged_frame: "Readings damaged on the gateway's disk",
+  damaged_spool: "Times the gateway's store was damaged",
+  refused_frame: "Frames that the server refused",
   invalid_frame: "Frames that arrived damaged",
   noise_byte: "Bytes of noise",
   skipped_frame: "Frames of other types",
