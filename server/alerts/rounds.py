@@ -139,7 +139,7 @@ class _Round:
 
 
 def _last_situation(resident: Record) -> Situation:
-    if (resident.reported_ms or 0) < resident.given_ms:  # this wearable was never heard on them
+    if resident.reported_ms is None or resident.reported_ms < resident.given_ms:  # never heard with this one
         return Situation(resident.id, resident.given_ms, resident.given_ms)
     with suppress(ValueError):
         return SITUATION.validate_json(resident.situation or "")
