@@ -20,6 +20,7 @@ SAME_SHAPE, SAME_PLACE = 0.8, 0.5
 LARGE_PART = 0.2  # the largest part of a room that is split into five
 MIN_AREA_M2 = 1e-6  # a smaller room has no shape to go by
 MAX_NEIGHBOURS = 16  # compared with one room, so that a heap of rooms on one spot stays quick
+ROOMS_AT_ONCE = 100
 
 
 class Overlap(NamedTuple):
@@ -82,6 +83,8 @@ def _aligned_overlaps(old: Outlines, new: Outlines) -> list[Overlap]:
     if 2 * stayed > len(old.keys() & new.keys()):
         return best
     for transform in _transforms(old, new):
+        if _fit(best) + 1 - SAME_SHAPE >= min(len(old), len(new)):  # nothing could fit better
+            break
         found = _overlaps(_moved(old, transform), new)
         # A row of equal rooms that is renumbered looks shifted too, so a tie leaves the plan where it is.
         if _fit(found) > _fit(best) + 1 - SAME_SHAPE:
@@ -128,21 +131,28 @@ def _transforms(old: Outlines, new: Outlines) -> Iterator[Transform]:
 
 
 def _overlaps(old: Outlines, new: Outlines) -> list[Overlap]:
-    names, outlines = list(new), np.array(list(new.values()))
-    tree, areas, bounds = shapely.STRtree(outlines), shapely.area(outlines), shapely.bounds(outlines)
-    found = []
-    for name, outline in old.items():
-        near, box, area = tree.query(outline), np.array(outline.bounds), outline.area
-        sides = np.minimum(bounds[near, 2:], box[2:]) - np.maximum(bounds[near, :2], box[:2])
-        most = sides.prod(axis=1) / (areas[near] + area)
-        near = near[np.argsort(-most, kind="stable")[: min(MAX_NEIGHBOURS, np.count_nonzero(most > 1e-6))]]
-        try:
-            shared = shapely.area(shapely.intersection(outline, outlines[near]))
-        except shapely.errors.GEOSException:  # rounding in a transform can make a sliver cross itself
-            continue
+    """In arrays, since Shapely works on those without the GIL."""
+    old_names, new_names = list(old), list(new)
+    # Rounding in a transform can make a sliver cross itself.
+    before, after = shapely.make_valid(list(old.values())), np.array(list(new.values()))
+    tree, found = shapely.STRtree(after), []
+    old_bounds, new_bounds = shapely.bounds(before), shapely.bounds(after)
+    old_areas, new_areas = shapely.area(before), shapely.area(after)
+    for first in range(0, len(before), ROOMS_AT_ONCE):
+        i, j = tree.query(before[first : first + ROOMS_AT_ONCE])
+        i += first
+        a, b = old_bounds[i], new_bounds[j]
+        sides = np.minimum(a[:, 2:], b[:, 2:]) - np.maximum(a[:, :2], b[:, :2])
+        at_most = sides.prod(axis=1) / (old_areas[i] + new_areas[j])
+        order = np.lexsort((-at_most, i))
+        rank = np.arange(len(i)) - np.searchsorted(i[order], i[order])
+        kept = order[(rank < MAX_NEIGHBOURS) & (at_most[order] > 1e-6)]
+        i, j = i[kept], j[kept]
+        both = shapely.area(shapely.intersection(before[i], after[j]))
+        shares = (both / (old_areas[i] + new_areas[j] - both), both / old_areas[i], both / new_areas[j])
         found += [
-            Overlap(name, names[index], both / (area + areas[index] - both), both / area, both / areas[index])
-            for index, both in zip(near, shared, strict=True)
-            if both > 0
+            Overlap(old_names[was], new_names[now], *figures)
+            for was, now, figures in zip(i, j, np.column_stack(shares).tolist(), strict=True)
+            if figures[0] > 0
         ]
     return found
