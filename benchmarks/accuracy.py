@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.figures import Figure
 
-PARTS = ("steps", "falls", "position", "simulated", "attitude", "joints", "activity", "firmware")
+PARTS = ("steps", "falls", "position", "simulated", "recovery", "attitude", "joints", "activity", "firmware")
 
 
 def _amount(value: float, unit: str) -> str:

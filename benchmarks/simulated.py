@@ -23,7 +23,8 @@ from estimators.steps.threshold import PUBLISHED_STEP_LENGTH_M
 from estimators.tracker import Profile, Tracker
 from gateway.receiver import Receiver
 from gateway.spool import Spool
-from server.ingest.batch import Batch, accept
+from server.ingest.batch import Batch
+from server.ingest.intake import accept
 from server.pipeline.batch import Processor
 from server.store import floors, gateways, home, positions
 from server.store.database import Database, locate

@@ -24,14 +24,17 @@ MOVING = Terms(0.7, 1.0, 4.0)  # on foot, or with a wearable that reports no ste
 # Turning over in bed shifts the signals as a move of a few metres would, but at one stroke. A ride shifts
 # them scan after scan, unless those scans were lost.
 CHANGED = Terms(0.0, 1.0, 6.0)
-AFTER_ONE_CHANGE = Terms(6.0, 1.0, 5.0)
-AFTER_CHANGES = Terms(2.5, 1.5, 6.0)
+AFTER_ONE_CHANGE = Terms(5.0, 1.5, 5.0)
+STEADY = Terms(1.5, 2.0, 6.0)  # after several changes, or a drift too slow to count as one
 UNCONFIRMED = Terms(0.5, 2.0, 5.0)  # the signals have never agreed with this place
 RIDE_S = 12.0  # two changes within this time, or one after a gap this long, may be a ride
 # Signals that have left those of the resting place are evidence too, up to a point. A beacon that came or
 # went is taken to have been, or to be, this far below the faintest.
-SHIFT_SIGMA_DB, MAX_SHIFT, BELOW_FAINTEST_DB = 8.5, 5.0, 3.0
-EVEN_ODDS_AT = 6.0
+SHIFT_SIGMA_DB, MAX_SHIFT, BELOW_FAINTEST_DB = 8.5, 4.5, 3.0
+MAX_SHIFT_A_BEACON = 1.5  # one may have died
+STEADY_SHIFT = 0.5  # of it counts when the same signals are heard again
+# The chance of being wrong is one half at this total. One check by itself gives at most these log odds.
+EVEN_ODDS_AT, EVEN_ODDS_OF_ONE_CHECK, MOST_OF_ONE_CHECK = 6.0, 4.5, -1.0
 STIRRED_CHANCE = 0.11  # the least, of having moved, when the signals have just changed
 
 
@@ -44,7 +47,7 @@ def _shift(before: dict[str, float], now: dict[str, float]) -> float:
     shifts_db += [
         max(dbm - faintest_now, 0) + BELOW_FAINTEST_DB for name, dbm in before.items() if name not in now
     ]
-    return min(sum(db * db for db in shifts_db) / (2 * SHIFT_SIGMA_DB**2), MAX_SHIFT)
+    return min(sum(min((db / SHIFT_SIGMA_DB) ** 2 / 2, MAX_SHIFT_A_BEACON) for db in shifts_db), MAX_SHIFT)
 
 
 @dataclass
@@ -69,7 +72,8 @@ class Disagreement:
         self, t: float, better: float, levels_dbm: dict[str, float], *, changed: bool, unseen: bool
     ) -> None:
         """Take a check of someone who takes no steps. `unseen`: a ride could have gone unnoticed."""
-        evidence = better + (_shift(self.resting_dbm, levels_dbm) if self.resting_dbm else 0.0)
+        shift = _shift(self.resting_dbm, levels_dbm) if self.resting_dbm else 0.0
+        evidence = better + shift * (1.0 if changed else STEADY_SHIFT)
         if changed:
             self.ridden |= unseen or (self.changed_t is not None and t - self.changed_t < RIDE_S)
             self.changed_t = t
@@ -78,17 +82,15 @@ class Disagreement:
             return
         if self.resting_dbm is None:
             self._add(evidence, UNCONFIRMED)
+        elif self.changed_t is not None and not (self.ridden or unseen):
+            self._add(evidence, AFTER_ONE_CHANGE)
         else:
-            self._add(
-                evidence,
-                AFTER_ONE_CHANGE
-                if self.changed_t is not None and not (self.ridden or unseen)
-                else AFTER_CHANGES,
-            )
+            self._add(evidence, STEADY)
         if evidence < 0 and not self.total and (self.resting_dbm is None or self.changed_t is not None):
             self.resting_dbm, self.changed_t, self.ridden = levels_dbm, None, False
 
     def _add(self, evidence: float, terms: Terms) -> None:
         self.total = max(self.total + min(terms.weight * (evidence - terms.allowed), terms.most), 0.0)
-        odds = max(self.total, min(evidence + 1.5, EVEN_ODDS_AT - 1)) - EVEN_ODDS_AT
-        self.chance = 1 / (1 + math.exp(-odds))
+        # Evidence that is allowed for moves nobody, but still widens the radius.
+        log_odds = max(self.total - EVEN_ODDS_AT, min(evidence - EVEN_ODDS_OF_ONE_CHECK, MOST_OF_ONE_CHECK))
+        self.chance = 1 / (1 + math.exp(-log_odds))

@@ -1,16 +1,18 @@
 """The position filter.
 
 On a floor it is a particle filter. Steps move the particles, each with its own error of heading and
-length; walls and obstacles weed them out; signals weigh them. If the wearable reports no steps, a few
-set off by themselves. Beside this, a search from the signals alone runs every few seconds. When it keeps
-doing better, the filter starts over there, on another floor if need be. Someone who is being wheeled is
-followed by that search, until their signals hold steady again.
+length; walls and obstacles weed them out; signals weigh them. Beside this, a search from the signals alone
+runs every few seconds. When it keeps doing better, the filter starts over there, on another floor if need be.
+
+Someone who is wheeled takes no steps. Where signals come every second or so, a few particles set off by
+themselves and follow them. Where they come seldom, the search follows them until they hold steady again.
 
 Off any plan, and with `fusing` off, it is plain dead reckoning.
 """
 
 import math
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -53,13 +55,18 @@ SURE_CHECK_EVERY_S = 4.0  # while there is no doubt, of a wearable that reports 
 # Without steps nothing else draws the particles from beside a beacon that stays silent. Its silence counts
 # as one piece of evidence in this long.
 SILENCE_S = 60.0
+# The most that a silent beacon counts against a place, as a log-likelihood: on the move, at rest, and if it
+# has been silent for several scans though it was heard not long ago.
+SILENCE_MOVING, SILENCE_RESTING, SILENCE_STEADY = 1.5, 3.0, 6.0
 # After a walk or a ride, signals refine the place for this long. Later changes come from turning over,
 # or else from being wheeled, which is for the search to tell.
 REFINING_S = 15.0
 FOLLOWING_S = 12.0  # the search follows someone until their signals have held steady for this long
 WHEELED_MS = 1.0  # how fast they may be going
-ANYWHERE_M = 1000.0
+WHEELED_BEFORE_NOTICED_M, ANYWHERE_M = 12.0, 1000.0
+NEGLIGIBLE_CHANCE = 0.02  # of being wrong
 SURELY_INSIDE = 0.1  # a chance of being outside
+UNCONFIRMED_OUTSIDE = 0.3  # how far it is believed that steps led outside, when the signals disagree
 UNHEARD_S = 30.0  # at rest, a longer silence of all beacons is more than a burst of lost packets
 KEPT_PARTICLES, KEPT_WEIGHT = PARTICLES // 4, 0.05  # of the old cloud, in case the search was the one misled
 
@@ -192,6 +199,7 @@ class Locator:
         if rival := self.disagreement.rival:
             outside += self.disagreement.chance * (rival.outside - outside)
         wheeled = self.wheeled or (self.disagreement.chance > 0.5 and not self._on_foot(t))
+        wheeled &= self.checked_t is not None and t - self.checked_t < UNHEARD_S
         return Fix(t, self.place, self._radius_m(t, self.place, cloud), self.room.name, outside, wheeled)
 
     def _radius_m(self, t: float, place: Place, cloud: Array32) -> float:
@@ -226,6 +234,10 @@ class Locator:
 
     def _on_foot(self, t: float) -> bool:
         return self.stepped_t is not None and t - self.stepped_t < WALKING_S
+
+    def _resting(self, t: float) -> bool:
+        """Whether the wearable reports steps, and none just now."""
+        return self.has_steps and not self._on_foot(t)
 
     def _placed_for_s(self, t: float) -> float:
         if self.placed_t is None:
@@ -303,64 +315,71 @@ class Locator:
         """Hold the newest scan against the filter, if that is due. Returns whether there is news."""
         if not self.unchecked or (t := self.signals.scan_t) is None:
             return False
-        self.unchecked = False
-        resting, changed = self.has_steps and not self._on_foot(t), False
-        if resting and not self._finding(t):
-            changed = self.steady.add(
-                self.signals.newest_dbm(t), in_doubt=self.wheeled or self.disagreement.total > 0
-            )
-            levels_dbm = self.steady.levels_dbm
-        else:
-            self.steady.beacons = {}
-            levels_dbm = {name: signal.level_dbm for name, signal in self.signals.recent(t).items()}
+        self.unchecked, resting = False, self._resting(t)
+        levels_dbm, changed = self._levels_dbm(t)
         if not (levels_dbm := {name: dbm for name, dbm in levels_dbm.items() if name in site.beacons}):
             return False
         seconds, self.checked_t = 0.0 if self.checked_t is None else t - self.checked_t, t
-        on_floor, search = self._on_floor(site), Search(levels_dbm, site, self.gain, self.place)
+        on_floor = self._on_floor(site)
+        search = Search(levels_dbm, site, self.gain, self.place, partial(self._max_silence, resting, changed))
         if on_floor is None or self._finding(t):
             self.found_t = t if self.found_t is None else self.found_t
-            self.following = Region(search.loudest, ANYWHERE_M, 0.0) if resting else None
-            self.placed_t = t
+            self.following, self.placed_t = Region(search.loudest, ANYWHERE_M, 0.0) if resting else None, t
             self._start_over(t, search, site)
             return True
         floor, cloud = on_floor
-        here = region_of(cloud, floor, site)
+        if not self.has_steps:
+            cloud[WEIGHT] *= np.exp(min(seconds / SILENCE_S, 0.5) * search.silence(cloud, floor))
+            particles.normalise(cloud)
+        here, had_news = region_of(cloud, floor, site), self.wheeled or self._in_doubt
         rolling = self._rolls and not self._on_foot(t) and summary.moving_share(cloud) > 0.5
         if self.following and (changed or rolling):
             self.placed_t, self.wheeled = t, True
         arrived = self.following is not None and self._placed_for_s(t) >= FOLLOWING_S
-        if self.following and not arrived and not self._rolls:
+        if arrived or not self.following:
+            self.following, self.wheeled = None, rolling
+        elif not self._rolls:
             # The same signals heard again say nothing new about being outside.
             outside = here.outside if changed else self.following.outside
             self.following = Region(here.place, math.hypot(here.spread_m, WHEELED_MS * seconds), outside)
             self._start_over(t, search, site, learn=changed)
             return True
-        had_news = self.wheeled or self._in_doubt
-        if arrived or not self.following:
-            self.following, self.wheeled = None, rolling
-        if not self.has_steps:
-            cloud[WEIGHT] *= np.exp(min(seconds / SILENCE_S, 0.5) * search.silence(cloud, floor))
-            particles.normalise(cloud)
-        ours = search.judge(cloud, floor, CHECK_CANDIDATES)
+
+        ours, disagreement = search.judge(cloud, floor, CHECK_CANDIDATES), self.disagreement
         found = search.look(self._seed(), CHECK_CANDIDATES, here.outside)
-        better, disagreement = found.log_likelihood - ours.log_likelihood, self.disagreement
+        better = found.log_likelihood - ours.log_likelihood
         if resting and not rolling:
             unseen = seconds > RIDE_S or search.floor != floor  # a lift changes the signals at one stroke
             disagreement.resting(t, better, levels_dbm, changed=changed, unseen=unseen)
         else:
             disagreement.moving(better)
-        disagreement.rival = (
-            region_of(found.places, search.floor, site) if disagreement.chance > 0.02 else None
-        )
+        matters = disagreement.chance > NEGLIGIBLE_CHANCE
+        disagreement.rival = region_of(found.places, search.floor, site) if matters else None
         if disagreement.lost:
-            outside = here.outside if disagreement.resting_dbm else 0.0
-            self.following = Region(here.place, ANYWHERE_M, outside) if resting else None
+            outside = here.outside * (1.0 if disagreement.resting_dbm else UNCONFIRMED_OUTSIDE)
+            self.following = Region(here.place, WHEELED_BEFORE_NOTICED_M, outside) if resting else None
             self.placed_t, self.wheeled = t, True
             self._start_over(t, search, site, keep=not resting)
             return True
         if (arrived or self._on_foot(t)) and not disagreement.total:
             self._learn_gain(ours.gain_db, here, site)
         return had_news or self._in_doubt
+
+    def _levels_dbm(self, t: float) -> tuple[dict[str, float], bool]:
+        """The signals to check, and whether they have just changed at rest."""
+        if self._resting(t) and not self._finding(t):
+            in_doubt = self.wheeled or self.disagreement.total > 0
+            changed = self.steady.add(self.signals.newest_dbm(t), in_doubt=in_doubt)
+            return self.steady.levels_dbm, changed
+        self.steady.beacons = {}
+        return {name: signal.level_dbm for name, signal in self.signals.recent(t).items()}, False
+
+    def _max_silence(self, resting: bool, changed: bool, beacon: str) -> float:
+        if beacon == self.steady.died:
+            return 0.0
+        if not resting:
+            return SILENCE_MOVING
+        return SILENCE_STEADY if not changed and beacon in self.signals.beacons else SILENCE_RESTING
 
     def _learn_gain(self, gain_db: float, where: Region, site: Site) -> None:
         if where.outside < SURELY_INSIDE and not site.surveys.get(where.place.floor):
@@ -369,13 +388,12 @@ class Locator:
     def _start_over(
         self, t: float, search: Search, site: Site, *, keep: bool = False, learn: bool = False
     ) -> None:
+        """Draw the cloud anew from the search. `keep` some of the old one; `learn` the gain from it."""
         near = self.following
         found = search.look(self._seed(), FINDING_CANDIDATES, near.outside if near else 0.0, near)
         old = self.cloud if keep and self.place and self.place.floor == search.floor else None
-        count, moving = (
-            PARTICLES - (0 if old is None else KEPT_PARTICLES),
-            MOVING_WHEN_FOUND[self.has_steps and not self.wheeled] if self._rolls else 0.0,
-        )
+        count = PARTICLES - (0 if old is None else KEPT_PARTICLES)
+        moving = MOVING_WHEN_FOUND[self.has_steps and not self.wheeled] if self._rolls else 0.0
         cloud = search.particles(found, self._seed(), count, moving)
         for name, signal in self.signals.recent(t).items():
             if name in search.levels_dbm:

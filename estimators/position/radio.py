@@ -2,14 +2,14 @@
 
 A log-distance law, less a loss for each wall on the way. Where there is a survey, the law is fitted
 to it, and a Gaussian process adds what the law misses. Rooms that it left out keep the plain law.
-Readings are averaged as power, not as decibels: fading digs deep, narrow holes that say little about distance.
+Readings are averaged as power, not as decibels: fading digs deep, narrow holes that say little about
+distance.
 """
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy import float32
@@ -26,7 +26,7 @@ RSSI_AT_1_M_DBM = -46.0
 DB_PER_DECADE = 18.0
 UNSURVEYED_SIGMA_DB = 5.0
 # Assumed: a plasterboard wall with a door in it, and a concrete floor.
-WALL_DB = 5.0
+WALL_DB, WALL_SIGMA_DB = 5.0, 2.0
 MAX_WALLS = 4  # past these, the signal goes round
 FLOOR_DB = 15.0
 WEAKEST_DBM, KNEE_DB = -90.0, 6.0  # where the mean of what is heard levels off, and how gently
@@ -42,7 +42,6 @@ SURVEY_CELL_M = 1.0
 MAX_SURVEY_CELLS = 400  # for one beacon; a denser survey is averaged over larger cells
 REACH_M = 15.0  # of a map, beyond its beacon and its survey
 MAX_GRID = 96
-COVERED_M = (4.0, 10.0)  # from the nearest surveyed spot: between these, the survey gives way to the law
 NEAR_SHARE = 0.25  # of a survey's cells, by their distance from the beacon
 
 Survey = Mapping[str, Array]  # for each beacon, rows of x, y and RSSI
@@ -129,7 +128,8 @@ class RadioModel:
         self._raster = raster
         self._beacons = beacons
         self._maps: dict[str, SignalMap] = {}
-        self._names, self._places = list(beacons), np.array([complex(*place) for place in beacons.values()])
+        self._names, self._numbers = list(beacons), {name: number for number, name in enumerate(beacons)}
+        self._places = np.array(list(beacons.values()), float).reshape(-1, 2)
         self._cells = {name: _cells(rows) for name, rows in survey.items() if name in beacons and len(rows)}
         self._slope, self._at_1_m, self._broad_db = DB_PER_DECADE, RSSI_AT_1_M_DBM, BROAD[1]
         self._plain_at_1_m = RSSI_AT_1_M_DBM  # with the default slope, for where the survey did not go
@@ -139,8 +139,14 @@ class RadioModel:
 
     def nearest(self, x: float, y: float, count: int) -> list[str]:
         """The names of that many beacons, the nearest first."""
-        order = np.abs(self._places - complex(x, y)).argsort(kind="stable")
+        order = np.hypot(self._places[:, 0] - x, self._places[:, 1] - y).argsort(kind="stable")
         return [self._names[number] for number in order[:count].tolist()]
+
+    def places_without(self, names: list[str]) -> Array:
+        """Those of the other beacons."""
+        others = np.ones(len(self._places), bool)
+        others[[self._numbers[name] for name in names if name in self._numbers]] = False
+        return self._places[others]
 
     def _walls_db(self, name: str, points: Array) -> Array:
         return _wall_loss(self._raster.frame, self._raster.partitions, *self._beacons[name], points)
@@ -188,7 +194,7 @@ class RadioModel:
         xs, ys = (np.arange(start, end + cell_m / 2, cell_m) for start, end in zip(low, high, strict=True))
         nodes = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
         added = -self._walls_db(name, nodes)
-        sigma = np.full(len(nodes), UNSURVEYED_SIGMA_DB)
+        sigma = np.hypot(UNSURVEYED_SIGMA_DB, added * WALL_SIGMA_DB / WALL_DB)
         if cells:
             points, level, counts = cells
             missed = (
@@ -198,27 +204,16 @@ class RadioModel:
             learnt += (
                 self._at_1_m - self._plain_at_1_m - (self._slope - DB_PER_DECADE) * _decades(nodes, place)
             )
-            covered = self._covered(nodes)
+            covered = np.isin(_rooms_at(self._raster.frame, self._raster.rooms, nodes), self._surveyed_rooms)
             added += covered * learnt
             sigma += covered * (learnt_sigma - sigma)
         grid = np.column_stack((added, sigma)).reshape(len(ys), len(xs), 2).astype(np.float32)
         return SignalMap(np.array([*place, self._plain_at_1_m, DB_PER_DECADE, *low, cell_m]), grid)
 
-    def _covered(self, nodes: Array) -> Array:
-        """How far the survey holds at each node, from 0 to 1: near its spots, in the rooms that have some."""
-        spots, rooms = self._spots
-        near_m, far_m = COVERED_M
-        distance_m = spots.query(nodes, distance_upper_bound=far_m)[0]
-        in_room = np.isin(_rooms_at(self._raster.frame, self._raster.rooms, nodes), rooms)
-        return np.asarray(in_room * np.clip((far_m - distance_m) / (far_m - near_m), 0, 1))
-
     @cached_property
-    def _spots(self) -> tuple[Any, NDArray[np.int64]]:
-        """The surveyed spots as a k-d tree, and the numbers of their rooms."""
-        from scipy.spatial import KDTree  # slow to import, and many floors have no survey
-
+    def _surveyed_rooms(self) -> NDArray[np.int64]:
         points = np.vstack([points for points, _, _ in self._cells.values()])
-        return KDTree(points), np.unique(_rooms_at(self._raster.frame, self._raster.rooms, points))
+        return np.unique(_rooms_at(self._raster.frame, self._raster.rooms, points))
 
     def _regress(self, points: Array, values: Array, counts: Array, nodes: Array) -> tuple[Array, Array]:
         def kernel(a: Array, b: Array) -> NDArray[np.float32]:

@@ -1,6 +1,7 @@
 """Finding a wearer from the signals alone: at the start, and whenever the filter seems to be lost."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from estimators.compiled import vectorised
 from estimators.position import particles
 from estimators.position.fix import Place
 from estimators.position.gain import Gain
-from estimators.position.lanes import HALF, ONE, ZERO, Row, log, stream, uniform
+from estimators.position.lanes import HALF, NEGLIGIBLE, ONE, ZERO, Row, log, stream, uniform
 from estimators.position.particles import WEIGHT, Cloud, Grid, Ground, X, Y
 from estimators.position.radio import expected
 from estimators.position.raster import FREE, Rooms, ground_at, room_number
@@ -23,14 +24,15 @@ from estimators.state import Array, Array32
 NEAR_M, FAR_M = 3.0, 25.0
 # Beside a place in a room, how likely someone is beyond an exit, elsewhere in no room, or where the plan
 # has no way. For someone who was outside, a place indoors is the less likely one.
-BEYOND_EXIT, IN_NO_ROOM, BARRED = 0.1, 1e-3, 1e-5
-BACK_INDOORS, STILL_OUTSIDE_BARRED = 0.3, 0.1
+BEYOND_EXIT, IN_NO_ROOM, BARRED = 0.15, 1e-3, 1e-5
+BACK_INDOORS, STILL_OUTSIDE_BARRED = 0.2, 0.1
 OUT_OF_REACH = 0.01  # of a place too far from the last one, which may have been wrong
 LEVEL_FADING_DB = 2.5  # of a level averaged over some seconds
-# A beacon that was not heard was fainter than those that were. It may also be dead, or its packet lost,
-# so each counts only so far, as a log-likelihood.
-MAX_SILENCE = 3.0
-SILENT_NEAR_LOUDEST, SILENT_NEAR_WEARER = 6, 2  # beacons that are considered
+# A beacon that was not heard was fainter than those that were. It may also be dead, or have been missed, so
+# each counts only so far: see `Search`. Only a few are looked up in their maps. Of the others, one that is
+# much nearer than the loudest would nearly always have been the louder.
+SILENT_NEAR_LOUDEST, SILENT_NEAR_WEARER = 6, 2
+NEARER_SIGMA_DECADES, MAX_NEARER_PENALTY = 0.2, 6.0
 
 # Places on trial are an array with one column for each, and begin as a cloud does: x, y and weight.
 # Then come the sums over the beacons heard: precision, weighted miss, and log-likelihood. From those
@@ -127,24 +129,22 @@ def _add(places: Array32, rssi: float, law: Array, grid: Grid) -> None:
 @vectorised
 def _fit_gain(places: Array32, usual_sigma_db: float, unusual_sigma_db: float, unusual_chance: float) -> None:
     """Give each place the gain that suits it best, and charge it for that."""
-    for i in range(places.shape[1]):
-        places[_GAIN_SIGMA, i] = -1e30
+    best = np.full(places.shape[1], -1e30, np.float32)
     for sigma_db, chance in ((usual_sigma_db, 1 - unusual_chance), (unusual_sigma_db, unusual_chance)):
         prior, added = float32(math.log(chance / sigma_db)), float32(sigma_db**-2)
         for i in range(places.shape[1]):
             precision = places[_PRECISION, i] + added
             gain_db = places[_MISS, i] / precision
             fit = prior + (gain_db * places[_MISS, i] - log(precision)) * HALF
-            better = fit > places[_GAIN_SIGMA, i]  # which holds the best fit meanwhile
-            places[_GAIN, i] = gain_db if better else places[_GAIN, i]
-            places[_GAIN_SIGMA, i] = fit if better else places[_GAIN_SIGMA, i]
+            places[_GAIN, i] = gain_db if fit > best[i] else places[_GAIN, i]
+            best[i] = max(fit, best[i])
     for i in range(places.shape[1]):
-        places[_FIT, i] += places[_GAIN_SIGMA, i]
+        places[_FIT, i] += best[i]
         places[_GAIN_SIGMA, i] = ONE / np.sqrt(places[_PRECISION, i] + float32(usual_sigma_db**-2))
 
 
 @vectorised
-def _add_silent(places: Array32, faintest_dbm: float, law: Array, grid: Grid) -> None:
+def _add_silent(places: Array32, faintest_dbm: float, most: float, law: Array, grid: Grid) -> None:
     """One beacon that was not heard. The square is near −log Φ, for that it was below the faintest."""
     mean, sigma = expected(law, grid, places[X], places[Y])
     for i in range(len(mean)):
@@ -152,11 +152,28 @@ def _add_silent(places: Array32, faintest_dbm: float, law: Array, grid: Grid) ->
         miss = float32(faintest_dbm) - float32(1.7) * np.sqrt(variance) - mean[i]
         over, precision = max(places[_GAIN, i] - miss, ZERO), float32(0.54) / variance
         penalty = precision * over * over * HALF
-        places[_FIT, i] -= min(penalty, float32(MAX_SILENCE))
+        places[_FIT, i] -= min(penalty, float32(most))
         # Those that are heard are the luckier ones, and would by themselves overstate the gain.
-        precision = precision if ZERO < penalty < float32(MAX_SILENCE) else ZERO
+        precision = precision if ZERO < penalty < float32(most) else ZERO
         places[_PRECISION, i] += precision
         places[_MISS, i] += precision * miss
+
+
+@vectorised
+def _add_unheard(places: Array32, loudest_x: float, loudest_y: float, beacons: Array) -> None:
+    """Charge each place for lying much nearer to one of these beacons than to the loudest."""
+    count = places.shape[1]
+    loudest = (places[X] - float32(loudest_x)) ** 2 + (places[Y] - float32(loudest_y)) ** 2
+    nearest = loudest.copy()
+    for beacon in range(len(beacons)):
+        x, y = float32(beacons[beacon, 0]), float32(beacons[beacon, 1])
+        for i in range(count):
+            square = (places[X, i] - x) * (places[X, i] - x) + (places[Y, i] - y) * (places[Y, i] - y)
+            nearest[i] = square if square < nearest[i] else nearest[i]
+    for i in range(count):
+        ratio = (loudest[i] + float32(NEAR_M**2)) / (nearest[i] + float32(NEAR_M**2))
+        sigmas = log(ratio) * float32(1 / (2 * math.log(10) * NEARER_SIGMA_DECADES))
+        places[_FIT, i] -= min(sigmas * sigmas * HALF, float32(MAX_NEARER_PENALTY))
 
 
 @vectorised
@@ -167,12 +184,12 @@ def _weigh(places: Array32) -> tuple[float, float]:
         top = max(top, places[_FIT, i])
     priors = total = miss_db = 0.0
     for i in range(places.shape[1]):
-        weight = places[WEIGHT, i] * math.exp(max(places[_FIT, i] - top, -60.0))
+        weight = places[WEIGHT, i] * math.exp(float32(max(places[_FIT, i] - top, -40)))
         priors, total = priors + places[WEIGHT, i], total + weight
         miss_db += weight * places[_MISS, i] / places[_PRECISION, i]
-        places[_FIT, i] -= top
+        places[WEIGHT, i] = weight
     for i in range(places.shape[1]):
-        places[WEIGHT, i] = max(places[WEIGHT, i] * math.exp(max(places[_FIT, i], -60.0)) / total, 1e-18)
+        places[WEIGHT, i] = max(places[WEIGHT, i] / total, NEGLIGIBLE)
     return top + math.log(total / priors), miss_db / total
 
 
@@ -184,10 +201,21 @@ def region_of(places: Array32, floor: int, site: Site) -> Region:
 
 
 class Search:
-    """Of the signals that are heard at one moment, by a wearer who was thought to be at `believed`."""
+    """Of the signals that are heard at one moment, by a wearer who was thought to be at `believed`.
 
-    def __init__(self, levels_dbm: dict[str, float], site: Site, gain: Gain, believed: Place | None) -> None:
+    `max_silence` gives the most that a beacon's silence may count, as a log-likelihood.
+    """
+
+    def __init__(
+        self,
+        levels_dbm: dict[str, float],
+        site: Site,
+        gain: Gain,
+        believed: Place | None,
+        max_silence: Callable[[str], float],
+    ) -> None:
         self.levels_dbm, self._site, self._gain = levels_dbm, site, gain
+        self._max_silence = max_silence
         self.loudest = site.beacons[max(levels_dbm, key=levels_dbm.__getitem__)]
         assert self.loudest.floor is not None
         self.floor = self.loudest.floor
@@ -231,7 +259,7 @@ class Search:
         faintest_dbm = min(self.levels_dbm.values()) - gain_db
         for name in self._silent:
             signal_map = self._site.signal_map(floor, name)
-            _add_silent(places, faintest_dbm, signal_map.law, signal_map.grid)
+            _add_silent(places, faintest_dbm, self._max_silence(name), signal_map.law, signal_map.grid)
 
     def _try(self, places: Array32, floor: int) -> Verdict:
         gain_db, *doubts = self._gain.prior(self._site.radio(floor).surveyed)
@@ -240,5 +268,7 @@ class Search:
             _add(places, level_dbm - gain_db, signal_map.law, signal_map.grid)
         _fit_gain(places, *doubts)
         self._add_silent(places, floor, gain_db)
+        others = self._site.radio(floor).places_without([*self.levels_dbm, *self._silent])
+        _add_unheard(places, float(self.loudest.x), float(self.loudest.y), others)
         log_likelihood, miss_db = _weigh(places)
         return Verdict(log_likelihood, gain_db + miss_db, places)

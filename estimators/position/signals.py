@@ -71,7 +71,7 @@ class Signals:
             signal = self.beacons[sighting.beacon] = Signal(slot, sighting.t)
         power_mw, age_s = 10 ** (sighting.rssi_dbm / 10), max(sighting.t - signal.heard_t, 0)
         keep = math.exp(-age_s / LEVEL_S) if age_s <= RECENT_S else 0.0
-        signal.heard_t = sighting.t
+        signal.heard_t = max(signal.heard_t, sighting.t)
         signal.pool_mw, signal.pool_readings = signal.pool_mw + power_mw, signal.pool_readings + 1
         signal.level_mw, signal.level_readings = (
             keep * signal.level_mw + power_mw,

@@ -22,6 +22,7 @@ class Average:
 class SteadyLevels:
     beacons: dict[str, Average] = field(default_factory=dict)
     usual_db2: float = USUAL_DB2[1]
+    died: str | None = None  # the loudest beacon, if it fell silent while the others held steady
 
     @property
     def levels_dbm(self) -> dict[str, float]:
@@ -43,12 +44,16 @@ class SteadyLevels:
             rise = USUAL_FACTOR_IN_DOUBT if in_doubt else USUAL_FACTOR  # a ride is not to become usual
             factor = rise if square_db2 > self.usual_db2 else 1 / USUAL_FACTOR
             self.usual_db2 = min(max(self.usual_db2 * factor, least), most)
+        if self.died in levels_dbm:
+            self.died = None
         if changed:
             self.beacons = {}
         for name in [name for name in self.beacons if name not in levels_dbm]:
             average = self.beacons[name]
             average.missed += 1
             if average.missed > SCANS_MISSED or average.level_dbm < min(levels_dbm.values()):
+                if average.level_dbm == max(self.levels_dbm.values()):
+                    self.died = name
                 del self.beacons[name]
         for name, dbm in levels_dbm.items():
             average = self.beacons.setdefault(name, Average(dbm, 0))
