@@ -25,13 +25,14 @@ MOVING = Terms(0.7, 1.0, 4.0)  # on foot, or with a wearable that reports no ste
 # them scan after scan, unless those scans were lost.
 CHANGED = Terms(0.0, 1.0, 6.0)
 AFTER_ONE_CHANGE = Terms(5.0, 1.5, 5.0)
-STEADY = Terms(1.5, 2.0, 6.0)  # after several changes, or a drift too slow to count as one
+STEADY = Terms(1.25, 2.0, 6.0)  # after several changes, or a drift too slow to count as one
 UNCONFIRMED = Terms(0.5, 2.0, 5.0)  # the signals have never agreed with this place
 RIDE_S = 12.0  # two changes within this time, or one after a gap this long, may be a ride
 # Signals that have left those of the resting place are evidence too, up to a point. A beacon that came or
 # went is taken to have been, or to be, this far below the faintest.
 SHIFT_SIGMA_DB, MAX_SHIFT, BELOW_FAINTEST_DB = 8.5, 4.5, 3.0
 MAX_SHIFT_A_BEACON = 1.5  # one may have died
+SAME_SHIFT = 0.6
 STEADY_SHIFT = 0.5  # of it counts when the same signals are heard again
 # The chance of being wrong is one half at this total. One check by itself gives at most these log odds.
 EVEN_ODDS_AT, EVEN_ODDS_OF_ONE_CHECK, MOST_OF_ONE_CHECK = 6.0, 4.5, -1.0
@@ -63,30 +64,47 @@ class Disagreement:
     def lost(self) -> bool:
         return self.total >= LOST_AT
 
+    def is_at_rest(self, levels_dbm: dict[str, float]) -> bool:
+        """Whether these are the signals that agreed with this place before, so that no search is needed."""
+        if self.resting_dbm is None or self.rival or self.changed_t is not None:
+            return False
+        return _shift(self.resting_dbm, levels_dbm) < SAME_SHIFT
+
     def moving(self, better: float) -> None:
         """Take a check of someone whose particles move."""
         self.resting_dbm, self.ridden = None, False
         self._add(better, MOVING)
 
     def resting(
-        self, t: float, better: float, levels_dbm: dict[str, float], *, changed: bool, unseen: bool
+        self,
+        t: float,
+        better: float,
+        levels_dbm: dict[str, float],
+        *,
+        changed: bool,
+        unseen: bool,
+        other_floor: bool,
     ) -> None:
         """Take a check of someone who takes no steps. `unseen`: a ride could have gone unnoticed."""
         shift = _shift(self.resting_dbm, levels_dbm) if self.resting_dbm else 0.0
-        evidence = better + shift * (1.0 if changed else STEADY_SHIFT)
+        evidence = better + shift * (1.0 if changed or other_floor else STEADY_SHIFT)
         if changed:
             self.ridden |= unseen or (self.changed_t is not None and t - self.changed_t < RIDE_S)
             self.changed_t = t
             self._add(evidence, CHANGED)
             self.chance = max(self.chance, STIRRED_CHANCE)
             return
-        if self.resting_dbm is None:
+        if self.resting_dbm is None or other_floor:  # a lift changes the signals at one stroke
             self._add(evidence, UNCONFIRMED)
         elif self.changed_t is not None and not (self.ridden or unseen):
             self._add(evidence, AFTER_ONE_CHANGE)
         else:
             self._add(evidence, STEADY)
-        if evidence < 0 and not self.total and (self.resting_dbm is None or self.changed_t is not None):
+        if (
+            evidence < 0
+            and not (self.total or other_floor)
+            and (self.resting_dbm is None or self.changed_t is not None)
+        ):
             self.resting_dbm, self.changed_t, self.ridden = levels_dbm, None, False
 
     def _add(self, evidence: float, terms: Terms) -> None:

@@ -51,7 +51,7 @@ ERROR_M = {True: 10.0, False: 25.0}
 FINDING_S = 2.0  # after the first signals, each further scan restarts the search
 FINDING_CANDIDATES, CHECK_CANDIDATES = 4000, 200
 CHECK_EVERY_S = 2.0
-SURE_CHECK_EVERY_S = 4.0  # while there is no doubt, of a wearable that reports steps
+RESTING_CHECK_EVERY_S, SURE_CHECK_EVERY_S = 4.0, 4.5  # without steps; and walking, while there is no doubt
 # Without steps nothing else draws the particles from beside a beacon that stays silent. Its silence counts
 # as one piece of evidence in this long.
 SILENCE_S = 60.0
@@ -65,6 +65,7 @@ FOLLOWING_S = 12.0  # the search follows someone until their signals have held s
 WHEELED_MS = 1.0  # how fast they may be going
 WHEELED_BEFORE_NOTICED_M, ANYWHERE_M = 12.0, 1000.0
 NEGLIGIBLE_CHANCE = 0.02  # of being wrong
+FIRST_OUTSIDE = 0.15  # of someone who is first heard near an exit, before the signals are weighed
 SURELY_INSIDE = 0.1  # a chance of being outside
 UNCONFIRMED_OUTSIDE = 0.3  # how far it is believed that steps led outside, when the signals disagree
 UNHEARD_S = 30.0  # at rest, a longer silence of all beacons is more than a burst of lost packets
@@ -155,8 +156,10 @@ class Locator:
         news = self.signals.scan_is_over(t) and self._check(site)
         signal = self.signals.add(sighting)
         if self.signals.scan_readings == 1:
-            sure = self.has_steps and not (self._on_foot(t) and self.disagreement.total)
-            every_s = SURE_CHECK_EVERY_S if sure else CHECK_EVERY_S
+            sure = self._on_foot(t) and not self.disagreement.total
+            every_s = (
+                SURE_CHECK_EVERY_S if sure else RESTING_CHECK_EVERY_S if self._resting(t) else CHECK_EVERY_S
+            )
             self.unchecked = self._finding(t) or self.checked_t is None or t - self.checked_t >= every_s
         is_new, pool = signal.pooled_t is None, self.signals.take_pool(signal)
         if (on_floor := self._on_floor(site)) is None:
@@ -315,16 +318,25 @@ class Locator:
         """Hold the newest scan against the filter, if that is due. Returns whether there is news."""
         if not self.unchecked or (t := self.signals.scan_t) is None:
             return False
-        self.unchecked, resting = False, self._resting(t)
+        self.unchecked, resting, on_floor = False, self._resting(t), self._on_floor(site)
         levels_dbm, changed = self._levels_dbm(t)
+        if (
+            on_floor
+            and not (changed or self.following or self._rolls)
+            and self.disagreement.is_at_rest(levels_dbm)
+        ):
+            self.checked_t, self.wheeled = t, False
+            return False
         if not (levels_dbm := {name: dbm for name, dbm in levels_dbm.items() if name in site.beacons}):
             return False
         seconds, self.checked_t = 0.0 if self.checked_t is None else t - self.checked_t, t
-        on_floor = self._on_floor(site)
         search = Search(levels_dbm, site, self.gain, self.place, partial(self._max_silence, resting, changed))
         if on_floor is None or self._finding(t):
             self.found_t = t if self.found_t is None else self.found_t
-            self.following, self.placed_t = Region(search.loudest, ANYWHERE_M, 0.0) if resting else None, t
+            self.following, self.placed_t = (
+                Region(search.loudest, ANYWHERE_M, FIRST_OUTSIDE) if resting else None,
+                t,
+            )
             self._start_over(t, search, site)
             return True
         floor, cloud = on_floor
@@ -349,8 +361,10 @@ class Locator:
         found = search.look(self._seed(), CHECK_CANDIDATES, here.outside)
         better = found.log_likelihood - ours.log_likelihood
         if resting and not rolling:
-            unseen = seconds > RIDE_S or search.floor != floor  # a lift changes the signals at one stroke
-            disagreement.resting(t, better, levels_dbm, changed=changed, unseen=unseen)
+            unseen, other_floor = seconds > RIDE_S, search.floor != floor
+            disagreement.resting(
+                t, better, levels_dbm, changed=changed, unseen=unseen, other_floor=other_floor
+            )
         else:
             disagreement.moving(better)
         matters = disagreement.chance > NEGLIGIBLE_CHANCE
@@ -412,4 +426,4 @@ class Locator:
             cloud = np.hstack((cloud, kept))
             particles.normalise(cloud)
         self.place, self.cloud, self.room.moved_t = there.place, cloud, t
-        self.disagreement = Disagreement()
+        self.disagreement, self.steady.died = Disagreement(), None

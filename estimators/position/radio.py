@@ -103,6 +103,11 @@ def _rooms_at(frame: Array, rooms: Rooms, points: Array) -> NDArray[np.int64]:
     return numbers
 
 
+@compiled
+def _by_distance(places: Array, x: float, y: float) -> NDArray[np.intp]:
+    return np.argsort((places[:, 0] - x) ** 2 + (places[:, 1] - y) ** 2)
+
+
 def _decades(points: Array, place: tuple[float, float]) -> Array:
     return np.asarray(np.log10(((points - place) ** 2).sum(axis=1) + HEIGHT_M**2) / 2)
 
@@ -128,8 +133,8 @@ class RadioModel:
         self._raster = raster
         self._beacons = beacons
         self._maps: dict[str, SignalMap] = {}
-        self._names, self._numbers = list(beacons), {name: number for number, name in enumerate(beacons)}
-        self._places = np.array(list(beacons.values()), float).reshape(-1, 2)
+        self._names, self.numbers = list(beacons), {name: number for number, name in enumerate(beacons)}
+        self.places = np.array(list(beacons.values()), float).reshape(-1, 2)
         self._cells = {name: _cells(rows) for name, rows in survey.items() if name in beacons and len(rows)}
         self._slope, self._at_1_m, self._broad_db = DB_PER_DECADE, RSSI_AT_1_M_DBM, BROAD[1]
         self._plain_at_1_m = RSSI_AT_1_M_DBM  # with the default slope, for where the survey did not go
@@ -139,14 +144,7 @@ class RadioModel:
 
     def nearest(self, x: float, y: float, count: int) -> list[str]:
         """The names of that many beacons, the nearest first."""
-        order = np.hypot(self._places[:, 0] - x, self._places[:, 1] - y).argsort(kind="stable")
-        return [self._names[number] for number in order[:count].tolist()]
-
-    def places_without(self, names: list[str]) -> Array:
-        """Those of the other beacons."""
-        others = np.ones(len(self._places), bool)
-        others[[self._numbers[name] for name in names if name in self._numbers]] = False
-        return self._places[others]
+        return [self._names[number] for number in _by_distance(self.places, x, y)[:count].tolist()]
 
     def _walls_db(self, name: str, points: Array) -> Array:
         return _wall_loss(self._raster.frame, self._raster.partitions, *self._beacons[name], points)

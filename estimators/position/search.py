@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy import float32
+from numpy.typing import NDArray
 
 from estimators.compiled import vectorised
 from estimators.position import particles
@@ -74,7 +75,7 @@ def _by_plan(
     """Weigh places by where people go. `outside` is the chance that the wearer was outside before."""
     indoors = 1 + outside * (BACK_INDOORS - 1)
     free = BEYOND_EXIT + outside * (1 - BEYOND_EXIT) if has_exit else IN_NO_ROOM
-    barred = BARRED + outside * STILL_OUTSIDE_BARRED
+    barred = STILL_OUTSIDE_BARRED if outside > 0.5 else BARRED
     for i in range(places.shape[1]):
         is_free = ground_at(frame, ground, places[X, i], places[Y, i]) == FREE
         if room_number(frame, rooms, places[X, i], places[Y, i]):
@@ -160,19 +161,27 @@ def _add_silent(places: Array32, faintest_dbm: float, most: float, law: Array, g
 
 
 @vectorised
-def _add_unheard(places: Array32, loudest_x: float, loudest_y: float, beacons: Array) -> None:
-    """Charge each place for lying much nearer to one of these beacons than to the loudest."""
+def _squares(places: Array32, x: float, y: float, least: Row) -> None:
+    for i in range(len(least)):
+        east, north = places[X, i] - float32(x), places[Y, i] - float32(y)
+        square = east * east + north * north + float32(NEAR_M**2)
+        least[i] = square if square < least[i] else least[i]
+
+
+@vectorised
+def _add_unheard(
+    places: Array32, loudest_x: float, loudest_y: float, beacons: Array, known: NDArray[np.int64]
+) -> None:
+    """Charge each place for lying much nearer to a beacon than to the loudest, but for the `known` ones."""
     count = places.shape[1]
-    loudest = (places[X] - float32(loudest_x)) ** 2 + (places[Y] - float32(loudest_y)) ** 2
-    nearest = loudest.copy()
+    loudest, nearest = np.full(count, 1e30, np.float32), np.full(count, 1e30, np.float32)
+    _squares(places, loudest_x, loudest_y, loudest)
+    _squares(places, loudest_x, loudest_y, nearest)
     for beacon in range(len(beacons)):
-        x, y = float32(beacons[beacon, 0]), float32(beacons[beacon, 1])
-        for i in range(count):
-            square = (places[X, i] - x) * (places[X, i] - x) + (places[Y, i] - y) * (places[Y, i] - y)
-            nearest[i] = square if square < nearest[i] else nearest[i]
+        if beacon not in known:
+            _squares(places, beacons[beacon, 0], beacons[beacon, 1], nearest)
     for i in range(count):
-        ratio = (loudest[i] + float32(NEAR_M**2)) / (nearest[i] + float32(NEAR_M**2))
-        sigmas = log(ratio) * float32(1 / (2 * math.log(10) * NEARER_SIGMA_DECADES))
+        sigmas = log(loudest[i] / nearest[i]) * float32(1 / (2 * math.log(10) * NEARER_SIGMA_DECADES))
         places[_FIT, i] -= min(sigmas * sigmas * HALF, float32(MAX_NEARER_PENALTY))
 
 
@@ -252,7 +261,9 @@ class Search:
 
     def _silent_near(self, place: Place, count: int) -> dict[str, None]:
         assert place.floor is not None
-        nearest = self._site.radio(place.floor).nearest(place.x, place.y, count + len(self.levels_dbm))
+        nearest = self._site.radio(place.floor).nearest(
+            float(place.x), float(place.y), count + len(self.levels_dbm)
+        )
         return dict.fromkeys([name for name in nearest if name not in self.levels_dbm][:count])
 
     def _add_silent(self, places: Array32, floor: int, gain_db: float) -> None:
@@ -268,7 +279,8 @@ class Search:
             _add(places, level_dbm - gain_db, signal_map.law, signal_map.grid)
         _fit_gain(places, *doubts)
         self._add_silent(places, floor, gain_db)
-        others = self._site.radio(floor).places_without([*self.levels_dbm, *self._silent])
-        _add_unheard(places, float(self.loudest.x), float(self.loudest.y), others)
+        radio = self._site.radio(floor)
+        known = np.array([radio.numbers.get(name, -1) for name in (*self.levels_dbm, *self._silent)])
+        _add_unheard(places, float(self.loudest.x), float(self.loudest.y), radio.places, known)
         log_likelihood, miss_db = _weigh(places)
         return Verdict(log_likelihood, gain_db + miss_db, places)

@@ -40,6 +40,7 @@ class SteadyLevels:
                 for name, dbm in levels_dbm.items()
             ) / len(levels_dbm)
             changed = square_db2 > CHANGE_RATIO * self.usual_db2
+            self._note_death(levels_dbm)
             least, _, most = USUAL_DB2
             rise = USUAL_FACTOR_IN_DOUBT if in_doubt else USUAL_FACTOR  # a ride is not to become usual
             factor = rise if square_db2 > self.usual_db2 else 1 / USUAL_FACTOR
@@ -52,11 +53,19 @@ class SteadyLevels:
             average = self.beacons[name]
             average.missed += 1
             if average.missed > SCANS_MISSED or average.level_dbm < min(levels_dbm.values()):
-                if average.level_dbm == max(self.levels_dbm.values()):
-                    self.died = name
                 del self.beacons[name]
         for name, dbm in levels_dbm.items():
             average = self.beacons.setdefault(name, Average(dbm, 0))
             average.scans, average.missed = min(average.scans + 1, SCANS_AVERAGED), 0
             average.level_dbm += (dbm - average.level_dbm) / average.scans
         return changed
+
+    def _note_death(self, levels_dbm: dict[str, float]) -> None:
+        before = self.levels_dbm
+        loudest = max(before, key=before.__getitem__)
+        squares_db2 = [(dbm - before[name]) ** 2 for name, dbm in levels_dbm.items() if name in before]
+        others_held = len(squares_db2) > 1 and sum(squares_db2) < CHANGE_RATIO * self.usual_db2 * len(
+            squares_db2
+        )
+        if others_held and loudest not in levels_dbm and self.died is None:
+            self.died = loudest
