@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import get_args
 
 from estimators.activity import Minute
+from estimators.activity.minute import LIMBS
 from estimators.attitude import attitude_filter
 from estimators.falls import Fall
 from estimators.method import Method
@@ -155,7 +156,8 @@ class _Run:
             self.fixes = thinned(self.fixes + events.fixes)
             self._keep(events.minutes)
             progress(self._recording.fraction_read)
-        if self._recording.has_motion:  # a recording that ends is a wearable that goes silent
+        # A recording that ends is a wearable gone silent. On a limb, too many movements would then pass.
+        if self._recording.has_motion and self._tracker.profile.gait.worn not in LIMBS:
             falls = _without_place(self._tracker.falls.finish(self._tracker.profile.gait))
             self._tables.write_motion(Events(falls=falls))
             self.timeline.falls += [fall.t for fall in falls]

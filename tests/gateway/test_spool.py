@@ -36,7 +36,8 @@ def test_an_alarm_overtakes_the_backlog_and_a_batch_that_is_unanswered(tmp_path)
         spool.add(arrivals(*[b"old"] * 2000), {})
         unanswered = spool.batch()
         spool.add(arrivals(b"alarm", urgent=True), {})
-        assert payloads(urgent := spool.batch()) == [b"alarm"]
+        urgent = spool.batch()
+        assert payloads(urgent) == [b"alarm"]
         assert spool.batch() == urgent
         spool.acknowledge(urgent.id)
         assert spool.batch() == unanswered
