@@ -23,6 +23,8 @@ AT_EXIT_M, AT_EXIT = 2.5, (0.5, 0.42)
 OUTSIDE, MAYBE_OUTSIDE = (0.7, 0.3), (0.35, 0.15)
 # The position filter knows nothing of these. Each multiplies its odds of being outside.
 FADED_ODDS, OWN_BEDROOM_ODDS, OTHERS_BEDROOM_ODDS = 4.0, 0.3, 3.0
+# The filter can take faint signals for a room without a beacon. After a ride to a door, doubt stays.
+RIDDEN_PAST_CHANCE, RIDDEN_PAST_MS = 0.05, 90_000
 # Off every room, between rooms and this far from an exit, is a passage that nobody has drawn.
 DOORSTEP_M = 6.0
 
@@ -99,6 +101,7 @@ class WayOut:
     outside: float  # the chance of being outside the building
     outside_ms: int | None  # since when that has been likely
     maybe_outside_ms: int | None  # and since when it has been possible
+    ridden_past_ms: int | None  # when they were last wheeled within reach of it
     # An earlier distance, and the speed towards the exit since the one before that.
     earlier_ms: int
     earlier_m: float
@@ -137,7 +140,7 @@ class Exits:
     def _way_out(self, evidence: Evidence, distance_m: float, way: Exit, landmarks: Landmarks) -> WayOut:
         spot, moving = evidence.spot, evidence.walking or evidence.wheeled
         last = self.way_out or WayOut(
-            way.name, distance_m, False, 0, 0, None, None, spot.time_ms, distance_m, 0
+            way.name, distance_m, False, 0, 0, None, None, None, spot.time_ms, distance_m, 0
         )
         if (elapsed_ms := spot.time_ms - last.earlier_ms) >= HEADING_OVER_MS:
             speed_m_s = round((last.earlier_m - distance_m) * 1000 / elapsed_ms, 2)
@@ -148,6 +151,13 @@ class Exits:
         elif moving and last.approach_m_s >= HEADING_M_S:
             heading = "approaching" if evidence.walking else "wheeled towards"
         reachable = chance_within(REACH_M[heading], distance_m, spot.radius_m)
+        ridden_past_ms = spot.time_ms if evidence.wheeled and reachable >= 0.5 else last.ridden_past_ms
+        if (
+            evidence.fading
+            and not evidence.walking
+            and spot.time_ms - (ridden_past_ms or 0) <= RIDDEN_PAST_MS
+        ):
+            evidence = evidence._replace(outside=max(evidence.outside, RIDDEN_PAST_CHANCE))
         outside = _outside_chance(
             evidence, distance_m <= DOORSTEP_M or last.outside_ms is not None, landmarks
         )
@@ -163,6 +173,7 @@ class Exits:
             round(outside, 3),
             since_ms(last.outside_ms, OUTSIDE),
             since_ms(last.maybe_outside_ms, MAYBE_OUTSIDE),
+            ridden_past_ms,
             last.earlier_ms,
             round(last.earlier_m, 2),
             last.approach_m_s,
