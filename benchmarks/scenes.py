@@ -144,7 +144,8 @@ class Scene:
         end = end or self.spot_in(room)
         line = shapely.LineString([self.place, *self.building.route(self.room, room, end)])
         self.room, self._pose_db = room, {}
-        return [*(line.interpolate(m).coords[0] for m in np.arange(first_m, line.length, then_m)), end]
+        points = [line.interpolate(m) for m in np.arange(first_m, line.length, then_m)]
+        return [*((point.x, point.y) for point in points), end]
 
     def heard(self, place: Point) -> list[tuple[str, float]]:
         radio, spot = self._radio, (round(place[0] / SPOT_M), round(place[1] / SPOT_M))

@@ -24,6 +24,7 @@ MOVING = Terms(0.7, 1.0, 4.0)  # on foot, or with a wearable that reports no ste
 # Turning over in bed shifts the signals as a move of a few metres would, but at one stroke. A ride shifts
 # them scan after scan, unless those scans were lost.
 CHANGED = Terms(0.0, 1.0, 6.0)
+CHANGED_UNSEEN = Terms(0.0, 1.0, LOST_AT)  # this scan may be the last, on the way out of range
 AFTER_ONE_CHANGE = Terms(5.0, 1.5, 5.0)
 STEADY = Terms(1.25, 2.0, 6.0)  # after several changes, or a drift too slow to count as one
 UNCONFIRMED = Terms(0.5, 2.0, 5.0)  # the signals have never agreed with this place
@@ -91,7 +92,7 @@ class Disagreement:
         if changed:
             self.ridden |= unseen or (self.changed_t is not None and t - self.changed_t < RIDE_S)
             self.changed_t = t
-            self._add(evidence, CHANGED)
+            self._add(evidence, CHANGED_UNSEEN if unseen else CHANGED)
             self.chance = max(self.chance, STIRRED_CHANCE)
             return
         if self.resting_dbm is None or other_floor:  # a lift changes the signals at one stroke

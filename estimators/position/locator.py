@@ -23,7 +23,7 @@ from estimators.position.gain import Gain
 from estimators.position.particles import VX, VY, WEIGHT
 from estimators.position.room import RoomChoice
 from estimators.position.search import Region, Search, region_of
-from estimators.position.signals import Signals
+from estimators.position.signals import SPARSE_GAP_S, Signals
 from estimators.position.site import Site
 from estimators.position.steady import SteadyLevels
 from estimators.state import Array32
@@ -213,6 +213,8 @@ class Locator:
         if (rival := self.disagreement.rival) and self._in_doubt:
             apart_m = math.hypot(rival.place.x - place.x, rival.place.y - place.y)
             radius_m = max(radius_m, apart_m + rival.spread_m)
+        if self.wheeled and not self._rolls:
+            radius_m = max(radius_m, WHEELED_MS * SPARSE_GAP_S)  # the way that they go until the next scan
         heard_t = self.signals.scan_t
         if heard_t is not None and (self.stepped_t is None or heard_t > self.stepped_t + WALKING_S):
             unheard_s = t - heard_t - (0.0 if self.wheeled else UNHEARD_S)
@@ -376,7 +378,7 @@ class Locator:
             self._start_over(t, search, site, keep=not resting)
             return True
         if (arrived or self._on_foot(t)) and not disagreement.total:
-            self._learn_gain(ours.gain_db, here, site)
+            self._learn_gain(ours.gain_db, floor, here, site)
         return had_news or self._in_doubt
 
     def _levels_dbm(self, t: float) -> tuple[dict[str, float], bool]:
@@ -395,8 +397,8 @@ class Locator:
             return SILENCE_MOVING
         return SILENCE_STEADY if not changed and beacon in self.signals.beacons else SILENCE_RESTING
 
-    def _learn_gain(self, gain_db: float, where: Region, site: Site) -> None:
-        if where.outside < SURELY_INSIDE and not site.surveys.get(where.place.floor):
+    def _learn_gain(self, gain_db: float, floor: int, where: Region, site: Site) -> None:
+        if where.outside < SURELY_INSIDE and not site.radio(floor).surveyed:
             self.gain.learn(gain_db)
 
     def _start_over(
@@ -419,7 +421,7 @@ class Locator:
                 self.signals.take_pool(signal)
         there = region_of(cloud, search.floor, site)
         if learn:
-            self._learn_gain(found.gain_db, there, site)
+            self._learn_gain(found.gain_db, search.floor, there, site)
         if old is not None:
             kept = particles.resample(old, self._seed(), KEPT_PARTICLES)
             kept[WEIGHT] *= KEPT_WEIGHT

@@ -31,8 +31,9 @@ ROWS = ERRORS + 2 * SLOTS
 BIAS_RAD, BIAS_M = 0.125, 40.0
 SCALE_SIGMA, SCALE_M = 0.06, 50.0
 JITTER_M_PER_ROOT_M = 0.25
-# The chance that the plan is wrong, rather than the particle.
-THROUGH_WALL = 0.01
+# The chance that the plan is wrong, rather than the particle. A cloud that has just missed a door must
+# still get through, or the few particles that stopped short of the wall would take over.
+THROUGH_WALL = 0.1
 OFF_LIMITS_PER_M = 0.04
 
 SPEED_MS = (0.15, 1.3)  # without steps: from a wheelchair inched along to a brisk walk

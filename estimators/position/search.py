@@ -257,7 +257,7 @@ class Search:
         places = _some_of(cloud, cloud.shape[1])
         places[_GAIN] = cloud[particles.LEVEL]
         self._add_silent(places, floor, 0.0)
-        return places[_FIT]
+        return np.asarray(places[_FIT])
 
     def _silent_near(self, place: Place, count: int) -> dict[str, None]:
         assert place.floor is not None

@@ -53,6 +53,15 @@ def test_a_sleeper_stays_when_the_rooms_beacon_dies():
         assert {shown.fix.room for shown in scene.rest(120)} == {before}
 
 
+def test_one_faint_beacon_after_a_long_silence_is_enough_to_leave_the_bedroom():
+    scene = settled(0, FIRMWARE, "Room 4")
+    scene.tracker.reckoned(scene.t + 80, *vars(scene.tracker.reckoning).values(), 0, scene.site)
+    scene.deliver([Sighting(scene.t + 80, "1/Corridor A", -72)])
+    fix = scene.tracker.locator.fix(scene.t + 85, scene.site)
+    assert fix.wheeled
+    assert fix.outside > 0.5
+
+
 def test_a_lift_changes_the_floor():
     assert sum(recovery.lift(seed, FIRMWARE).fix.place.floor == 2 for seed in SEEDS) >= 10
 
