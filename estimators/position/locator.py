@@ -385,7 +385,8 @@ class Locator:
         """The signals to check, and whether they have just changed at rest."""
         if self._resting(t) and not self._finding(t):
             in_doubt = self.wheeled or self.disagreement.total > 0
-            changed = self.steady.add(self.signals.newest_dbm(t), in_doubt=in_doubt)
+            after_gap = self.checked_t is not None and t - self.checked_t > RIDE_S
+            changed = self.steady.add(self.signals.newest_dbm(t), in_doubt=in_doubt, after_gap=after_gap)
             return self.steady.levels_dbm, changed
         self.steady.beacons = {}
         return {name: signal.level_dbm for name, signal in self.signals.recent(t).items()}, False

@@ -33,7 +33,7 @@ LEVEL_FADING_DB = 2.5  # of a level averaged over some seconds
 # each counts only so far: see `Search`. Only a few are looked up in their maps. Of the others, one that is
 # much nearer than the loudest would nearly always have been the louder.
 SILENT_NEAR_LOUDEST, SILENT_NEAR_WEARER = 6, 2
-NEARER_SIGMA_DECADES, MAX_NEARER_PENALTY = 0.2, 6.0
+NEARER_SIGMA_DECADES, MAX_NEARER_PENALTY = 0.2, 12.0
 
 # Places on trial are an array with one column for each, and begin as a cloud does: x, y and weight.
 # Then come the sums over the beacons heard: precision, weighted miss, and log-likelihood. From those

@@ -28,7 +28,7 @@ class SteadyLevels:
     def levels_dbm(self) -> dict[str, float]:
         return {name: average.level_dbm for name, average in self.beacons.items()}
 
-    def add(self, levels_dbm: dict[str, float], *, in_doubt: bool) -> bool:
+    def add(self, levels_dbm: dict[str, float], *, in_doubt: bool, after_gap: bool) -> bool:
         """Take a scan. Returns whether the signals have changed, in which case the average starts anew."""
         changed = False
         if self.beacons:
@@ -40,6 +40,9 @@ class SteadyLevels:
                 for name, dbm in levels_dbm.items()
             ) / len(levels_dbm)
             changed = square_db2 > CHANGE_RATIO * self.usual_db2
+            changed |= self._several_vanished(levels_dbm) and (
+                after_gap or self.beacons.keys().isdisjoint(levels_dbm)
+            )
             self._note_death(levels_dbm)
             least, _, most = USUAL_DB2
             rise = USUAL_FACTOR_IN_DOUBT if in_doubt else USUAL_FACTOR  # a ride is not to become usual
@@ -59,6 +62,10 @@ class SteadyLevels:
             average.scans, average.missed = min(average.scans + 1, SCANS_AVERAGED), 0
             average.level_dbm += (dbm - average.level_dbm) / average.scans
         return changed
+
+    def _several_vanished(self, levels_dbm: dict[str, float]) -> bool:
+        faintest_dbm = min(levels_dbm.values())
+        return sum(dbm > faintest_dbm for name, dbm in self.levels_dbm.items() if name not in levels_dbm) > 1
 
     def _note_death(self, levels_dbm: dict[str, float]) -> None:
         before = self.levels_dbm
