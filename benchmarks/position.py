@@ -11,9 +11,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from benchmarks.figures import Figure, analysed, columns
-from stepward.analysis.setting import load_floor
+from estimators.position import Sighting
+from estimators.tracker import Tracker
+from gateway.files.recording import open_recording
+from stepward.analysis.setting import load_floor, site_of
 
 Errors = NDArray[np.float64]  # rows of error and radius, in metres
+SCAN_S, SCAN_EVERY_S = 0.5, 5.0
 
 
 def _errors(track: NDArray[np.float64], truth: NDArray[np.float64]) -> Errors:
@@ -60,6 +64,23 @@ def _centroid(folder: Path) -> dict[str, Errors]:
     return found
 
 
+def _as_firmware(folder: Path) -> dict[str, Errors]:
+    """The tag as a resting wearable would report it: no steps, and the loudest four beacons every 5 s."""
+    found = {}
+    for name, truth in _truth(folder).items():
+        path = folder / f"{name}.rssi.csv.gz"
+        with open_recording(path) as recording:
+            site = site_of(recording, ("walls", "rssi"))
+        heard, tracker, track = pd.read_csv(path).query("rssi < 0"), Tracker.begin(), []
+        for t in np.arange(SCAN_S, truth[-1, 0], SCAN_EVERY_S).tolist():
+            loudest = heard[heard.t.between(t - SCAN_S, t)].groupby("beacon").rssi.max().nlargest(4)
+            events = tracker.reckoned(t, 0, 0, 0, site)
+            events += tracker.sightings([Sighting(t, str(b), float(dbm)) for b, dbm in loudest.items()], site)
+            track += [(fix.t, fix.place.x, fix.place.y, fix.radius_m) for fix in events.fixes]
+        found[name] = _errors(np.array(track), truth)
+    return found
+
+
 def _pool(errors: dict[str, Errors], prefix: str = "") -> Errors:
     return np.vstack([rows for name, rows in errors.items() if name.startswith(prefix)])
 
@@ -96,6 +117,11 @@ def figures(data: Path) -> list[Figure]:
             Figure(office.name, f"{kind}: mean error", "m", *errors, "weighted centroid", at_most=target)
         )
         found.append(_inside(office.name, f"{kind}: ", _pool(tracked, kind)))
+    thinned = _as_firmware(office)
+    for kind in ("moving", "still"):
+        label = f"{kind}, four beacons every 5 s: "
+        found.append(Figure(office.name, f"{label}mean error", "m", _mean(thinned, kind)))
+        found.append(_inside(office.name, label, _pool(thinned, kind)))
     unsurveyed = _without_survey(office)
     for kind in ("moving", "still"):
         errors = (_mean(unsurveyed, kind), _mean(centroid, kind))

@@ -61,7 +61,7 @@ SILENCE_MOVING, SILENCE_RESTING, SILENCE_STEADY = 1.5, 3.0, 6.0
 # After a walk or a ride, signals refine the place for this long. Later changes come from turning over,
 # or else from being wheeled, which is for the search to tell.
 REFINING_S = 15.0
-FOLLOWING_S = 12.0  # the search follows someone until their signals have held steady for this long
+FOLLOWING_S = 22.0  # the search follows someone until their signals have held steady for this long
 WHEELED_MS = 1.0  # how fast they may be going
 WHEELED_BEFORE_NOTICED_M, ANYWHERE_M = 12.0, 1000.0
 NEGLIGIBLE_CHANCE = 0.02  # of being wrong
