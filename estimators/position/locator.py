@@ -73,7 +73,7 @@ KEPT_PARTICLES, KEPT_WEIGHT = PARTICLES // 4, 0.05  # of the old cloud, in case 
 
 # From the circle that holds 90 % of the particles to one that holds the truth as often: a factor and
 # metres to add, by whether steps are reported. Dead reckoning has heavier tails than its model.
-RADIUS = {True: (1.35, 0.2), False: (0.88, 0.5)}
+RADIUS = {True: (1.35, 0.2), False: (0.93, 0.5)}
 MIN_RADIUS_M = 1.2  # hours at rest thin the cloud to a few particles, which is no added certainty
 # The radius of plain dead reckoning, from walks through a shopping centre.
 RECKONED_RADIUS_M, RECKONED_RADIUS_PER_M = 1.0, 0.22
