@@ -91,9 +91,8 @@ class Ward:
             for alert in alerts.open_now(db):
                 ends_s = [event.span_s()[2] for event in self._scripted if event.explains(alert)]
                 alerts.acknowledge(db, alert.id, "nurse", now_ms)
-                if RULES[alert.kind].care and world.time_s >= max(
-                    ends_s, default=alert.raised_ms / 1000 + NURSE_S
-                ):
+                over = world.time_s >= max(ends_s, default=alert.raised_ms / 1000 + NURSE_S)
+                if RULES[alert.kind].care and over and (alert.ended_ms or not ends_s):
                     alerts.resolve(db, alert.id, "nurse", "real" if ends_s else "false", None, now_ms)
 
 
@@ -108,7 +107,7 @@ def week(residents: int, days: int, seed: int) -> Iterator[str]:
     # The gateway loses its network on the first day, with a fall meanwhile, and its power on the last.
     offline_s, unpowered_s, beacon_s = at_s(0, 23), at_s(days - 1, 23.4), at_s(0, 14)
     incidents[people[0]].append(Incident("fall", offline_s + 300))
-    declining, decline_s = chance.sample(people, DECLINING), at_s(1, 0)
+    declining, decline_s = chance.sample([who for who in people if not who.wheelchair], DECLINING), at_s(1, 0)
     vigour = dict.fromkeys(declining, lambda time_s: 1 - DECLINE * (time_s >= decline_s))
     script = Script(people, Routine, cast.FAULTS, incidents, vigour)
     scripted = [

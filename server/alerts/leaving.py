@@ -25,7 +25,8 @@ OUTSIDE, MAYBE_OUTSIDE = (0.7, 0.3), (0.35, 0.15)
 FADED_ODDS, OWN_BEDROOM_ODDS, OTHERS_BEDROOM_ODDS = 4.0, 0.3, 3.0
 # The filter can take faint signals for a room without a beacon. After a ride to a door, doubt stays.
 RIDDEN_PAST_CHANCE, RIDDEN_PAST_MS = 0.05, 90_000
-# Off every room, between rooms and this far from an exit, is a passage that nobody has drawn.
+# Further from an exit, a place off every room is outside only if its whole circle is. Otherwise it is a
+# passage that nobody has drawn, or an error.
 DOORSTEP_M = 6.0
 
 # How far from a door somebody may be last heard, and still be through it before the next report is missed.
@@ -35,6 +36,7 @@ HEADING_M_S = 0.2  # slower than this, the distance to a door says nothing of th
 HEADING_OVER_MS = 4_000
 
 FADED_DB = 8.0  # an outer wall or door takes about this much
+JUST_FADED_MS = 20_000
 # Over which the loudest signal is averaged. What is usual sinks slowly, so that a fade is remembered.
 RECENT_MS, USUAL_RISING_MS, USUAL_SINKING_MS = 4_000, 60_000, 300_000
 
@@ -61,21 +63,27 @@ class SignalLevel:
     time_ms: int
     recent_dbm: float
     usual_dbm: float
+    faded_ms: int | None = None  # since when the one has been well below the other
 
     @property
     def fading(self) -> bool:
-        return self.usual_dbm - self.recent_dbm >= FADED_DB
+        return self.faded_ms is not None
+
+    @property
+    def just_faded(self) -> bool:
+        return self.faded_ms is not None and self.time_ms - self.faded_ms <= JUST_FADED_MS
 
     def then(self, time_ms: int, rssi_dbm: float) -> Self:
         def averaged(before_dbm: float, over_ms: int) -> float:
             share = 1 - math.exp(-max(time_ms - self.time_ms, 0) / over_ms)
             return round(before_dbm + share * (rssi_dbm - before_dbm), 1)
 
-        return type(self)(
-            time_ms,
-            averaged(self.recent_dbm, RECENT_MS),
-            averaged(self.usual_dbm, USUAL_RISING_MS if rssi_dbm > self.usual_dbm else USUAL_SINKING_MS),
+        recent_dbm = averaged(self.recent_dbm, RECENT_MS)
+        usual_dbm = averaged(
+            self.usual_dbm, USUAL_RISING_MS if rssi_dbm > self.usual_dbm else USUAL_SINKING_MS
         )
+        faded_ms = (self.faded_ms or time_ms) if usual_dbm - recent_dbm >= FADED_DB else None
+        return type(self)(time_ms, recent_dbm, usual_dbm, faded_ms)
 
 
 class Evidence(NamedTuple):
@@ -97,6 +105,7 @@ class WayOut:
     name: str
     distance_m: float
     moving: bool
+    in_garden: bool
     reachable: float  # the chance of being near enough to slip through it unheard
     outside: float  # the chance of being outside the building
     outside_ms: int | None  # since when that has been likely
@@ -140,7 +149,7 @@ class Exits:
     def _way_out(self, evidence: Evidence, distance_m: float, way: Exit, landmarks: Landmarks) -> WayOut:
         spot, moving = evidence.spot, evidence.walking or evidence.wheeled
         last = self.way_out or WayOut(
-            way.name, distance_m, False, 0, 0, None, None, None, spot.time_ms, distance_m, 0
+            way.name, distance_m, False, False, 0, 0, None, None, None, spot.time_ms, distance_m, 0
         )
         if (elapsed_ms := spot.time_ms - last.earlier_ms) >= HEADING_OVER_MS:
             speed_m_s = round((last.earlier_m - distance_m) * 1000 / elapsed_ms, 2)
@@ -159,7 +168,7 @@ class Exits:
         ):
             evidence = evidence._replace(outside=max(evidence.outside, RIDDEN_PAST_CHANCE))
         outside = _outside_chance(
-            evidence, distance_m <= DOORSTEP_M or last.outside_ms is not None, landmarks
+            evidence, distance_m <= DOORSTEP_M + spot.radius_m or last.outside_ms is not None, landmarks
         )
 
         def since_ms(before_ms: int | None, chances: tuple[float, float]) -> int | None:
@@ -169,6 +178,7 @@ class Exits:
             last.name if last.outside_ms else way.name,
             round(distance_m, 2),
             moving,
+            landmarks.uses.get(spot.room_id) == "outdoors",
             round(reachable * (moving or _opens_from(way, spot)), 3),
             round(outside, 3),
             since_ms(last.outside_ms, OUTSIDE),
@@ -184,7 +194,7 @@ def _outside_chance(evidence: Evidence, by_an_exit: bool, landmarks: Landmarks) 
     spot, chance = evidence.spot, evidence.outside
     if spot.room_id is None:
         beyond_m = landmarks.outlines[spot.floor_id].distance(shapely.Point(spot.x, spot.y))
-        if not beyond_m and not by_an_exit:
+        if beyond_m < spot.radius_m and not by_an_exit:
             return 0.0
         chance = max(chance, 1 - chance_within(0, beyond_m, spot.radius_m) if beyond_m else 0)
     factor = FADED_ODDS if evidence.fading else 1.0

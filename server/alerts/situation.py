@@ -26,7 +26,7 @@ ROOM_PATIENCE_MS = {False: 10_000, True: 300_000}
 UNSEEN_MS = 300_000
 
 MOVING_MS = 6_000  # after a step, or after being wheeled
-SIGNAL_LOST_MS = 12_000  # two reports at rest without a beacon
+SIGNAL_LOST_MS = 4_000  # from one report without a beacon to the next
 
 # Somebody may be in bed within the position's radius of it, held between these.
 BED_WITHIN_M = (1.5, 6.0)
@@ -78,6 +78,7 @@ class Situation:
     _rest: Spot | None = None  # where the resident has settled
     _set_off_ms: int = 0
     _wheeled_ms: int = 0
+    _no_beacon_ms: int | None = None  # the first report since the last beacon was heard
     _upright: bool = False
     _unmeasured_ms: int | None = None  # the first report since the last measured minute
     _recent_steps: int = 0
@@ -99,9 +100,9 @@ class Situation:
     @property
     def lost_ms(self) -> int:
         """When anything last told where the resident is. Reports without steps or beacons do not."""
-        if self.signal is None or self.time_ms - self.signal.time_ms <= SIGNAL_LOST_MS:
+        if self._no_beacon_ms is None or self.time_ms - self._no_beacon_ms < SIGNAL_LOST_MS:
             return self.time_ms
-        return max(self.signal.time_ms, self.stepped_ms or 0)
+        return max(self._no_beacon_ms, self.stepped_ms or 0)
 
     def may_be_in_bed(self, spot: Spot | None, bedroom_id: int | None, landmarks: Landmarks) -> bool:
         """By that position alone, settled or not. Where no bed is known, anywhere may be one."""
@@ -112,11 +113,13 @@ class Situation:
     def heard(self, rssi_dbm: float) -> None:
         """The loudest beacon since the last call."""
         before = self.signal or SignalLevel(self.time_ms, rssi_dbm, rssi_dbm)
-        self.signal = before.then(self.time_ms, rssi_dbm)
+        self.signal, self._no_beacon_ms = before.then(self.time_ms, rssi_dbm), None
 
     def reported(self, time_ms: int, steps: int) -> None:
         """`steps` are those since the last report."""
         unseen, self.time_ms = time_ms - self.time_ms > UNSEEN_MS, max(self.time_ms, time_ms)
+        if self.signal and self.time_ms > self.signal.time_ms + SIGNAL_LOST_MS:
+            self._no_beacon_ms = self._no_beacon_ms or self.time_ms
         if self.still_until_ms is not None and (unseen or self._unmeasured_ms is None):
             self._unmeasured_ms = self.time_ms
         if not steps:

@@ -1,6 +1,6 @@
 """Heard outside, or unheard since being near a way out. Weaker evidence needs a longer silence."""
 
-from server.alerts.leaving import WayOut
+from server.alerts.leaving import HEADING_M_S, WayOut
 from server.alerts.rule import Finding, Rule, Setting
 from server.alerts.situation import Situation
 
@@ -30,15 +30,17 @@ def check(situation: Situation, setting: Setting, now_ms: int) -> Finding | None
 
 def _last_heard(situation: Situation, way: WayOut) -> tuple[str, int] | None:
     """In words, and how many seconds the silence must outlast the rule's. None if it is not about leaving."""
-    fading = situation.signal is not None and situation.signal.fading
+    fading = situation.signal is not None and situation.signal.just_faded
     if way.moving and fading and way.reachable >= LIKELY and way.outside >= LIKELY:
         return f"passing {way.name}, with the signal fading", 0
     if way.reachable >= (POSSIBLE if fading else LIKELY):
         return f"{'moving towards' if way.moving and way.approach_m_s > 0 else 'near'} {way.name}", LIKELY_S
-    if situation.stay is not None and situation.stay.use == "outdoors":
+    if way.in_garden:
         return None
     where = f"{'on the move, ' * way.moving}{way.distance_m:.0f} m from {way.name}"
-    unsettled = (way.moving or fading) and way.distance_m <= WITHIN_A_DROP_M
+    unsettled = (
+        (way.moving or fading) and way.distance_m <= WITHIN_A_DROP_M and way.approach_m_s > -HEADING_M_S
+    )
     # A wearable that still reports, but hears no beacon, has not merely lost its reception.
     if situation.lost_ms < situation.time_ms and (unsettled or way.distance_m <= NEXT_DOOR_M):
         return where, LIKELY_S
