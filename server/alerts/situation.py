@@ -26,7 +26,7 @@ ROOM_PATIENCE_MS = {False: 10_000, True: 300_000}
 UNSEEN_MS = 300_000
 
 MOVING_MS = 6_000  # after a step, or after being wheeled
-SIGNAL_LOST_MS = 4_000  # from one report without a beacon to the next
+SIGNAL_LOST_REPORTS, REPORTS_APART_MS = 4, 4_000  # in a row without a beacon; fewer may be lost sightings
 
 # Somebody may be in bed within the position's radius of it, held between these.
 BED_WITHIN_M = (1.5, 6.0)
@@ -78,7 +78,10 @@ class Situation:
     _rest: Spot | None = None  # where the resident has settled
     _set_off_ms: int = 0
     _wheeled_ms: int = 0
-    _no_beacon_ms: int | None = None  # the first report since the last beacon was heard
+    # The reports since a beacon was last heard: the first, the latest, and how many.
+    _no_beacon_ms: int | None = None
+    _counted_ms: int | None = None
+    _no_beacon_reports: int = 0
     _upright: bool = False
     _unmeasured_ms: int | None = None  # the first report since the last measured minute
     _recent_steps: int = 0
@@ -100,7 +103,7 @@ class Situation:
     @property
     def lost_ms(self) -> int:
         """When anything last told where the resident is. Reports without steps or beacons do not."""
-        if self._no_beacon_ms is None or self.time_ms - self._no_beacon_ms < SIGNAL_LOST_MS:
+        if self._no_beacon_ms is None or self._no_beacon_reports < SIGNAL_LOST_REPORTS:
             return self.time_ms
         return max(self._no_beacon_ms, self.stepped_ms or 0)
 
@@ -113,13 +116,15 @@ class Situation:
     def heard(self, rssi_dbm: float) -> None:
         """The loudest beacon since the last call."""
         before = self.signal or SignalLevel(self.time_ms, rssi_dbm, rssi_dbm)
-        self.signal, self._no_beacon_ms = before.then(self.time_ms, rssi_dbm), None
+        self.signal = before.then(self.time_ms, rssi_dbm)
+        self._no_beacon_ms, self._counted_ms, self._no_beacon_reports = None, None, 0
 
     def reported(self, time_ms: int, steps: int) -> None:
         """`steps` are those since the last report."""
         unseen, self.time_ms = time_ms - self.time_ms > UNSEEN_MS, max(self.time_ms, time_ms)
-        if self.signal and self.time_ms > self.signal.time_ms + SIGNAL_LOST_MS:
-            self._no_beacon_ms = self._no_beacon_ms or self.time_ms
+        if self.signal and self.time_ms - (self._counted_ms or self.signal.time_ms) >= REPORTS_APART_MS:
+            self._no_beacon_ms, self._counted_ms = self._no_beacon_ms or self.time_ms, self.time_ms
+            self._no_beacon_reports += 1
         if self.still_until_ms is not None and (unseen or self._unmeasured_ms is None):
             self._unmeasured_ms = self.time_ms
         if not steps:

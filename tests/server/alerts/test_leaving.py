@@ -150,3 +150,13 @@ def test_a_fading_signal_shortens_the_wait(landmarks):
         return left_home.check(situation, Setting(after_s=15), 20_000).after_s
 
     assert wait_s(-80) == 15 < wait_s(-55)
+
+
+def test_lost_sightings_around_a_drop_in_reception_are_not_leaving(landmarks):
+    situation = Situation(1, 0, 0)
+    for time_s in (*range(5, 100, 5), 145, 150):
+        situation.reported(time_s * 1000, 0)
+        if time_s < 90 or time_s == 150:
+            situation.heard(-60)
+        situation.located(spot(landmarks, time_s, 16, 5.5), 0, False, None, landmarks)
+        assert left_home.check(situation, Setting(after_s=15), situation.time_ms) is None
