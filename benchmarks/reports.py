@@ -41,6 +41,7 @@ RESIDENTS, MODELS = 100, 3
 SHORT, LONG = 90, 365  # days
 TIMES = 200
 LIVED_MS = round(cast.at_s(0, 0) * 1000)  # when the simulated day began
+STILL_EVERY_MS, STEP_S = 30_000, 20
 READINGS = {schema.minutes: "start_ms", schema.positions: "time_ms"}
 
 

@@ -101,13 +101,19 @@ def record_past(
 
 def is_covered(db: Connection, rule: Rule, subject: Subject, finding: Finding, known_ms: int) -> bool:
     """Whether an alert of another kind tells of it."""
-    # Once somebody has been there and resolved the other alert, this rule's time starts again.
-    seen_ms = known_ms - (finding.after_s or 0) * 1000
+
+    def covers(other: Record) -> bool:
+        if other.resolved_ms is not None:  # somebody has been there, so this rule's time starts again
+            return bool(other.resolved_ms > known_ms - (finding.after_s or 0) * 1000)
+        # Somebody who fell may still lie there. Any other cause that has ended says nothing of later.
+        return (
+            other.ended_ms is None
+            or other.kind == "fall"
+            or known_ms - other.ended_ms <= SAME_EPISODE_MS[True]
+        )
+
     others = alerts.reaching(db, subject, rule.covered_by, finding.since_ms - SAME_EPISODE_MS[True])
-    return any(
-        other.since_ms <= known_ms and (other.resolved_ms is None or other.resolved_ms > seen_ms)
-        for other in others
-    )
+    return any(other.since_ms <= known_ms and covers(other) for other in others)
 
 
 def end(db: Connection, kind: str, subject: str, time_ms: int, now_ms: int, why: str | None = None) -> None:

@@ -131,7 +131,7 @@ class _Round:
 
     def _end_unwatched(self) -> None:
         """Their alerts stay open, but nothing more can be said of the cause."""
-        for subject, kind, away, has_none in self._db.execute(_OF_RESIDENTS, {"now": self._now_ms}):
+        for subject, kind, away, has_none, *_ in self._db.execute(_OF_RESIDENTS, {"now": self._now_ms}):
             if has_none:
                 self._end(subject, kind, "The wearable was taken back.")
             elif bool(away) != RULES[kind].while_away:

@@ -43,6 +43,18 @@ def test_too_long_in_the_bathroom_is_one_alert_whose_timer_survives_a_restart(da
     assert alert.ended_ms > entered_ms + 50 * 60_000
 
 
+def test_an_open_alert_whose_cause_has_ended_hides_no_later_one(ward):
+    ward.choose("bathroom", after_s=60)
+    ward.choose("no_movement", after_s=300)
+    ward.walk(TOILET)
+    ward.wait(2)
+    ward.acknowledge()
+    ward.walk(HALL)
+    ward.ada.counts = 0
+    ward.wait(8)
+    assert ward.kinds() == ["bathroom", "no_movement"]
+
+
 def test_a_resident_has_their_own_time_on_top_of_the_homes(ward):
     ward.choose("bathroom", None, after_s=120, enabled=False)
     ward.walk(TOILET)

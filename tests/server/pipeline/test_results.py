@@ -46,9 +46,7 @@ def test_a_summary_wearables_square_arrives_as_sent(any_home):
         for p in packets
         if isinstance(p.body, bodies.Summary)
     ]
-    moves = [
-        now for before, now in zip([(0, 0, 0), *sent], sent, strict=False) if now[1:] != before[1:]
-    ]
+    moves = [now for before, now in zip([(0, 0, 0), *sent], sent, strict=False) if now[1:] != before[1:]]
     assert [(ms(p["time"]), p["x"], p["y"]) for p in any_home.track(resident, BOOT)] == moves
     assert len(moves) > 50
     assert max(x for _, x, _ in moves) == max(y for _, _, y in moves) == 10
