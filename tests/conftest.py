@@ -26,6 +26,20 @@ POSTGRES = os.environ.get("TEST_POSTGRES_URL", "postgresql:///postgres")
 NATS = os.environ.get("TEST_NATS_URL", "nats://127.0.0.1:4222")
 
 
+# These start whole processes or a browser, and take most of the time. `-m "not slow"` leaves them out.
+SLOW = (
+    *("deploy/", "faults/", "server/web/", "server/test_cluster.py", "server/api/test_generated_requests.py"),
+    *("stepward/test_commands.py", "stepward/test_replay.py"),
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.removeprefix("tests/").startswith(SLOW):
+            item.add_marker("slow")
+
+
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail where a missing service would skip a test")
 

@@ -108,9 +108,11 @@ class Situation:
         return max(self._no_beacon_ms, self.stepped_ms or 0)
 
     def may_be_in_bed(self, spot: Spot | None, bedroom_id: int | None, landmarks: Landmarks) -> bool:
-        """By that position alone, settled or not. Where no bed is known, anywhere may be one."""
-        if spot is None or spot.floor_id is None or not (bedroom_id or landmarks.beds):
+        """By that position alone. Where no bed is known, any living room may have one."""
+        if spot is None or spot.floor_id is None:
             return True
+        if not (bedroom_id or landmarks.beds):
+            return landmarks.uses.get(spot.room_id, "living") == "living"
         return self._from_bed_m(spot, bedroom_id, landmarks) <= self._bed_within_m(spot)
 
     def heard(self, rssi_dbm: float) -> None:

@@ -9,7 +9,7 @@ from stepward.simulator.people import footsteps
 from stepward.simulator.sampling import SamplesWearable
 from stepward.simulator.wearables import Sensors
 from tests.kit.home import heard
-from tests.kit.ward import floor_plan
+from tests.kit.ward import BED, floor_plan
 
 
 @pytest.mark.parametrize("kind", ["fall", "lying_still"])
@@ -41,3 +41,18 @@ def test_going_down_in_the_hall_is_one_alert_with_its_evidence(home, kind):
             pytest.approx(85, abs=5),
         )
         assert [0, impact["peak_g"]] in impact["trace"]
+
+
+@pytest.mark.parametrize(("place", "kinds"), [((15, 3), ["fall"]), (BED, [])], ids=["hall", "bed"])
+def test_upright_then_a_long_gap_then_lying_is_a_fall_only_where_nobody_lies(home, place, kinds):
+    floor = home.post("/floors", name="Ground", plan=floor_plan())
+    home.admit(worn="waist", forward="+y", start={"floor_id": floor["id"], "x": place[0], "y": place[1]})
+    boot_ms, frames = now_ms() - 60_000, []
+    wearable = SamplesWearable("", 0, 0.5, Sensors(), random.Random(0))
+    for tick in range(250):
+        if tick == 100:
+            wearable.fall(24)
+        sent = wearable.packets(tick * 0.24, [])
+        frames += [heard(boot_ms, p.ticks_ms, p.body) for p in sent if not 80 < tick < 150]
+    home.send(*frames)
+    assert [alert["kind"] for alert in home.items("/alerts")] == kinds
