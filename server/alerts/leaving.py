@@ -23,6 +23,8 @@ AT_EXIT_M, AT_EXIT = 2.5, (0.5, 0.42)
 OUTSIDE, MAYBE_OUTSIDE = (0.7, 0.3), (0.35, 0.15)
 # The position filter knows nothing of these. Each multiplies its odds of being outside.
 FADED_ODDS, OWN_BEDROOM_ODDS, OTHERS_BEDROOM_ODDS = 4.0, 0.3, 3.0
+OWN_BEACON_ODDS = 0.1  # where the loudest beacon is their bedroom's, and that is not by the door
+INNER_BEACON_CHANCE = 0.3  # at most, where any beacon that is not by the door is as loud as usual
 # The filter can take faint signals for a room without a beacon. After a ride to a door, doubt stays.
 RIDDEN_PAST_CHANCE, RIDDEN_PAST_MS = 0.05, 90_000
 # Further from an exit, a place off every room is outside only if its whole circle is. Otherwise it is a
@@ -96,6 +98,7 @@ class Evidence(NamedTuple):
     fading: bool = False
     in_bed: bool = False
     bedroom_id: int | None = None
+    beacon: Spot | None = None  # the place of the loudest
 
 
 @dataclass(frozen=True)
@@ -161,15 +164,8 @@ class Exits:
             heading = "approaching" if evidence.walking else "wheeled towards"
         reachable = chance_within(REACH_M[heading], distance_m, spot.radius_m)
         ridden_past_ms = spot.time_ms if evidence.wheeled and reachable >= 0.5 else last.ridden_past_ms
-        if (
-            evidence.fading
-            and not evidence.walking
-            and spot.time_ms - (ridden_past_ms or 0) <= RIDDEN_PAST_MS
-        ):
-            evidence = evidence._replace(outside=max(evidence.outside, RIDDEN_PAST_CHANCE))
-        outside = _outside_chance(
-            evidence, distance_m <= DOORSTEP_M + spot.radius_m or last.outside_ms is not None, landmarks
-        )
+        ridden_past = spot.time_ms - (ridden_past_ms or 0) <= RIDDEN_PAST_MS
+        outside = _outside_chance(evidence, way, ridden_past, last.outside_ms is not None, landmarks)
 
         def since_ms(before_ms: int | None, chances: tuple[float, float]) -> int | None:
             return (before_ms or spot.time_ms) if outside >= chances[before_ms is not None] else None
@@ -190,18 +186,31 @@ class Exits:
         )
 
 
-def _outside_chance(evidence: Evidence, by_an_exit: bool, landmarks: Landmarks) -> float:
-    spot, chance = evidence.spot, evidence.outside
+def _outside_chance(
+    evidence: Evidence, way: Exit, ridden_past: bool, was_outside: bool, landmarks: Landmarks
+) -> float:
+    spot, beacon, chance, outline = (
+        evidence.spot,
+        evidence.beacon,
+        evidence.outside,
+        landmarks.outlines[evidence.spot.floor_id],
+    )
+    by_the_door = way.box.distance_m(spot.x, spot.y) <= DOORSTEP_M + spot.radius_m
     if spot.room_id is None:
-        beyond_m = landmarks.outlines[spot.floor_id].distance(shapely.Point(spot.x, spot.y))
-        if beyond_m < spot.radius_m and not by_an_exit:
+        beyond_m = outline.distance(shapely.Point(spot.x, spot.y))
+        if beyond_m < spot.radius_m and not by_the_door and not was_outside:
             return 0.0
         chance = max(chance, 1 - chance_within(0, beyond_m, spot.radius_m) if beyond_m else 0)
-    factor = FADED_ODDS if evidence.fading else 1.0
+    if ridden_past and evidence.fading and not evidence.walking:
+        chance = max(chance, RIDDEN_PAST_CHANCE)
+    factor = FADED_ODDS if evidence.fading and by_the_door else 1.0
     if evidence.bedroom_id is not None and spot.room_id == evidence.bedroom_id:
         factor *= OWN_BEDROOM_ODDS
-    elif evidence.bedroom_id is not None and spot.room_id in landmarks.beds:
+    elif evidence.bedroom_id is not None and spot.room_id in landmarks.beds and ridden_past and by_the_door:
         factor *= OTHERS_BEDROOM_ODDS
+    if beacon and beacon.room_id and not was_outside and way.box.distance_m(beacon.x, beacon.y) > DOORSTEP_M:
+        factor = OWN_BEACON_ODDS if beacon.room_id == evidence.bedroom_id else factor
+        chance = chance if evidence.fading else min(chance, INNER_BEACON_CHANCE)
     return factor * chance / (factor * chance + 1 - chance)
 
 

@@ -173,9 +173,15 @@ class Situation:
             self.battery_pct, self.battery_ms = battery_pct, self.time_ms
 
     def located(
-        self, spot: Spot, outside: float, wheeled: bool, bedroom_id: int | None, landmarks: Landmarks
+        self,
+        spot: Spot,
+        outside: float,
+        wheeled: bool,
+        bedroom_id: int | None,
+        landmarks: Landmarks,
+        beacon: Spot | None = None,
     ) -> None:
-        """`outside` and `wheeled` are those of the position filter's `Fix`."""
+        """`outside` and `wheeled` are those of the filter's `Fix`. `beacon` is the loudest one's place."""
         if self.position is None or (self.position.floor_id, self.position.room_id) != (
             spot.floor_id,
             spot.room_id,
@@ -197,7 +203,7 @@ class Situation:
                 self.time_ms - (ms or 0) <= MOVING_MS for ms in (self.stepped_ms, self._wheeled_ms)
             )
             fading = self.signal is not None and self.signal.fading
-            evidence = Evidence(spot, outside, walking, wheeled, fading, self.in_bed, bedroom_id)
+            evidence = Evidence(spot, outside, walking, wheeled, fading, self.in_bed, bedroom_id, beacon)
             self.exits = self.exits.then(evidence, landmarks)
 
     def _set_off(self) -> None:

@@ -1,5 +1,6 @@
 """Everything that the pipeline remembers about one wearable, and the way of a packet through it."""
 
+import math
 from dataclasses import dataclass, field
 
 from pydantic_core import to_json
@@ -16,8 +17,10 @@ from server.pipeline.filing import Filing
 from server.pipeline.results import Results
 from server.pipeline.wearing import Wearing
 from server.store.clock_steps import FUTURE_MS
+from server.store.floors import Layout
 from server.store.journal import Entry
 from server.store.minutes import MINUTE_MS
+from server.store.presence import Spot
 
 STRAGGLER_MS = 2_000  # the mesh reorders packets by less
 JUDGE_EVERY_MS = 900  # of the wearable's time: so with each report of someone walking
@@ -147,8 +150,9 @@ def _estimate(wearing: Wearing, reception: Reception, context: Context) -> Event
             wearing.battery_pct, wearing.status_ticks_ms = body.battery_pct, ticks_ms
     if reception.beacon and reception.rssi_dbm:
         stream.sightings.append(Sighting(ticks_ms / 1000, reception.beacon, reception.rssi_dbm))
-    if levels_dbm := [rssi_dbm for beacon, rssi_dbm in signals_in(reception) if beacon in site.beacons]:
-        wearing.loudest_dbm = max(*levels_dbm, wearing.loudest_dbm or levels_dbm[0])
+    for beacon, rssi_dbm in signals_in(reception):
+        if beacon in site.beacons and rssi_dbm > (wearing.loudest_dbm or -math.inf):
+            wearing.loudest_beacon, wearing.loudest_dbm = beacon, rssi_dbm
     events += stream.release(ticks_ms, site)
     return events
 
@@ -201,6 +205,14 @@ def _observe(
         situation.heard(wearing.loudest_dbm)
         wearing.loudest_dbm = None
     if spot := wearing.trace.latest:
-        trace, landmarks = wearing.trace, filing.context.layout.landmarks
-        situation.located(spot, trace.outside, trace.wheeled, assignment.bedroom_id, landmarks)
+        trace, layout = wearing.trace, filing.context.layout
+        beacon = _beacon_place(wearing.loudest_beacon, layout) if trace.outside or not spot.room_id else None
+        situation.located(spot, trace.outside, trace.wheeled, assignment.bedroom_id, layout.landmarks, beacon)
     return True
+
+
+def _beacon_place(address: str | None, layout: Layout) -> Spot | None:
+    if (place := layout.site.beacons.get(address or "")) is None:
+        return None
+    room = layout.site.room_at(place)
+    return Spot(0, place.floor, layout.room_ids.get((place.floor, room)), room, place.x, place.y, 0)

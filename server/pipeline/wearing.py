@@ -51,6 +51,7 @@ class Wearing:
     counts_itself_worn: bool = True  # by the last minute of its tally
     judged_ms: int = 0
     loudest_dbm: int | None = None  # of the beacons since then
+    loudest_beacon: str | None = None
     gaps: list[Gap] = field(default_factory=list)
     late: "Wearing | None" = None  # the estimators that are working through one of the gaps
 

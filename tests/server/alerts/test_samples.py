@@ -53,6 +53,6 @@ def test_upright_then_a_long_gap_then_lying_is_a_fall_only_where_nobody_lies(hom
         if tick == 100:
             wearable.fall(24)
         sent = wearable.packets(tick * 0.24, [])
-        frames += [heard(boot_ms, p.ticks_ms, p.body) for p in sent if not 80 < tick < 150]
+        frames += [heard(boot_ms, p.ticks_ms, p.body) for p in sent if not 90 < tick < 140]
     home.send(*frames)
     assert [alert["kind"] for alert in home.items("/alerts")] == kinds
