@@ -8,7 +8,7 @@ type Message = Schemas["LiveMessage"];
 
 /** The server sends a heartbeat every second. Three missed ones mean that the feed is lost. */
 const SILENCE_MS = 3500;
-const RECONNECT_MS = 1000;
+const RECONNECT_MS = 250; // so at every tick: a call that waited for the server must not wait for the page too
 const TICK_MS = 500;
 export const CLOCK_EVERY_MS = 30_000;
 /** A message that is this much earlier or later than expected shows a step of the server's clock. */
