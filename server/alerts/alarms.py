@@ -57,8 +57,19 @@ def _optional(db: Connection, what: str, look_up: Callable[[], Found]) -> Found 
 def ring(db: Connection, alarm: Alarm, now_ms: int, beside: Sequence[Reception] = ()) -> bool:
     """Returns whether an alert changed. `beside` are the packets that came with it, not yet stored."""
     locks.hold(db, locks.Lock.ALERTS)
-    alarm, rule = _dated(db, alarm, now_ms), RULES[alarm.cause]
     device = senders.find_or_add(db, alarm.address, now_ms)
+    changed = _optional(db, "any detail", lambda: _ring(db, alarm, device, now_ms, beside))
+    if changed is None:  # so that no alarm can hold up those behind it
+        finding = Finding(
+            now_ms, now_ms, f"From the wearable {alarm.address}. Nothing more could be looked up."
+        )
+        subject = Subject("wearable", device.id)
+        episodes.raise_alert(db, RULES[alarm.cause], subject, finding, now_ms, now_ms, ended_ms=now_ms)
+    return changed is not False
+
+
+def _ring(db: Connection, alarm: Alarm, device: Record, now_ms: int, beside: Sequence[Reception]) -> bool:
+    alarm, rule = _dated(db, alarm, now_ms), RULES[alarm.cause]
     if _optional(db, "earlier alarms", lambda: alarms.is_stored(db, device.id, alarm, now_ms)):
         return False
     worn = _optional(db, "its wearer", lambda: _assignment(db, device.id, alarm, now_ms))

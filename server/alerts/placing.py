@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import shapely
+from pydantic import TypeAdapter
 from sqlalchemy import Connection, bindparam, select
 
 from gateway.packets.codec import Reception
@@ -25,6 +26,7 @@ RECENT_PACKETS = 12
 
 Position = dict[str, Any]  # the fields of a `Spot`
 
+_SPOT = TypeAdapter(Spot)
 _RECENT = select(*schema.alerts.c["id", "resident_id", "since_ms", "position"]).where(
     alerts.OPEN, schema.alerts.c.kind.in_(("fall", "button")), schema.alerts.c.raised_ms > bindparam("after")
 )
@@ -37,6 +39,7 @@ def place_of(
     known: Position | None = None
     if resident_id is not None:
         known = db.scalar(select(presence.c.position).where(presence.c.resident_id == resident_id))
+        known = known and vars(_SPOT.validate_python(known))
         if known and known["time_ms"] > alarm.time_ms + SETTLED_MS:
             known = _stored_at(db, resident_id, alarm.time_ms) or known
     if known and abs(known["time_ms"] - alarm.time_ms) <= FRESH_MS:

@@ -30,7 +30,7 @@ MIN_INTERVAL_S = 0.05  # between two messages to one subscriber
 
 def written(lines: Sequence[Standing]) -> bytes:
     """For the bus: a line for each resident, with the id and then the JSON."""
-    return "\n".join(f"{row.id} {LiveResident.from_board(row).model_dump_json()}" for row in lines).encode()
+    return "\n".join(f"{row.id} {_resident(row).model_dump_json()}" for row in lines).encode()
 
 
 @dataclass(eq=False)
@@ -149,12 +149,19 @@ class Feed:
 
     def _state(self) -> dict[str, object]:
         with self._database.read() as db:
-            residents = [LiveResident.from_board(row) for row in board.lines(db, now_ms())]
+            residents = [_resident(row) for row in board.lines(db, now_ms())]
             return {"residents": residents, "layout_version": home.get(db).layout_version}
 
     def _read(self) -> tuple[list[Alert], set[int]]:
         with self._database.read() as db:
             return list(map(_shown, alerts.open_now(db))), absences.away_now(db, now_ms())
+
+
+def _resident(line: Standing) -> LiveResident:
+    try:
+        return LiveResident.from_board(line)
+    except ValidationError:  # a place that cannot be read is not known
+        return LiveResident.from_board(line._replace(position=None, trail=None))
 
 
 def _shown(alert: Record) -> Alert:

@@ -90,6 +90,29 @@ def test_a_table_that_cannot_be_read_does_not_stop_an_alarm(database, table):
     assert ward.kinds() == ["button"]
 
 
+def test_an_alarm_that_cannot_be_worked_out_rings_bare_and_holds_up_no_other(database, monkeypatch):
+    ward = Ward(database, residents=2)
+    monkeypatch.setattr(alarms.fall, "reason", lambda _: 1 / 0)
+    ward.send(press(ward, cause="fall"), press(ward, ward.wearers[1].address))
+    assert [(alert.kind, alert.resident_id) for alert in ward.alerts()] == [("fall", None), ("button", 2)]
+    assert ward.ada.address in ward.alerts()[0].reason
+
+
+def test_a_place_that_cannot_be_read_hides_neither_resident_nor_alert(home):
+    home.admit()
+    home.send(heard(now_ms() - 9000, 1000, summary(1, east=1)))
+    with home.database.write() as db:
+        db.execute(schema.presence.update().values(position={"time_ms": now_ms(), "x": "here"}))
+    home.send(heard(now_ms() - 9000, 8000, bodies.Alarm("button", 8000), boot=2))
+    with home.database.write() as db:
+        db.execute(schema.presence.update().values(position={"x": "here"}))
+    with home.socket("/live", home.token) as live:
+        snapshot = json.loads(live.recv())
+    assert [(each["name"], each["position"]) for each in snapshot["residents"]] == [("Ada", None)]
+    assert [each["kind"] for each in snapshot["alerts"]] == ["button"]
+    assert home.api.post("/alerts/1/acknowledge").status_code == 200
+
+
 def test_a_wearer_from_a_restored_backup_is_named_with_doubt(ward):
     with ward.database.write() as db:
         db.execute(schema.assignments.update().values(restored_ms=ward.now_ms))
