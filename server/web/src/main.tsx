@@ -15,16 +15,20 @@ import "./styles/settings.css";
 import "./styles/setup.css";
 import "./styles/print.css";
 import { render } from "preact";
+import { OverDialog } from "./alerts/strip";
 import { App } from "./app";
 import { resumeSession } from "./session";
 import { Boundary } from "./shell/boundary";
 import { watchForFailures } from "./shell/failure";
+import { AboveDialogs } from "./ui/dialog";
 
 addEventListener("DOMContentLoaded", () => {
   watchForFailures();
   render(
     <Boundary>
-      <App />
+      <AboveDialogs.Provider value={<OverDialog />}>
+        <App />
+      </AboveDialogs.Provider>
     </Boundary>,
     document.getElementById("app") as HTMLElement,
   );

@@ -1,7 +1,9 @@
 import { X } from "lucide-preact";
-import type { ComponentChildren } from "preact";
-import { useId, useLayoutEffect, useRef } from "preact/hooks";
-import { OverDialog } from "../alerts/strip";
+import { type ComponentChildren, createContext } from "preact";
+import { useContext, useId, useLayoutEffect, useRef } from "preact/hooks";
+
+/** What every dialog shows above its own content, since it covers the page's alerts. */
+export const AboveDialogs = createContext<ComponentChildren>(null);
 
 interface Props {
   title: string;
@@ -15,6 +17,7 @@ export function Dialog({ title, onClose, wide, children }: Props) {
   const dialog = useRef<HTMLDialogElement>(null);
   const close = useRef<HTMLButtonElement>(null);
   const heading = useId();
+  const above = useContext(AboveDialogs);
   useLayoutEffect(() => {
     const opener = document.activeElement as HTMLElement | null;
     dialog.current?.showModal();
@@ -24,7 +27,7 @@ export function Dialog({ title, onClose, wide, children }: Props) {
   }, []);
   return (
     <dialog ref={dialog} class={wide ? "wide" : undefined} aria-labelledby={heading} onClose={onClose}>
-      <OverDialog />
+      {above}
       <div class="stack">
         <div class="dialog-head">
           <h2 id={heading}>{title}</h2>
