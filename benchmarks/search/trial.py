@@ -42,6 +42,7 @@ MORE_S: dict[Kind, float] = {
     "broken": 120,
 }
 USUALLY_MORE_S = 30.0
+ALARMS = ("fall", "button")  # a wearable repeats these until they are heard, so nothing excuses them
 INDOOR_PLACES = ("exit", "off_limits", "bathroom")
 # A row that is sure of a place is stale once the resident has been so far outside its circle, for so long.
 FAR_M, FAR_FOR_S = 5.0, 90.0
@@ -146,10 +147,8 @@ class Trial:
 
     def _maybe_reboot(self, followed: Followed) -> None:
         """Never while it holds an alarm that nobody has heard, which no server could know of."""
-        if self._chance.random() < REBOOTS_AN_HOUR * STEP_S / 3600 and followed.resident.doing not in (
-            "fallen",
-            "calling",
-        ):
+        alarmed = followed.watched is not None and followed.watched.drawn.incident.kind in ALARMS
+        if self._chance.random() < REBOOTS_AN_HOUR * STEP_S / 3600 and not alarmed:
             self._world.reboot(followed.resident, same_id=self._chance.random() < 0.3)
             self.result.faults["reboot"] += 1
 
@@ -202,6 +201,8 @@ class Trial:
             if ringing:
                 delayed = watched.told and time_s - watched.since_s > watched.allowed_s
                 watched.verdict = "told, rang" if delayed else "rang"
+            elif kind in ALARMS:
+                watched.verdict = "missed" if watched.counted_s > watched.allowed_s and caught_up else None
             elif watched.counted_s > watched.allowed_s and caught_up:
                 unsure = kind in INDOOR_PLACES and shown.shows_doubt(followed.id, resident.place)
                 watched.verdict = "told" if cannot_know else "unsure" if unsure else "missed"

@@ -28,6 +28,8 @@ UNSEEN_MS = 300_000
 MOVING_MS = 6_000  # after a step, or after being wheeled
 SIGNAL_LOST_REPORTS, REPORTS_APART_MS = 4, 4_000  # in a row without a beacon; fewer may be lost sightings
 
+LOUDEST_FOR_MS = 8_000  # after that, which beacon was the loudest says nothing of where they are
+
 # Somebody may be in bed within the position's radius of it, held between these.
 BED_WITHIN_M = (1.5, 6.0)
 EDGE_OF_BED_M = 0.3
@@ -203,6 +205,8 @@ class Situation:
                 self.time_ms - (ms or 0) <= MOVING_MS for ms in (self.stepped_ms, self._wheeled_ms)
             )
             fading = self.signal is not None and self.signal.fading
+            if self.signal is None or self.time_ms - self.signal.time_ms > LOUDEST_FOR_MS:
+                beacon = None
             evidence = Evidence(spot, outside, walking, wheeled, fading, self.in_bed, bedroom_id, beacon)
             self.exits = self.exits.then(evidence, landmarks)
 

@@ -160,3 +160,15 @@ def test_lost_sightings_around_a_drop_in_reception_are_not_leaving(landmarks):
             situation.heard(-60)
         situation.located(spot(landmarks, time_s, 16, 5.5), 0, False, None, landmarks)
         assert left_home.check(situation, Setting(after_s=15), situation.time_ms) is None
+
+
+@pytest.mark.parametrize(("heard_s", "is_outside"), [(0, True), (40, False)], ids=["before a drop", "now"])
+def test_a_loud_beacon_far_from_the_door_speaks_against_outside_only_while_it_is_heard(
+    landmarks, heard_s, is_outside
+):
+    situation, beacon = Situation(1, 1000, 0), spot(landmarks, 0, 4, 3)
+    situation.reported(1000 * heard_s, 0)
+    situation.heard(-50)
+    situation.reported(40_000, 50)
+    situation.located(spot(landmarks, 40, 16, -15), 1.0, False, None, landmarks, beacon)
+    assert (situation.exits.way_out.outside_ms is not None) == is_outside
