@@ -89,13 +89,17 @@ def test_timers_run_on_when_the_clock_is_a_year_ahead_for_a_moment_and_then_set_
             eventually(lambda: ms(report()["now"]) < told[0] - 3_000_000)
             assert max(told) < told[0] + 120_000
             wanted = {("off_limits", 1), ("silent", 2)}
+            # Others may ring too, by the hour at which this runs.
             eventually(
                 lambda: (
-                    {(a["kind"], a["resident_id"]) for a in report()["alerts"] if not a["ended"]} == wanted
+                    {(a["kind"], a["resident_id"]) for a in report()["alerts"] if not a["ended"]} >= wanted
                 ),
                 60,
             )
             last = report()
+            lasting = {(a["kind"], a["resident_id"]) for a in last["alerts"] if not a["ended"]}
+            assert ("silent", 2) in lasting
+            assert ("silent", 1) not in lasting
             ages_s = [
                 (ms(last["now"]) - ms(resident["last_report"])) / 1000 for resident in last["residents"]
             ]
