@@ -159,6 +159,7 @@ def test_ages_outlast_steps_of_either_clock(house, visit):
     page = visit(house.url, script=REWRITING)
     row = page.locator(".list li")
     expect(row).to_contain_text(re.compile("10 min ago.*Last seen"))
+    expect(page.locator(".pulse time")).not_to_be_empty()
     for hours in (-1, 24 * 365 + 2):
         page.evaluate(
             f"void (rewrite = (m) => m.now = new Date(Date.parse(m.now) + {hours} * 3.6e6).toISOString())"
