@@ -32,9 +32,8 @@ LOOK_EVERY_S = 0.5
 SHOWN_AFTER_S = 0.3  # of waiting for the database
 MAX_SHOWN, MAX_UNSAVED = 30, 2_000
 FLOOD_WAIT_S = 0.25
-UNKNOWN_AT_ONCE = (
-    10  # alarms of unregistered wearables in one transaction, so that a flood delays no resident's
-)
+# Alarms of unregistered wearables in one transaction, so that a flood delays no resident's.
+UNKNOWN_AT_ONCE = 10
 
 
 class Found(NamedTuple):
@@ -144,9 +143,11 @@ class AlarmWriter:
         """In words, those that have waited for the database. It blocks."""
         due_s = time.monotonic() - SHOWN_AFTER_S
         late = [alarm for alarm, (_, since_s) in self._unsaved.copy().items() if since_s <= due_s][:MAX_SHOWN]
+        if not late:
+            return []
         try:
-            with self._database.read() if late else contextlib.nullcontext() as db:
-                return list(dict.fromkeys(alarms.in_words(db, alarm, now_ms()) for alarm in late if db))
+            with self._database.read() as db:
+                return list(dict.fromkeys(alarms.in_words(db, alarm, now_ms()) for alarm in late))
         except Exception:
             return list(dict.fromkeys(map(alarms.without_names, late)))
 

@@ -6,7 +6,6 @@ and costs bounded memory. Open alerts are always sent as a whole, so none can be
 
 import asyncio
 import contextlib
-import time
 from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -45,7 +44,6 @@ class Feed:
     def __init__(self, database: Database, bus: Bus, examine: Callable[[], Condition]) -> None:
         """`examine` may block, and must not fail."""
         self.condition = Condition(storage_ok=True, alerts_ok=True, behind_s=0, gateways=0, gateways_down=[])
-        self.looked_s = time.monotonic()
         self._thread = ThreadPoolExecutor(1, "feed")  # its own, so that no request holds up an alert
         self._database = database
         self._subscribers: set[Subscriber] = set()
@@ -138,7 +136,6 @@ class Feed:
                         subscriber.news.set()
             finally:
                 self.condition = await loop.run_in_executor(self._thread, self._examine)
-                self.looked_s = time.monotonic()
             if self._away not in (None, away):  # an absence may begin or end by the clock
                 self._resnapshot()
             self._away = away
