@@ -17,9 +17,9 @@ from gateway.run import run_gateway
 from server.store import accounts, gateways
 from server.store.database import Database, locate
 from stepward.simulator import serial_server
-from stepward.simulator.moving_in import move_in
 from stepward.simulator.people import PEOPLE
 from stepward.simulator.routine import PacingRoutine
+from stepward.simulator.seeding import seed_home
 from stepward.simulator.world import Script, World
 
 WARM_UP_S, SET_OFF_S = 15, 130
@@ -39,7 +39,7 @@ def intervals_ms(residents: int, seconds: float, picture: Path | None) -> list[f
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         with closing(Database(locate(folder, None))) as database, database.write() as db:
-            move_in(db, 0, people)
+            seed_home(db, 0, people)
             accounts.add_user(db, "nurse", accounts.hash_password(password))
             token = gateways.token_for(db, "Gateway")
         server = stack.enter_context(launch("stepward", "serve", "--port", 0, "--data-dir", folder))

@@ -19,8 +19,8 @@ from scipy.spatial import KDTree
 from estimators.floor import Floor, read_floor
 from estimators.position import Locator, Place, Sighting, Site
 from estimators.state import Array
-from server.planning.ground import sockets_of
 from server.planning.placement import suggest
+from server.planning.walkable import sockets_of
 from stepward.simulator import building, radio
 from stepward.simulator.building import Point
 from stepward.simulator.people import Footstep, footsteps

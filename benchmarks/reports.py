@@ -26,15 +26,15 @@ from benchmarks.care import cast
 from benchmarks.care.fast_home import FastHome
 from server.backup.restoring import restore
 from server.backup.saving import back_up
-from server.reports import ahead, clock, days
+from server.reports import clock, days, precompute
 from server.reports.daily import daily_report
 from server.reports.trends import trend_report
 from server.store import assignments, devices, home, rows, schema
 from server.store.database import SQLITE_FILE, Database, locate, now_ms
 from server.store.days import DAY_MS
 from server.store.schema.readings import revisions
-from stepward.simulator.moving_in import move_in
 from stepward.simulator.routine import Routine
+from stepward.simulator.seeding import seed_home
 from stepward.simulator.world import Script, World
 
 RESIDENTS, MODELS = 100, 3
@@ -50,7 +50,7 @@ def live_a_day(folder: Path) -> None:
     with closing(Database(locate(folder, None))) as database:
         with database.write() as db:
             home.settle_time_zone(db, cast.ZONE.key)
-            move_in(db, 0, people)
+            seed_home(db, 0, people)
         start_s = LIVED_MS / 1000
         world = World(cast.ZONE, start_s, start_s, 1, Script(people, Routine))
         for resident in world.residents:
@@ -137,7 +137,7 @@ def time_reports(short: Path, long: Path, today: dt.date) -> None:
         assert report.rooms
 
     def trend(database: Database, resident_id: int) -> None:
-        ahead.store_trend_days(database, resident_id, today, SHORT)
+        precompute.store_trend_days(database, resident_id, today, SHORT)
         with database.read() as db:
             report = trend_report(db, resident_id, today, SHORT, now_ms())
         report.model_dump_json()

@@ -21,7 +21,7 @@ from estimators.steps.gait import Gait
 from estimators.steps.length import typical_length_m
 from estimators.steps.threshold import PUBLISHED_STEP_LENGTH_M
 from estimators.tracker import Profile, Tracker
-from gateway.receiver import Receiver
+from gateway.coordinator.receiver import Receiver
 from gateway.spool import Spool
 from server.ingest.batch import Batch
 from server.ingest.intake import accept
@@ -30,8 +30,8 @@ from server.store import floors, gateways, home, positions
 from server.store.database import Database, locate
 from stepward.simulator import radio
 from stepward.simulator.compasses import DUAL_DEVIATION_DEG, published_pair
-from stepward.simulator.moving_in import floor_of, move_in
 from stepward.simulator.people import footsteps
+from stepward.simulator.seeding import floor_of, seed_home
 from stepward.simulator.world import TICK_S, World
 
 LAP = [(0.0, 10.0), (10.0, 10.0), (10.0, 0.0), (0.0, 0.0)]
@@ -80,7 +80,7 @@ def home_scores(seed: int, minutes: float) -> tuple[float, float, float]:
         closing(Spool(Path(folder))) as spool,
     ):
         with database.write() as db:
-            move_in(db, 0)
+            seed_home(db, 0)
             home.settle_time_zone(db, "Europe/Berlin")
             token, site = gateways.token_for(db, "Benchmark"), floors.layout(db).site
         spool.set_time(0, 0)

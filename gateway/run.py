@@ -7,9 +7,9 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from gateway import clock
-from gateway.port import socket_address, usb_ports
-from gateway.radio import Radio
-from gateway.recorder import Recorder
+from gateway.capture.recorder import Recorder
+from gateway.coordinator.port import socket_address, usb_ports
+from gateway.coordinator.radio import Radio
 from gateway.spool import Spool
 from gateway.uplink import Uplink, uplink_url
 

@@ -4,7 +4,7 @@ import asyncio
 from functools import partial
 
 from server.cluster.broker import Broker
-from server.cluster.roster import Roster
+from server.cluster.membership import Membership
 from server.monitoring.supervisor import Supervisor
 from server.pipeline.clock_watch import ClockWatch
 from server.pipeline.runner import Pipeline
@@ -12,7 +12,7 @@ from server.store.database import Database
 
 
 async def _work(database: Database, broker: Broker) -> None:
-    roster = Roster(broker, "worker")
+    roster = Membership(broker, "worker")
     pipeline = Pipeline(database, broker, lambda: roster.share)
     supervisor = Supervisor()
     jobs = {"the pipeline": pipeline.run, "sharing out the work": roster.run, "the link to NATS": broker.run}

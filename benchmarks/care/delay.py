@@ -18,7 +18,7 @@ from server.store import accounts, gateways
 from server.store.database import Database, locate
 from stepward.simulator import serial_server
 from stepward.simulator.incidents import Incident
-from stepward.simulator.moving_in import move_in
+from stepward.simulator.seeding import seed_home
 from stepward.simulator.wearables import TOPPLING_S
 from stepward.simulator.world import Script, World
 
@@ -42,7 +42,7 @@ def delays(residents: int, seed: int) -> Iterator[str]:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         with closing(Database(locate(folder, None))) as database, database.write() as db:
-            move_in(db, 0, people)
+            seed_home(db, 0, people)
             accounts.add_user(db, "nurse", accounts.hash_password(password))
             token = gateways.token_for(db, "Gateway")
         server = stack.enter_context(launch("stepward", "serve", "--port", 0, "--data-dir", folder))

@@ -13,7 +13,7 @@ from pathlib import Path
 from gateway.packets import codec
 from gateway.packets.bodies import Alarm
 from gateway.spool import MAX_BATCH_FRAMES
-from server.alerts.rounds import make_rounds
+from server.alerts.silence import check_silence
 from server.ingest.alarms import AlarmFinder, raise_all
 from server.ingest.batch import Batch, Frame
 from server.ingest.intake import accept
@@ -102,7 +102,7 @@ class FastHome:
         raise_all(self._database, self._finder.expire(), self.now_ms)
         while self._processor.process(self.now_ms):
             pass
-        make_rounds(self._database, self._started_ms, self.now_ms)
+        check_silence(self._database, self._started_ms, self.now_ms)
         if self.world.time_s % PRUNE_EVERY_S < self._step_s:
             with self._database.write() as db:
                 while journal.prune(db, self.now_ms):

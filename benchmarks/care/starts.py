@@ -20,9 +20,9 @@ from server.store import accounts, gateways
 from server.store.database import Database, locate
 from stepward.simulator import serial_server
 from stepward.simulator.incidents import Incident
-from stepward.simulator.moving_in import move_in
 from stepward.simulator.radio import NO_FAULTS
 from stepward.simulator.routine import Routine
+from stepward.simulator.seeding import seed_home
 from stepward.simulator.world import Script, World
 
 RESIDENTS = 200
@@ -35,7 +35,7 @@ def start_delays(seed: int) -> Iterator[str]:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         os.environ["NUMBA_CACHE_DIR"] = str(folder / "compiled")  # empty, as after installing
         with closing(Database(locate(folder, None))) as database, database.write() as db:
-            move_in(db, 0, people)
+            seed_home(db, 0, people)
             accounts.add_user(db, "nurse", accounts.hash_password(password))
             token = gateways.token_for(db, "Gateway")
         serve = ("stepward", "serve", "--port", free_port(), "--data-dir", folder)

@@ -19,10 +19,10 @@ from server.store import alerts, home
 from server.store.database import Database
 from server.store.rows import Record
 from stepward.simulator.incidents import Incident
-from stepward.simulator.moving_in import fill_history, move_in
 from stepward.simulator.people import Person
 from stepward.simulator.radio import beacon_addresses
 from stepward.simulator.routine import Routine
+from stepward.simulator.seeding import fill_history, seed_home
 from stepward.simulator.world import TICK_S, Script, World
 
 HISTORY_DAYS = 28
@@ -63,7 +63,7 @@ def _home(script: Script, start_s: float, seed: int, tick_s: float) -> Iterator[
     with temporary_database() as database:
         with database.write() as db:
             home.settle_time_zone(db, ZONE.key)
-            move_in(db, 0, script.people)
+            seed_home(db, 0, script.people)
         world = World(ZONE, start_s, start_s, seed, script)
         yield database, FastHome(database, world, tick_s, STEP_S)
 

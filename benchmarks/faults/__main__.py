@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from benchmarks.faults import trial
-from benchmarks.faults.mishaps import (
+from benchmarks.faults.injection import (
     away,
     deaf_browsers,
     disk_full,

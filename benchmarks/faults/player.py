@@ -12,8 +12,9 @@ import time
 from bisect import bisect_right
 from pathlib import Path
 
-from gateway import clock, frames, xbee
-from gateway.receiver import Receiver
+from gateway import clock
+from gateway.coordinator import frames, xbee
+from gateway.coordinator.receiver import Receiver
 from gateway.run import SAVE_EVERY_S, running
 from gateway.spool import Spool
 from gateway.uplink import Uplink

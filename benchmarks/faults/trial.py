@@ -7,11 +7,11 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import UTC
 
-from benchmarks.faults import mishaps, recording
-from benchmarks.faults.mishaps import Mishap
+from benchmarks.faults import injection, recording
+from benchmarks.faults.deployment import Deployment
+from benchmarks.faults.injection import Fault
 from benchmarks.faults.programs import wait_until
 from benchmarks.faults.recording import Heard, Recording
-from benchmarks.faults.rig import Rig
 from benchmarks.faults.screen import Screen
 from benchmarks.faults.stored import Stored, differences
 from server.store.gateways import OFFLINE_AFTER_MS
@@ -28,7 +28,7 @@ SENT_WITHIN_S = 8
 class Scenario:
     residents: int
     seconds: float  # in real time
-    mishaps: Sequence[Mishap] = ()
+    mishaps: Sequence[Fault] = ()
     cluster: bool = False
     past_s: float = 0  # before that, without a network
     reboots: int = 0  # of wearables; with any, their sequence numbers wrap too
@@ -67,7 +67,7 @@ def _played(scenario: Scenario, seed: int) -> Verdict:
     made = recording.record(scenario.residents, scenario.past_s + scenario.seconds, seed, scenario.reboots)
     frames = recording.poisoned(made.frames, scenario.fatal_packets, seed)
     found, screen = _play(made, recording.wrapping(frames) if scenario.reboots else frames, scenario, seed)
-    sound = Scenario(scenario.residents, 0, [mishaps.network_returns], past_s=made.seconds + 1)
+    sound = Scenario(scenario.residents, 0, [injection.network_returns], past_s=made.seconds + 1)
     wanted, _ = _play(made, made.frames, sound, seed)
     if scenario.reclocked:
         del wanted.tables["positions"]
@@ -79,23 +79,27 @@ def _played(scenario: Scenario, seed: int) -> Verdict:
 
 def _play(made: Recording, frames: list[Heard], scenario: Scenario, seed: int) -> tuple[Stored, Screen]:
     with ExitStack() as stack:
-        rig = Rig(stack, made.script.people, seed, cluster=scenario.cluster)
-        rig.play(frames, scenario.past_s)
-        screen = _befall(rig, scenario, stack, rig.start_s + made.seconds)
-        wait_until(lambda: rig.spooled() == len(frames), "the recording to end", scenario.seconds + 120)
-        return _settled(rig), screen
+        deployment = Deployment(stack, made.script.people, seed, cluster=scenario.cluster)
+        deployment.play(frames, scenario.past_s)
+        screen = _befall(deployment, scenario, stack, deployment.start_s + made.seconds)
+        wait_until(
+            lambda: deployment.spooled() == len(frames), "the recording to end", scenario.seconds + 120
+        )
+        return _settled(deployment), screen
 
 
 def _live(scenario: Scenario, seed: int) -> Verdict:
     with ExitStack() as stack:
-        rig = Rig(stack, recording.script(scenario.residents, 0, 0, seed).people, seed, cluster=False)
-        rig.start_s = start_s = time.time()
+        deployment = Deployment(
+            stack, recording.script(scenario.residents, 0, 0, seed).people, seed, cluster=False
+        )
+        deployment.start_s = start_s = time.time()
         script = recording.script(scenario.residents, start_s, scenario.seconds, seed)
         world = World(UTC, start_s, start_s, seed, script)
         with serial_server.serve(world) as port:
-            words = ("gateway", "--serial", port, "--api-mode", 2, "--spool", rig.spool)
-            rig.start_gateway("stepward", *words)
-            screen = _befall(rig, scenario, stack, start_s + scenario.seconds)
+            words = ("gateway", "--serial", port, "--api-mode", 2, "--spool", deployment.spool)
+            deployment.start_gateway("stepward", *words)
+            screen = _befall(deployment, scenario, stack, start_s + scenario.seconds)
             time.sleep(max(start_s + scenario.seconds - time.time(), 0))
             for resident in world.residents:
                 resident.halted = True
@@ -105,20 +109,20 @@ def _live(scenario: Scenario, seed: int) -> Verdict:
             for number, resident in enumerate(world.residents, 1)
             if resident.person.wearable != "samples"
         }
-        found = _settled(rig)
+        found = _settled(deployment)
     return Verdict(found, screen, _untrue(found, script, world.time_s, steps))
 
 
-def _befall(rig: Rig, scenario: Scenario, stack: ExitStack, until_s: float) -> Screen:
-    screen = Screen(rig.urls[-1], rig.token, time.time(), until_s)
+def _befall(deployment: Deployment, scenario: Scenario, stack: ExitStack, until_s: float) -> Screen:
+    screen = Screen(deployment.urls[-1], deployment.token, time.time(), until_s)
     stack.enter_context(screen.watching())
     for mishap in scenario.mishaps:
-        mishap(rig)
+        mishap(deployment)
     return screen
 
 
-def _settled(rig: Rig) -> Stored:
-    found = rig.drained()
+def _settled(deployment: Deployment) -> Stored:
+    found = deployment.drained()
     time.sleep(1.5)  # for the screen's next heartbeat
     return found
 

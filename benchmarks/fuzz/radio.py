@@ -13,7 +13,8 @@ from benchmarks.fuzz.target import Target
 from estimators.floor import MAX_COORDINATE_M
 from estimators.position import Place
 from estimators.tracker import Profile
-from gateway import frames, playback, recorder, xbee
+from gateway.capture import playback, recorder
+from gateway.coordinator import frames, xbee
 from gateway.files.text import RecordingError
 from gateway.packets import bodies, codec
 from server.ingest.batch import Batch, Frame
@@ -21,7 +22,7 @@ from server.ingest.phone import _Recording
 from server.ingest.push import Push
 from server.pipeline.context import Assignment, Context
 from server.pipeline.results import Results
-from server.pipeline.wearer import Wearer
+from server.pipeline.wearable_state import WearableState
 from server.setup import drawing
 from server.store import floors
 from server.store.database import Database, locate
@@ -98,7 +99,7 @@ def _layout(folder: Path) -> floors.Layout:
 def _follow(heard: Iterable[Frame], accepted_ms: int, start: Place | None, folder: Path) -> None:
     """No estimator fails, and every result could be true."""
     assignment = Assignment(1, 1, NOW_MS - 400 * DAY_MS, None, start, None, Profile(), 0.6)
-    context, wearer, results = Context(1, WEARABLE, [assignment], _layout(folder)), Wearer(), Results()
+    context, wearer, results = Context(1, WEARABLE, [assignment], _layout(folder)), WearableState(), Results()
     for frame in heard:
         try:
             reception = codec.decode(frame.source, bytes.fromhex(frame.payload))

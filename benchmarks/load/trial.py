@@ -17,7 +17,7 @@ from benchmarks.load.clients import Dashboard, open_socket, play_gateway
 from benchmarks.load.wings import A_WING, Heard
 from server.store import accounts, gateways, journal
 from server.store.database import Database, locate
-from stepward.simulator.moving_in import move_in
+from stepward.simulator.seeding import seed_home
 
 DASHBOARDS, TIMED_DASHBOARDS = 20, (0, 19)
 JOINING_S = 20  # over which the wings come on, as after a restart
@@ -54,7 +54,7 @@ def run(folder: Path, plan: Plan) -> Measured:
     with ExitStack() as stack:
         database = stack.enter_context(closing(Database(locate(folder, plan.database))))
         with database.write() as db:
-            move_in(db, 0, [person for wing in range(count) for person in wings.people(wing)])
+            seed_home(db, 0, [person for wing in range(count) for person in wings.people(wing)])
             tokens = [gateways.token_for(db, f"Wing {wing}") for wing in range(count)]
             token = accounts.issue(db, accounts.add_user(db, "load", "!").id, "token", "load")[1]
         shared = [

@@ -7,8 +7,8 @@ from sqlalchemy import Connection
 
 from server.live.views import SURE_RADIUS_M
 from server.monitoring.health import read_findings
-from server.store import alerts, board
-from server.store.board import Standing
+from server.store import alerts, overview
+from server.store.overview import OverviewRow
 from server.store.rows import Record
 
 STALE_AFTER_MS = 60_000  # as on the page
@@ -18,7 +18,7 @@ STALE_AFTER_MS = 60_000  # as on the page
 class Screen:
     now_ms: int
     banner: bool  # that says that it cannot know: not live, or a gateway down or catching up
-    rows: dict[int, Standing]
+    rows: dict[int, OverviewRow]
     alerts: list[Record]
 
     def says_no_signal(self, resident_id: int) -> bool:
@@ -44,7 +44,7 @@ class Screen:
 
 def look(db: Connection, now_ms: int) -> Screen:
     found = read_findings(db, now_ms)
-    rows = {row.id: row for row in board.lines(db, now_ms)}
+    rows = {row.id: row for row in overview.lines(db, now_ms)}
     return Screen(now_ms, bool(found.down or found.behind), rows, alerts.open_now(db))
 
 

@@ -20,9 +20,9 @@ from server.alerts.rules import RULES
 from server.store import alerts, home, rule_settings
 from server.store.database import Database
 from stepward.simulator.building import FRONT_DOOR, YARD
-from stepward.simulator.moving_in import floor_of, move_in
 from stepward.simulator.radio import in_range
 from stepward.simulator.resident import Resident
+from stepward.simulator.seeding import floor_of, seed_home
 from stepward.simulator.world import World
 
 TICK_S, STEP_S = 1.0, 3.0
@@ -98,7 +98,7 @@ class Trial:
         self._chance, script = random.Random(-seed), scenario.script
         with database.write() as db:
             home.settle_time_zone(db, ZONE.key)
-            move_in(db, 0, script.people, script.building)
+            seed_home(db, 0, script.people, script.building)
         self._world = World(ZONE, scenario.start_s, scenario.start_s, seed, script)
         self._home = FastHome(database, self._world, TICK_S, STEP_S)
         self._followed = [

@@ -12,9 +12,9 @@ from numpy import float32
 from numpy.typing import NDArray
 
 from estimators.compiled import vectorised
-from estimators.position.lanes import NEGLIGIBLE, ONE, ZERO, Row, cos_sin, decay, normal, stream, uniform
 from estimators.position.radio import expected
 from estimators.position.raster import FREE, ground_at, walls_between
+from estimators.position.simd import NEGLIGIBLE, ONE, ZERO, Row, cos_sin, decay, normal, stream, uniform
 from estimators.state import Array
 
 Cloud = NDArray[np.float32]

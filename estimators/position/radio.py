@@ -16,8 +16,8 @@ from numpy import float32
 from numpy.typing import NDArray
 
 from estimators.compiled import compiled, vectorised
-from estimators.position.lanes import HALF, ZERO, Row, log
 from estimators.position.raster import Raster, Rooms, room_number, walls_between
+from estimators.position.simd import HALF, ZERO, Row, log
 from estimators.state import Array
 
 # Without a survey: a fit to the XBee measurements of Sadowski, Spachos and Plataniotis.

@@ -13,10 +13,10 @@ from estimators.compiled import vectorised
 from estimators.position import particles
 from estimators.position.fix import Place
 from estimators.position.gain import Gain
-from estimators.position.lanes import HALF, NEGLIGIBLE, ONE, ZERO, Row, log, stream, uniform
 from estimators.position.particles import WEIGHT, Cloud, Grid, Ground, X, Y
 from estimators.position.radio import expected
 from estimators.position.raster import FREE, Rooms, ground_at, room_number
+from estimators.position.simd import HALF, NEGLIGIBLE, ONE, ZERO, Row, log, stream, uniform
 from estimators.position.site import Site
 from estimators.position.summary import outside_chance, spread_m
 from estimators.state import Array, Array32

@@ -6,9 +6,9 @@ import numpy as np
 from numpy import float32
 
 from estimators.compiled import vectorised
-from estimators.position.lanes import HALF, ZERO
 from estimators.position.particles import VX, WEIGHT, Cloud, Ground, X, Y
 from estimators.position.raster import FREE, Rooms, ground_at, room_number
+from estimators.position.simd import HALF, ZERO
 from estimators.state import Array
 
 HELD = 0.9

@@ -13,13 +13,13 @@ from typing import cast
 
 import numpy as np
 
-from gateway import sensor_logger
+from gateway.files import sensor_logger
 from gateway.files.header import Column
 from gateway.files.motion import MAX_GAP_S, MAX_STEP_BACK_S, Block
+from gateway.files.sensor_logger import GRAVITY, HOLD_S, LINEAR, MAX_READING, NOTHING, SENSORS, TOTAL, Series
 from gateway.files.table import Chunk, Table
 from gateway.files.text import RecordingError, Text, as_text, open_text
 from gateway.files.times import UNIX_TIME_S, TimeBase
-from gateway.sensor_logger import GRAVITY, HOLD_S, LINEAR, MAX_READING, NOTHING, SENSORS, TOTAL, Series
 
 _METADATA = "metadata"
 _COLUMNS = {

@@ -14,12 +14,12 @@ from typing import TypeVar
 from filelock import FileLock, Timeout
 
 from gateway import clock
-from gateway.previews import Previews
 from gateway.spool import salvage
+from gateway.spool.previews import Previews
 from gateway.spool.rows import DAMAGED, UNDATED, Arrival, Batch, Epoch, Frame, Row
+from gateway.spool.staff_warnings import StaffWarnings
 from gateway.spool.store import ERRORS, LaterFormatError, Store, is_damage
 from gateway.spool.unwritable import UnwritableFile
-from gateway.staff_warnings import StaffWarnings
 
 log = logging.getLogger(__name__)
 

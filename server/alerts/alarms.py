@@ -12,7 +12,7 @@ from sqlalchemy import Connection, select
 from sqlalchemy.exc import OperationalError
 
 from gateway.packets.codec import Reception
-from server.alerts import episodes, placing
+from server.alerts import alarm_position, episodes
 from server.alerts.rule import Finding, setting_of
 from server.alerts.rules import RULES, button, fall
 from server.store import (
@@ -89,7 +89,7 @@ def _ring(db: Connection, alarm: Alarm, device: Record, now_ms: int, beside: Seq
             alert_id = episodes.repeat(db, earlier, finding, now_ms)
         else:
             position: dict[str, Any] | None = _optional(
-                db, "its place", lambda: placing.place_of(db, alarm, resident_id, beside)
+                db, "its place", lambda: alarm_position.place_of(db, alarm, resident_id, beside)
             )
             columns = {"ended_ms": alarm.time_ms, "position": position}
             alert_id = episodes.raise_alert(db, rule, subject, finding, alarm.time_ms, now_ms, **columns)
@@ -153,7 +153,7 @@ def in_words(db: Connection, alarm: Alarm, now_ms: int) -> str:
     if worn is None:
         return without_names(alarm)
     name = db.scalar(select(schema.residents.c.name).where(schema.residents.c.id == worn.resident_id))
-    position = placing.place_of(db, alarm, worn.resident_id, ()) or {}
+    position = alarm_position.place_of(db, alarm, worn.resident_id, ()) or {}
     place = ", ".join(filter(None, (position.get("room"), position.get("floor"))))
     return f"{RULES[alarm.cause].title}: {name}{f', last seen in {place}' if place else ''}"
 

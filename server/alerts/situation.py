@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 
 from estimators.activity import Posture
 from estimators.floor import Use
-from server.alerts.leaving import Evidence, Exits, SignalLevel, chance_within
+from server.alerts.exit_evidence import Evidence, Exits, SignalLevel, chance_within
 from server.store.landmarks import Landmarks
 from server.store.presence import Spot
 

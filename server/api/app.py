@@ -11,22 +11,25 @@ from pydantic import TypeAdapter
 from sqlalchemy.exc import SQLAlchemyError
 
 from server import web
-from server.api import errors, guard
-from server.api.envelope import Envelope
-from server.api.life import alive
+from server.api import access_control, errors
+from server.api.audit_middleware import AuditMiddleware
+from server.api.concurrency import ConcurrencyLimits
+from server.api.lifespan import alive
 from server.api.operations import PREFIX, Operation, operations_of
+from server.api.request_limits import RequestLimits
 from server.api.routes import (
     absences,
     alerts,
+    answer_link,
     assignments,
     audit,
-    checkup,
     compass,
     devices,
     drills,
+    equipment,
+    first_user,
     floors,
     gateways,
-    going,
     health,
     history,
     home,
@@ -49,10 +52,7 @@ from server.api.routes import (
     tokens,
     uplink,
     users,
-    welcome,
 )
-from server.api.turns import Turns
-from server.api.witness import Witness
 from server.cluster.broker import Broker
 from server.live.messages import LiveMessage
 from server.notices import address
@@ -83,11 +83,11 @@ _RESOURCES = (
     planning,
     surveys,
     compass,
-    checkup,
+    equipment,
     roster,
     imports,
     phones,
-    welcome,
+    first_user,
     gateways,
     live,
     uplink,
@@ -100,7 +100,7 @@ def _routes() -> APIRouter:
     for resource in _RESOURCES:
         router.include_router(resource.router, prefix=PREFIX, responses=errors.RESPONSES)
     router.include_router(health.router)
-    router.include_router(going.router)
+    router.include_router(answer_link.router)
     return router
 
 
@@ -119,10 +119,10 @@ def openapi() -> dict[str, Any]:
     components["schemas"]["Refusal"] = errors.Refusal.model_json_schema()
     components["securitySchemes"] = {
         "token": {"type": "http", "scheme": "bearer"},
-        "session": {"type": "apiKey", "in": "cookie", "name": guard.COOKIE},
+        "session": {"type": "apiKey", "in": "cookie", "name": access_control.COOKIE},
     }
     document["security"] = [{"token": []}, {"session": []}]
-    method, path = guard.SIGN_IN
+    method, path = access_control.SIGN_IN
     for operation in (document["paths"][path][method.lower()], document["paths"]["/healthz"]["get"]):
         operation["security"] = []
     return document
@@ -149,8 +149,10 @@ def create_app(database: Database, origins: Collection[str] = (), broker: Broker
     app.routes.extend(_routes().routes)  # `include_router` would prepare them anew
     app.include_router(web.router)
     errors.handle_errors(app)
-    app.add_middleware(Turns)
-    app.add_middleware(guard.Guard, database=database, origins=origins, operations=operations())
-    app.add_middleware(Witness)
-    app.add_middleware(Envelope)
+    app.add_middleware(ConcurrencyLimits)
+    app.add_middleware(
+        access_control.AccessControl, database=database, origins=origins, operations=operations()
+    )
+    app.add_middleware(AuditMiddleware)
+    app.add_middleware(RequestLimits)
     return app

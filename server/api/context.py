@@ -13,18 +13,18 @@ from server.live.bus import Bus
 from server.live.feed import Feed
 from server.monitoring.health import Health
 from server.notices.heartbeat import Heartbeat
-from server.privacy.scribe import Scribe
+from server.privacy.audit_writer import AuditWriter
 from server.store.database import Database
 
 
 @dataclass(frozen=True)
-class Parts:
+class Components:
     database: Database
     bus: Bus
     intake: Intake
     feed: Feed
     throttle: SignInThrottle
-    scribe: Scribe
+    audit_writer: AuditWriter
     heartbeat: Heartbeat
     health: Health
     loop: asyncio.AbstractEventLoop
@@ -44,9 +44,9 @@ class Parts:
             self.loop.call_soon_threadsafe(watcher.set)
 
 
-async def _parts(connection: HTTPConnection) -> Parts:
-    parts: Parts = connection.app.state.parts
+async def _parts(connection: HTTPConnection) -> Components:
+    parts: Components = connection.app.state.parts
     return parts
 
 
-Server = Annotated[Parts, Depends(_parts)]
+Server = Annotated[Components, Depends(_parts)]

@@ -94,7 +94,7 @@ def restore(url: URL, file: BinaryIO, *, replace: bool = False, ask_staff: bool 
             revisions.migrate(db, "head")
             if ask_staff:
                 assignments.mark_restored(db, head.made_ms, now_ms())
-            audit.record(db, audit.Deed("changed", "restore backup", "command line"), now_ms())
+            audit.record(db, audit.AuditEntry("changed", "restore backup", "command line"), now_ms())
             if db.dialect.name != "sqlite":
                 db.exec_driver_sql("ANALYZE")
     except (DBAPIError, psycopg.Error, OverflowError) as error:

@@ -7,12 +7,12 @@ from pydantic import BaseModel, Field, StringConstraints, ValidationError, field
 from pydantic_core.core_schema import ValidationInfo, ValidatorFunctionWrapHandler
 from sqlalchemy import Connection
 
+from gateway.coordinator.xbee import MAX_JOINING_S
 from gateway.packets import codec
 from gateway.packets.bodies import PacketError
 from gateway.packets.codec import Reception
 from gateway.spool import MAX_BATCH_FRAMES
-from gateway.xbee import MAX_JOINING_S
-from server.store import coordinators, gateways, journal, lanes
+from server.store import coordinators, gateways, journal, partitions
 from server.store.clock import CLOCK
 from server.store.database import Database, now_ms
 
@@ -159,7 +159,7 @@ def _entry(frame: Received, gateway_id: int, step_ms: int, now: int) -> dict[str
         "ticks_ms": packet.ticks_ms,
         "sequence": packet.sequence,
         "via": reception.beacon or "",
-        "lane": lanes.lane_of(reception.device),
+        "lane": partitions.partition_of(reception.device),
         "payload": frame.payload,
         "gateway_id": gateway_id,
         "received_ms": frame.received_ms + step_ms,

@@ -16,11 +16,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from gateway import sensor_logger
+from gateway.files import sensor_logger
 from gateway.files.motion import Block
+from gateway.files.sensor_logger import HOLD_S, NOTHING, Series
 from gateway.packets import codec, packing
 from gateway.packets.bodies import Body, Status
-from gateway.sensor_logger import HOLD_S, NOTHING, Series
 from gateway.spool import MAX_BATCH_FRAMES
 from server.ingest.batch import Batch, Frame
 from server.ingest.intake import Intake

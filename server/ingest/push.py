@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BaseModel, Field
 
-from gateway.sensor_logger import MAX_READING, SENSORS, Series
+from gateway.files.sensor_logger import MAX_READING, SENSORS, Series
 
 # A phone begins a recording with what its sensors last measured, which may be hours old.
 MAX_SPAN_S = 600

@@ -18,16 +18,16 @@ from server.live.alert import Alert
 from server.live.bus import Bus
 from server.live.messages import Alerts, Condition, Heartbeat, Snapshot, Update
 from server.live.resident import LiveResident
-from server.store import absences, alerts, board, home
-from server.store.board import Standing
+from server.store import absences, alerts, home, overview
 from server.store.database import Database, now_ms
+from server.store.overview import OverviewRow
 from server.store.rows import Record
 
 HEARTBEAT_S = 1.0
 MIN_INTERVAL_S = 0.05  # between two messages to one subscriber
 
 
-def written(lines: Sequence[Standing]) -> bytes:
+def written(lines: Sequence[OverviewRow]) -> bytes:
     """For the bus: a line for each resident, with the id and then the JSON."""
     return "\n".join(f"{row.id} {_resident(row).model_dump_json()}" for row in lines).encode()
 
@@ -142,11 +142,11 @@ class Feed:
 
     def _everyone(self) -> bytes:
         with self._database.read() as db:
-            return written(board.lines(db, now_ms()))
+            return written(overview.lines(db, now_ms()))
 
     def _state(self) -> dict[str, object]:
         with self._database.read() as db:
-            residents = [_resident(row) for row in board.lines(db, now_ms())]
+            residents = [_resident(row) for row in overview.lines(db, now_ms())]
             return {"residents": residents, "layout_version": home.get(db).layout_version}
 
     def _read(self) -> tuple[list[Alert], set[int]]:
@@ -154,7 +154,7 @@ class Feed:
             return list(map(_shown, alerts.open_now(db))), absences.away_now(db, now_ms())
 
 
-def _resident(line: Standing) -> LiveResident:
+def _resident(line: OverviewRow) -> LiveResident:
     try:
         return LiveResident.from_board(line)
     except ValidationError:  # a place that cannot be read is not known

@@ -10,8 +10,8 @@ from pydantic import (
 from server.alerts.rule import Hours, Kind
 from server.alerts.rules import RULES
 from server.live.views import Position, Time, View
-from server.store.board import Standing
 from server.store.coverage_gaps import Limit
+from server.store.overview import OverviewRow
 
 
 class AlertOff(View):
@@ -53,7 +53,7 @@ class LiveResident(View):
     lost_rooms: list[str] = Field([], description="Their bedroom and off-limits rooms that left the plan.")
 
     @classmethod
-    def from_board(cls, line: Standing) -> Self:
+    def from_board(cls, line: OverviewRow) -> Self:
         return cls.model_validate(
             line._asdict()
             | {

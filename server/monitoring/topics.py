@@ -13,8 +13,8 @@ from typing import Any
 from sqlalchemy import Connection
 
 from server.alerts.rules import RULES
-from server.store import alerts, board
-from server.store.board import Standing
+from server.store import alerts, overview
+from server.store.overview import OverviewRow
 
 STALE_AFTER_MS = 60_000  # as on the dashboard
 EXPIRE_AFTER_S = 45
@@ -91,7 +91,7 @@ class Topics:
         )
 
 
-def _state(line: Standing, kinds: list[str], now_ms: int) -> State:
+def _state(line: OverviewRow, kinds: list[str], now_ms: int) -> State:
     """What is not known now is None. So is "no alert", of someone whom nothing watches."""
     heard = line.has_wearable and now_ms - (line.reported_ms or 0) < STALE_AFTER_MS
     worn = heard and bool(line.worn)
@@ -122,5 +122,5 @@ def residents(db: Connection, now_ms: int) -> dict[int, tuple[str, State]]:
             f"{line.name} (simulated)" if line.simulated else line.name,
             _state(line, sorted(kinds[line.id]), now_ms),
         )
-        for line in board.lines(db, now_ms)
+        for line in overview.lines(db, now_ms)
     }

@@ -82,7 +82,7 @@ class Escalation(Settings):
 
 
 @dataclass(frozen=True)
-class Errand:
+class DueNotice:
     notice: Record
     alert: Record
     contact: Record
@@ -95,7 +95,7 @@ class Agenda:
     to_post: list[tuple[Record, Record, Purpose]] = field(default_factory=list)  # with alert and contact
     to_cancel: list[int] = field(default_factory=list)
     to_close: list[int] = field(default_factory=list)  # notices that need neither repeat nor answer any more
-    to_send: list[Errand] = field(default_factory=list)  # the most pressing first
+    to_send: list[DueNotice] = field(default_factory=list)  # the most pressing first
 
     @property
     def has_changes(self) -> bool:
@@ -149,7 +149,7 @@ def agenda(db: Connection, now_ms: int) -> Agenda:
             continue
         under_way.add((alert.id, contact.id))
         if not notice.attempts or _has_come(notice.next_attempt_ms, 1000 * max(notices.BACKOFF_S), now_ms):
-            found.to_send.append(Errand(notice, alert, contact))
+            found.to_send.append(DueNotice(notice, alert, contact))
     found.to_send.sort(key=lambda e: (_urgency(e.alert, e.notice.purpose), e.notice.next_attempt_ms))
 
     told = {}

@@ -15,13 +15,13 @@ from sqlalchemy.exc import OperationalError
 from gateway.packets import bodies
 from gateway.packets.bodies import PacketError
 from gateway.packets.codec import Reception
+from server.pipeline.checkpoints import WearableStates
 from server.pipeline.context import Context, Contexts
 from server.pipeline.results import Results
-from server.pipeline.wearers import Wearers
-from server.store import board, floors, journal, lanes, senders
-from server.store.board import Standing
+from server.store import floors, journal, overview, partitions, senders
 from server.store.database import Database
 from server.store.journal import Entry
+from server.store.overview import OverviewRow
 from server.store.senders import Heard
 
 log = logging.getLogger(__name__)
@@ -35,7 +35,7 @@ Copy = tuple[Entry, Reception]
 
 @dataclass(frozen=True)
 class Outcome:
-    residents: list[Standing]  # the lines of the board that changed
+    residents: list[OverviewRow]  # the lines of the board that changed
     alerts_changed: bool
 
 
@@ -48,14 +48,14 @@ class Processor:
         self._database = database
         self._layout: floors.Layout | None = None
         self._contexts = Contexts()
-        self._wearers = Wearers(database)
+        self._wearers = WearableStates(database)
         self._turns: dict[int, int] = {}  # of the lanes that it has taken
         self._suspects: list[
             str
         ] = []  # the devices of a batch that could not be stored, to be tried one by one
         self._uncommitted: set[int] = set()  # the wearables that are ahead of the database
 
-    def process(self, now: int, share: Set[int] = lanes.ALL) -> Outcome | None:
+    def process(self, now: int, share: Set[int] = partitions.ALL) -> Outcome | None:
         """None if nothing is waiting in these lanes."""
         try:
             self._take(share)
@@ -74,7 +74,7 @@ class Processor:
         if share != self._turns.keys():
             self._keep(share)
             with self._database.write() as db:
-                taken = lanes.disturb(db, share - self._turns.keys())
+                taken = partitions.disturb(db, share - self._turns.keys())
             self._turns |= taken
 
     def _keep(self, kept: Set[int]) -> None:
@@ -82,7 +82,7 @@ class Processor:
         self._wearers.keep_only(self._turns)
 
     def _check_turns(self, db: Connection) -> None:
-        if (turns := lanes.turns(db, self._turns)) != self._turns:
+        if (turns := partitions.turns(db, self._turns)) != self._turns:
             self._keep({lane for lane, turn in turns.items() if self._turns[lane] == turn})
             raise _DisturbedError
 
@@ -176,7 +176,7 @@ def _finish(
     journal.finish(db, [entry.id for entry in entries], errors)
     alerts_changed = results.save(db, now)  # last, since it may take the lock on alerts
     changed = {row["resident_id"] for row in results.presence}
-    return Outcome(board.lines(db, now, changed) if changed else [], alerts_changed)
+    return Outcome(overview.lines(db, now, changed) if changed else [], alerts_changed)
 
 
 def _heard(copies: Sequence[Copy]) -> dict[str, Heard]:

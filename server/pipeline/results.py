@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 from sqlalchemy import Connection
 
+from server.alerts.alarm_position import better_places, set_places
 from server.alerts.alarms import ring
-from server.alerts.judge import Judge
-from server.alerts.placing import better_places, set_places
+from server.alerts.engine import RuleEngine
 from server.alerts.situation import Situation
 from server.store import minutes, positions, presence
 from server.store.alarms import Alarm
@@ -64,7 +64,9 @@ class Results:
             changes.append(True)
         if not (judged := self.situations + self.past_situations):
             return any(changes)
-        judge = Judge(db, {each.resident_id for each in judged}, min(each.time_ms for each in judged), now_ms)
+        judge = RuleEngine(
+            db, {each.resident_id for each in judged}, min(each.time_ms for each in judged), now_ms
+        )
         for situation in self.situations:
             judge.situation(situation)
         for situation in self.past_situations:

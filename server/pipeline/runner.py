@@ -7,8 +7,8 @@ from collections.abc import Callable, Set
 from server.live import feed
 from server.live.bus import Bus
 from server.pipeline.batch import Processor
-from server.pipeline.chore import Chore
-from server.store import lanes
+from server.pipeline.retry import RetryingJob
+from server.store import partitions
 from server.store.database import Database, now_ms
 
 LOOK_EVERY_S = 1.0  # even unwoken: word from another process may not get through
@@ -18,14 +18,14 @@ RETRY_S = 1.0
 
 class Pipeline:
     def __init__(
-        self, database: Database, bus: Bus, share: Callable[[], Set[int]] = lambda: lanes.ALL
+        self, database: Database, bus: Bus, share: Callable[[], Set[int]] = lambda: partitions.ALL
     ) -> None:
         """`share` gives the lanes that are this process's at the moment."""
         self._bus = bus
         self._share = share
         self._processor = Processor(database)
         self._work = asyncio.Event()
-        self.batches = Chore("the pipeline")
+        self.batches = RetryingJob("the pipeline")
         bus.listen("packets", lambda _: self._work.set())
 
     async def run(self) -> None:

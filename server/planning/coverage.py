@@ -8,7 +8,7 @@ from estimators.position import Site
 from estimators.position.levels import unsurveyed_levels
 from estimators.position.radio import UNSURVEYED_SIGMA_DB, WEAKEST_DBM, SignalMap, expected
 from estimators.state import Array
-from server.planning.ground import Ground, ground_of
+from server.planning.walkable import Ground, ground_of
 
 FINEST_CELL_M, MAX_CELLS = 0.7, 1200
 RELIABLE_DBM = -80.0  # two sigmas above the weakest that is heard

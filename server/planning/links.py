@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import median_high
 
 from gateway.packets import bodies
-from server.planning.recent import Recent
+from server.planning.cache import Recent
 from server.store import traffic
 from server.store.database import Database
 from server.store.traffic import Copy

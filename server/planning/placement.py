@@ -12,7 +12,7 @@ from estimators.floor import FloorError
 from estimators.position import Site
 from estimators.position.levels import unsurveyed_levels
 from estimators.state import Array
-from server.planning.ground import ground_of, room_numbers, sockets_of
+from server.planning.walkable import ground_of, room_numbers, sockets_of
 
 MAX_BEACONS = 100
 CELLS, SOCKETS = (0.8, 700), (0.7, 700)  # the finest spacing in metres, and the most

@@ -12,7 +12,7 @@ from sqlalchemy import Connection
 from estimators.position import Locator, Place, Sighting, Site
 from gateway.files.signals import RSSI_RANGE_DBM
 from server.planning.coverage import mapped_levels
-from server.planning.ground import is_free, room_numbers, rooms_of
+from server.planning.walkable import is_free, room_numbers, rooms_of
 from server.store import traffic
 
 APART_M, MAX_PROPOSED = 3.0, 150

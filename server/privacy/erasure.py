@@ -6,9 +6,9 @@ from collections.abc import Collection
 
 from sqlalchemy import Connection, select
 
-from server.privacy.shredding import delete_some, empty_log, shredding
-from server.privacy.wearing import packets_of
-from server.store import lanes, rows
+from server.privacy.journal_entries import packets_of
+from server.privacy.secure_delete import delete_some, empty_log, shredding
+from server.store import partitions, rows
 from server.store.database import Database
 from server.store.schema import assignments, devices, journal, minutes, positions, residents, wearer_states
 
@@ -41,7 +41,9 @@ def _clear_wearable(db: Connection, resident_id: int, wearable_id: int) -> None:
 def _erase_rest(database: Database, resident_id: int, wearable_ids: Collection[int]) -> None:
     with shredding(database) as db:
         addresses = db.scalars(select(devices.c.address).where(devices.c.id.in_(wearable_ids)))
-        lanes.disturb(db, set(map(lanes.lane_of, addresses)))  # the pipeline must forget them too
+        partitions.disturb(
+            db, set(map(partitions.partition_of, addresses))
+        )  # the pipeline must forget them too
         for wearable_id in wearable_ids:
             _clear_wearable(db, resident_id, wearable_id)
         db.execute(journal.delete().where(packets_of(resident_id)))

@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import BigInteger, ColumnElement, Select, Table, select, tuple_
 
-from server.privacy.wearing import packets_of
+from server.privacy.journal_entries import packets_of
 from server.store import home, schema
 from server.store.database import Database, now_ms
 from server.store.rows import Record

@@ -10,7 +10,7 @@ from typing import Annotated
 from pydantic import Field
 from sqlalchemy import exists, func, null, select
 
-from server.privacy.shredding import delete_some, shredding
+from server.privacy.secure_delete import delete_some, shredding
 from server.reports.days import keep_summaries, prepare_to_keep
 from server.store import clock_steps, home, schema
 from server.store.database import Database, now_ms

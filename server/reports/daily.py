@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 from sqlalchemy import Connection, func, select
 
-from server.reports import alert_list, clock, days, readings, whereabouts
+from server.reports import alert_list, clock, days, readings, room_times
 from server.reports.activity import IntensityMinutes, Totals
 from server.reports.alert_list import ListedAlert
 from server.reports.night import Night
@@ -118,7 +118,7 @@ def daily_report(
         alerts=alert_list.listed(db, *theirs, notes=notes),
         stays=[
             Stay(start=clock.local(since_ms, zone), end=clock.local(until_ms, zone), room_id=room_id)
-            for since_ms, until_ms, room_id in (whereabouts.stays(day) if places is fresh.places else ())
+            for since_ms, until_ms, room_id in (room_times.stays(day) if places is fresh.places else ())
         ],
         gaps=_gaps(day, setting, now_ms) if activity is fresh.activity else [],
         **{name: value for name, value in activity if name in DailyReport.model_fields},

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, select
 
 from server.live.resident import AlertOff, alerts_off
 from server.live.views import Position, Time, View
-from server.reports import activity, alert_list, clock, stuck
+from server.reports import activity, alert_list, clock, stuck_sensor
 from server.reports.alert_list import ListedAlert
 from server.reports.places import UNKNOWN_PLACE, Building
 from server.reports.trends import Trend, trend_report
@@ -100,7 +100,7 @@ def handover(db: Connection, start_ms: int, end_ms: int) -> Handover:
     listed = []
     everyone = select(residents, presence.c.reported_ms, presence.c.worn).outerjoin(presence)
     for resident in sorted(db.execute(everyone), key=lambda row: (row.name.casefold(), row.id)):
-        shift = stuck.believable_minutes(db, resident.id, start_ms, end_ms)
+        shift = stuck_sensor.believable_minutes(db, resident.id, start_ms, end_ms)
         totals, absence = activity.totals(shift), away.get(resident.id)
         state: State = "no_wearable"
         since_ms = None

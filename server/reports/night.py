@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from server.reports.readings import NOWHERE, Readings, runs
-from server.reports.whereabouts import seconds_by_room
+from server.reports.room_times import seconds_by_room
 
 # These are our own, and were not checked against observed nights.
 WALKING_STEPS = 4  # in a minute; turning over can pass for fewer

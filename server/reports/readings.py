@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection, select
 
-from server.reports import stuck
+from server.reports import stuck_sensor
 from server.reports.clock import Span
 from server.store import positions
 from server.store.minutes import MINUTE_MS, Minute
@@ -24,7 +24,7 @@ LOOK_BACK_MS = 600 * MINUTE_MS  # for the room in which a period begins: a night
 
 def reach_ms(start_ms: int, end_ms: int) -> Span:
     """The span of the rows on which the readings of a period depend."""
-    return start_ms - max(LOOK_BACK_MS, stuck.REACH_MS), end_ms + stuck.REACH_MS
+    return start_ms - max(LOOK_BACK_MS, stuck_sensor.REACH_MS), end_ms + stuck_sensor.REACH_MS
 
 
 def absences_during(db: Connection, resident_id: int, start_ms: int, end_ms: int) -> list[Span]:
@@ -58,7 +58,7 @@ class Readings:
     def load(cls, db: Connection, resident_id: int, span: Span, away: Sequence[Span], now_ms: int) -> Self:
         """The span is of whole minutes."""
         start_ms, end_ms = span
-        minutes = stuck.believable_minutes(db, resident_id, start_ms, end_ms)
+        minutes = stuck_sensor.believable_minutes(db, resident_id, start_ms, end_ms)
         starts_ms = np.arange(start_ms, end_ms, MINUTE_MS)
         absent = np.zeros(len(minutes), bool)
         for since_ms, until_ms in away:

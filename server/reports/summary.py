@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, Field
 from sqlalchemy import Connection, select
 
-from server.reports import activity, clock, walking, whereabouts
+from server.reports import activity, clock, room_times, walking
 from server.reports.activity import IntensityMinutes, Totals
 from server.reports.night import Night, night_of
 from server.reports.readings import Readings
@@ -141,8 +141,8 @@ def summarise(readings: Readings, date: dt.date, setting: Setting, now_ms: int) 
             hours=_hours(day, zone),
         ),
         places=Places(
-            seconds_by_room=whereabouts.seconds_by_room(day),
-            bathroom_visits=whereabouts.bathroom_visits(readings, setting.bathrooms, day.start_ms),
+            seconds_by_room=room_times.seconds_by_room(day),
+            bathroom_visits=room_times.bathroom_visits(readings, setting.bathrooms, day.start_ms),
             track_speed_ms=walking.track_speed_ms(day),
             night=night_of(night, setting.resident.bedroom_id, now_ms),
         ),

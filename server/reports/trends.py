@@ -22,12 +22,12 @@ MIN_ACTIVE_MINUTES = 10  # a day; a share of less says nothing
 SLOTS = 24 * 60 // SLOT_MINUTES
 
 Measure = Literal["steps", "active_minutes", "walking_speed", "times_up"]
-Standing = Literal["counted", "unfinished", "away", "poorly_covered"]
+OverviewRow = Literal["counted", "unfinished", "away", "poorly_covered"]
 
 
 class TrendDay(BaseModel):
     date: dt.date
-    standing: Standing = Field(description="Only `counted` days are compared.")
+    standing: OverviewRow = Field(description="Only `counted` days are compared.")
     night_counted: bool
     measured_minutes: int
     steps: int | None = None
@@ -123,7 +123,7 @@ def _by_the_clock(summary: Outline, date: dt.date) -> list[int | None]:
 
 
 def _day(date: dt.date, summary: Outline | None, setting: Setting, now_ms: int) -> TrendDay:
-    standing: Standing = "counted"
+    standing: OverviewRow = "counted"
     if clock.day_span_ms(date, setting.zone)[1] > now_ms:
         standing = "unfinished"
     elif summary is None or summary.activity.daytime_share < WELL_COVERED:

@@ -85,7 +85,7 @@ def _unless_taken(insert: rows.Upsert) -> Insert:
     )
 
 
-_PLACE_BEACONS = bulk.Insertion(schema.devices, _unless_taken)
+_PLACE_BEACONS = bulk.BulkInsert(schema.devices, _unless_taken)
 
 
 def apply(db: Connection, floor_id: int, change: DrawingChange) -> list[str]:

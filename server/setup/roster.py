@@ -170,7 +170,7 @@ def judge(db: Connection, listed: list[Listed]) -> list[Entry]:
     return entries
 
 
-_ADD = bulk.Insertion(residents, lambda insert: insert.inline())
+_ADD = bulk.BulkInsert(residents, lambda insert: insert.inline())
 
 
 def admit(db: Connection, judged: list[Entry]) -> list[Entry]:

@@ -16,7 +16,7 @@ FOLD_MS = 3_600_000
 
 
 @dataclass(frozen=True)
-class Deed:
+class AuditEntry:
     kind: Kind
     action: str
     through: str
@@ -26,7 +26,9 @@ class Deed:
     resident_id: int | None = None
 
 
-def record(db: Connection, deed: Deed, time_ms: int, last_ms: int | None = None, times: int = 1) -> None:
+def record(
+    db: Connection, deed: AuditEntry, time_ms: int, last_ms: int | None = None, times: int = 1
+) -> None:
     values, last_ms = asdict(deed), last_ms or time_ms
     if deed.kind in FOLDED:
         recent = audit.c.time_ms.between(time_ms - FOLD_MS + 1, time_ms)

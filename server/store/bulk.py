@@ -41,7 +41,7 @@ def json_text(db: Connection, text: str) -> ColumnElement[Any]:
     return literal(text, Text) if db.dialect.name == "sqlite" else cast(literal(text, Text), JSON)
 
 
-class Gathering:
+class JsonQuery:
     """A query whose rows come as one JSON value, in no order. Bytes come as hex; booleans may be 0 or 1."""
 
     def __init__(self, query: Select[*tuple[Any, ...]]) -> None:
@@ -64,10 +64,10 @@ class Gathering:
 
 def plain_rows(db: Connection, query: Select[*tuple[Any, ...]]) -> list[list[Any]]:
     """Gathered, and sorted by their first column."""
-    return sorted(Gathering(query).rows(db), key=itemgetter(0))
+    return sorted(JsonQuery(query).rows(db), key=itemgetter(0))
 
 
-class Insertion:
+class BulkInsert:
     """An INSERT whose rows go straight to the driver: plain numbers, bytes and text, and JSON as text."""
 
     def __init__(self, table: Table, with_conflict_clause: Callable[[rows.Upsert], Insert]) -> None:

@@ -19,7 +19,7 @@ from sqlalchemy import (
     select,
 )
 
-from server.store import alerts, journal, lanes, locks, notices, schema
+from server.store import alerts, journal, locks, notices, partitions, schema
 from server.store.settings import Settings
 
 # After a step back by more than this, only times in the future were stored by the wrong clock.
@@ -63,7 +63,7 @@ def shifted(stored: Any, step_ms: int) -> Any:
 def apply(db: Connection, step_ms: int, before_ms: int) -> Steps:
     """The clock showed `before_ms`, and from now on runs `step_ms` later."""
     after_ms = before_ms + step_ms
-    lanes.disturb(db, lanes.ALL)  # each pipeline must load its wearables again
+    partitions.disturb(db, partitions.ALL)  # each pipeline must load its wearables again
     locks.hold(db, locks.Lock.ALERTS)
     from_ms = after_ms if step_ms < -GROSS_STEP_MS else 0
 

@@ -29,7 +29,7 @@ class Coordinator(NamedTuple):
     refusal: str | None
 
 
-_OF_GATEWAYS = bulk.Gathering(
+_OF_GATEWAYS = bulk.JsonQuery(
     select(*coordinators.c[*Coordinator._fields]).where(
         coordinators.c.gateway_id.in_(bindparam("ids", expanding=True))
     )

@@ -101,8 +101,8 @@ _LOCKED = (
     .order_by(gateways.c.id)
     .with_for_update(key_share=True)
 )
-_SENDERS = bulk.Gathering(select(_LOCKED.subquery()))
-_NOTE = bulk.Insertion(
+_SENDERS = bulk.JsonQuery(select(_LOCKED.subquery()))
+_NOTE = bulk.BulkInsert(
     gateways,
     lambda insert: insert.on_conflict_do_update(
         index_elements=["id"], set_={name: insert.excluded[name] for name in Sender._fields[2:]}

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, Select, bindparam, func, select
 
 from gateway.packets import codec
 from gateway.packets.bodies import PacketError
-from server.store import bulk, lanes, rows
+from server.store import bulk, partitions, rows
 from server.store.rows import Record
 from server.store.schema import journal, wearer_states
 
@@ -36,12 +36,12 @@ class Entry(NamedTuple):
         return codec.decode(self.via or self.address, bytes.fromhex(self.payload))
 
 
-def _entries(chosen: Select[*tuple[Any, ...]]) -> bulk.Gathering:
-    return bulk.Gathering(select(*chosen.subquery().c[*Entry._fields]))
+def _entries(chosen: Select[*tuple[Any, ...]]) -> bulk.JsonQuery:
+    return bulk.JsonQuery(select(*chosen.subquery().c[*Entry._fields]))
 
 
 _PENDING = journal.c.priority.is_not(None)
-_APPEND = bulk.Insertion(journal, lambda insert: insert.on_conflict_do_nothing())
+_APPEND = bulk.BulkInsert(journal, lambda insert: insert.on_conflict_do_nothing())
 _OF_PRIORITY = (
     journal.select()
     .where(_PENDING, journal.c.priority == bindparam("priority"))
@@ -64,7 +64,7 @@ _TAKEN = _entries(
         journal.c.error.is_(None),
     )
 )
-_NEWEST_WAITING = bulk.Gathering(
+_NEWEST_WAITING = bulk.JsonQuery(
     select(
         select(journal.c.address, journal.c.via, func.max(journal.c.received_ms))
         .where(journal.c.id.in_(select(journal.c.id).where(_PENDING)))
@@ -80,12 +80,12 @@ def append(db: Connection, entries: Sequence[Mapping[str, Any]]) -> None:
     _APPEND.run(db, entries)
 
 
-def pending(db: Connection, limit: int, of_lanes: Set[int] = lanes.ALL) -> list[Entry]:
+def pending(db: Connection, limit: int, of_lanes: Set[int] = partitions.ALL) -> list[Entry]:
     """In order of arrival.
 
     Each row is marked, rather than a position kept, because PostgreSQL may commit ids out of order.
     """
-    query, chosen = (_NEXT, {}) if of_lanes == lanes.ALL else (_NEXT_OF_LANES, {"lanes": list(of_lanes)})
+    query, chosen = (_NEXT, {}) if of_lanes == partitions.ALL else (_NEXT_OF_LANES, {"lanes": list(of_lanes)})
     return sorted(map(Entry._make, query.rows(db, priority=WAITING, limit=limit, **chosen)))
 
 

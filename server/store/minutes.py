@@ -50,7 +50,7 @@ def _keeping_the_fuller(insert: rows.Upsert) -> Insert:
     )
 
 
-_RECORD = bulk.Insertion(minutes, _keeping_the_fuller)
+_RECORD = bulk.BulkInsert(minutes, _keeping_the_fuller)
 _OF_BOOT = (minutes.c.assignment_id == bindparam("assignment"), minutes.c.boot_ms == bindparam("boot"))
 _LOW, _HIGH = bindparam("low", type_=Integer), bindparam("high", type_=Integer)
 _BEFORE = select(func.max(minutes.c.minute)).where(*_OF_BOOT, minutes.c.minute < _LOW).scalar_subquery()

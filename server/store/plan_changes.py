@@ -158,9 +158,9 @@ def _replacing(insert: rows.Upsert) -> Insert:
     return insert.on_conflict_do_update(index_elements=["id"], set_=new)
 
 
-_CHANGE_ROOMS = bulk.Insertion(rooms, _replacing)
-_ADD_ROOMS = bulk.Insertion(rooms, lambda insert: insert.inline())
-_ADD_FORMER_NAMES = bulk.Insertion(former_room_names, lambda insert: insert.inline())
+_CHANGE_ROOMS = bulk.BulkInsert(rooms, _replacing)
+_ADD_ROOMS = bulk.BulkInsert(rooms, lambda insert: insert.inline())
+_ADD_FORMER_NAMES = bulk.BulkInsert(former_room_names, lambda insert: insert.inline())
 
 
 def _end_of_history_ms(db: Connection) -> int:

@@ -22,7 +22,7 @@ class PositionRow(TypedDict):
     model_m: float
 
 
-_RECORD = bulk.Insertion(positions, lambda insert: insert.on_conflict_do_nothing())
+_RECORD = bulk.BulkInsert(positions, lambda insert: insert.on_conflict_do_nothing())
 
 
 def record(db: Connection, found: Sequence[PositionRow]) -> None:

@@ -45,7 +45,7 @@ def _if_newer(insert: rows.Upsert) -> Insert:
     return insert.on_conflict_do_update(index_elements=["resident_id"], set_=newer, where=is_newer)
 
 
-_RECORD = bulk.Insertion(presence, _if_newer)
+_RECORD = bulk.BulkInsert(presence, _if_newer)
 
 
 def record(db: Connection, found: Sequence[PresenceRow]) -> None:

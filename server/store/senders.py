@@ -42,7 +42,7 @@ class Period(NamedTuple):
     bedroom_id: int | None
 
 
-_SENDERS = bulk.Gathering(
+_SENDERS = bulk.JsonQuery(
     select(
         *devices.c["address", "id", "kind", "registered", "last_heard_ms"],
         cast(devices.c.calibration, Text),
@@ -84,7 +84,7 @@ def _if_newer(insert: rows.Upsert) -> Insert:
     )
 
 
-_NOTE = bulk.Insertion(devices, _if_newer)
+_NOTE = bulk.BulkInsert(devices, _if_newer)
 
 
 def note_heard(db: Connection, heard: Mapping[str, Heard], known: Mapping[str, Sender]) -> None:

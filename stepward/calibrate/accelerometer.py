@@ -13,7 +13,7 @@ from estimators.samples import GRAVITY_MS2
 from estimators.state import Array
 from gateway.files import motion
 from gateway.files.text import RecordingError
-from stepward.calibrate.outcome import Error, Outcome, described, triple
+from stepward.calibrate.result import Error, Outcome, described, triple
 from stepward.measurements import OPTIONAL_TIME, Measurements, angle, read_table
 
 MAX_TABLE_POSES = 100  # a file with more rows is a recording

@@ -12,7 +12,7 @@ from estimators.state import Array
 from gateway.files import motion
 from gateway.files.table import Table
 from gateway.files.text import RecordingError, open_text
-from stepward.calibrate.outcome import Error, Outcome, described
+from stepward.calibrate.result import Error, Outcome, described
 from stepward.measurements import OPTIONAL_TIME, Measurements, angle, read_samples, read_table
 
 MAX_QUIET_OFFSET_DEG = 10.0  # more than a compass sits askew on a board

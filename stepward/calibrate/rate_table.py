@@ -9,7 +9,7 @@ from estimators.calibration import Calibration
 from estimators.calibration.rate_table import fit_rate_table
 from estimators.samples import GRAVITY_MS2
 from gateway.files.times import TIME
-from stepward.calibrate.outcome import Error, Outcome, described
+from stepward.calibrate.result import Error, Outcome, described
 from stepward.measurements import angle, read_samples, read_table
 
 _ANGLES = ("pitch", "roll", "yaw")

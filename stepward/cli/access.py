@@ -51,7 +51,7 @@ def _audit(db: "Connection", action: str, target: str) -> None:
     from server.store import audit
     from server.store.database import now_ms
 
-    audit.record(db, audit.Deed("changed", action, "command line", target=target), now_ms())
+    audit.record(db, audit.AuditEntry("changed", action, "command line", target=target), now_ms())
 
 
 def _ask_password() -> str:

@@ -12,7 +12,7 @@ from stepward.cli import settings
 from stepward.cli.failure import explained
 
 if TYPE_CHECKING:
-    from stepward.calibrate.outcome import Outcome
+    from stepward.calibrate.result import Outcome
 
 commands = typer.Typer(no_args_is_help=True, help="Calibrate a wearable's sensors, or a resident's steps.")
 

@@ -4,9 +4,9 @@ import secrets
 
 import typer
 
-from gateway import port, search, settings
-from gateway.module import ModuleError
-from gateway.settings import Findings
+from gateway.coordinator import discovery, port, settings
+from gateway.coordinator.at_commands import ModuleError
+from gateway.coordinator.settings import Findings
 
 _NEW_NETWORK = {"CE", "EE", "EO"}
 
@@ -15,9 +15,9 @@ def _examine(serial: str, baud: int, api_mode: int) -> dict[str, Findings]:
     port.socket_address(serial)
     names = port.usb_ports() if serial == port.AUTO else [serial]
     if not names:
-        raise ValueError(search.NO_PORT)
+        raise ValueError(discovery.NO_PORT)
     print(f"Asking {', '.join(names)}; a silent port takes half a minute.", flush=True)
-    found = search.examine(names, baud, api_mode)
+    found = discovery.examine(names, baud, api_mode)
     for name, findings in found.items():
         _show(name, findings)
     return found
@@ -79,7 +79,7 @@ def configure(serial: str, baud: int, api_mode: int, link_key: str | None, *, su
         typer.confirm("Go ahead?", abort=True)
     if key and made_up:  # before it is set, since it can never be read back
         print(f"Link key: {key.hex().upper()}\nKeep it safe: every beacon and wearable needs it as KY.")
-    with search.opened(name, settings.baud_of(values) or baud, api_mode) as module:
+    with discovery.opened(name, settings.baud_of(values) or baud, api_mode) as module:
         try:
             settings.store(module, wanted, key)
         except ModuleError as error:

@@ -44,7 +44,8 @@ def gateway(
     config: settings.Config = None,
 ) -> None:
     """Carry a coordinator's packets to the server."""
-    from gateway import port, recorder
+    from gateway.capture import recorder
+    from gateway.coordinator import port
     from gateway.run import run_gateway
     from gateway.spool import SpoolError
     from stepward.cli import coordinator
@@ -80,7 +81,7 @@ def gateway(
 
 
 def _replay(path: Path, target: tuple[str, str] | None, *, sure: bool) -> None:
-    from gateway import playback
+    from gateway.capture import playback
 
     tally: Counter[str] = Counter()
     for line in playback.listing(path, tally):

@@ -28,7 +28,7 @@ def replay(
     from gateway.spool import SpoolError
     from stepward.client import ServerError
     from stepward.replay.run import replay
-    from stepward.replay.stage import read_script
+    from stepward.replay.server_setup import read_script
 
     if not math.isfinite(speed):
         raise typer.BadParameter("it must be a number", param_hint="--speed")

@@ -9,12 +9,12 @@ from pathlib import Path
 
 from gateway.run import run_gateway
 from server.run import RunningServer, listen, open_database, run_server, sole_use
-from server.store import board, gateways, home
+from server.store import gateways, home, overview
 from server.store.database import Database, now_ms
 from server.store.minutes import MINUTE_MS
-from stepward.demo import story
+from stepward.demo import scenario
 from stepward.demo.contact import printing_contact
-from stepward.demo.furnish import Access, furnish
+from stepward.demo.home_setup import Access, furnish
 from stepward.simulator import serial_server
 from stepward.simulator.world import World
 
@@ -37,13 +37,13 @@ def run_demo(
         with database.write() as db:
             access = furnish(db, data_dir, boot_ms)
             home.settle_time_zone(db, time_zone)
-            story.fill_past(db, boot_ms)
+            scenario.fill_past(db, boot_ms)
             zone, token = home.time_zone(db), gateways.token_for(db, GATEWAY)
 
         server = stack.enter_context(run_server(database, listener))
         stack.enter_context(printing_contact(database, server.url))
         started_ms = now_ms()
-        world = World(zone, boot_ms / 1000, time.time(), secrets.randbits(32), story.script(time.time()))
+        world = World(zone, boot_ms / 1000, time.time(), secrets.randbits(32), scenario.script(time.time()))
         coordinator = stack.enter_context(serial_server.serve(world))
         stack.enter_context(run_gateway(coordinator, server.url, token, data_dir / "spool", api_mode=2))
         _await_residents(database, started_ms)
@@ -54,7 +54,7 @@ def _await_residents(database: Database, since_ms: int) -> None:
     deadline = time.monotonic() + MAX_WARM_UP_S
     while time.monotonic() < deadline:
         with database.read() as db:
-            lines = [row for row in board.lines(db, now_ms()) if row.simulated and row.has_wearable]
+            lines = [row for row in overview.lines(db, now_ms()) if row.simulated and row.has_wearable]
         placed = [row.reported_ms or 0 if row.position and row.position["floor_id"] else 0 for row in lines]
         if all(reported_ms > since_ms for reported_ms in placed):
             return

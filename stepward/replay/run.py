@@ -9,16 +9,17 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from gateway import clock, frames, xbee
+from gateway import clock
+from gateway.coordinator import frames, xbee
+from gateway.coordinator.receiver import Receiver
 from gateway.files.recording import open_recording
 from gateway.packets import codec
-from gateway.receiver import Receiver
 from gateway.run import SAVE_EVERY_S, running
 from gateway.spool import Spool
 from gateway.uplink import Uplink, uplink_url
 from stepward.client import Client, ServerError
 from stepward.replay.packets import TAIL_MS, bodies_of
-from stepward.replay.stage import MARGIN_S, Script, lend_wearable, place_floor
+from stepward.replay.server_setup import MARGIN_S, Script, lend_wearable, place_floor
 
 MAX_SPOOLED_FRAMES = 100_000  # reading ahead any further would only fill the disk
 RESULTS_WAIT_S = 30.0

@@ -14,7 +14,7 @@ from functools import cache, lru_cache
 
 import shapely
 
-from gateway import frames, xbee
+from gateway.coordinator import frames, xbee
 from stepward.simulator.building import LINDEN_HOUSE, Building, Point
 
 RSSI_AT_1_M_DBM = -46.0

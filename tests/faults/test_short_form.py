@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.faults import trial
-from benchmarks.faults.mishaps import (
+from benchmarks.faults.injection import (
     away,
     deaf_browsers,
     disk_full,

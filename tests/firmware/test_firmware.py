@@ -16,9 +16,10 @@ import pytest
 
 from estimators.activity.dynamic import DynamicCounts
 from estimators.samples import GRAVITY_MS2, Samples
-from gateway import clock, frames, xbee
+from gateway import clock
+from gateway.coordinator import frames, xbee
+from gateway.coordinator.receiver import Receiver
 from gateway.packets import bodies, codec
-from gateway.receiver import Receiver
 from gateway.run import running
 from gateway.spool import Spool
 from gateway.uplink import Uplink

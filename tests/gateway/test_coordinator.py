@@ -5,7 +5,8 @@ from contextlib import ExitStack
 import pytest
 from typer.testing import CliRunner
 
-from gateway import module, port, radio, settings, uplink
+from gateway import uplink
+from gateway.coordinator import at_commands, port, radio, settings
 from gateway.packets import bodies, codec
 from gateway.run import run_gateway
 from stepward.cli import app
@@ -19,8 +20,8 @@ def ports(monkeypatch):
     """The machine's only USB ports. The waits are cut short too."""
     listed = []
     monkeypatch.setattr(port, "usb_ports", lambda: list(map(str, listed)))
-    monkeypatch.setattr(module, "SEARCHED", (9600, 115200, 19200))
-    monkeypatch.setattr(module, "ANSWER_S", 0.4)
+    monkeypatch.setattr(at_commands, "SEARCHED", (9600, 115200, 19200))
+    monkeypatch.setattr(at_commands, "ANSWER_S", 0.4)
     monkeypatch.setattr(uplink, "HEARTBEAT_S", 0.05)
     monkeypatch.setattr(radio, "REOPEN_S", 0.05)
     return listed
@@ -118,7 +119,7 @@ def test_a_missing_a_busy_and_a_silent_port_are_told_apart(plug, ports, tmp_path
     assert "another program" in command("--check").output
     held.close()
     for wait in ("ANSWER_S", "GUARD_S", "GLANCE_S"):
-        monkeypatch.setattr(module, wait, 0.01)
+        monkeypatch.setattr(at_commands, wait, 0.01)
     assert "no XBee answers" in command("--check").output
     assert "--server and --token" in command().output
 
@@ -140,7 +141,7 @@ def test_the_coordinator_is_found_among_others_and_again_after_replugging(home, 
 
 
 def test_transparent_mode_reaches_the_dashboard_and_joining_fails(home, plug, tmp_path, monkeypatch):
-    monkeypatch.setattr(module, "GUARD_S", 0.3)
+    monkeypatch.setattr(at_commands, "GUARD_S", 0.3)
     xbee = plug(**READY | {"AP": 0, "GT": 100})
     with started(home, tmp_path):
         eventually(lambda: "transparent mode (AP=0)" in (gateway(home)["radio_problem"] or ""))

@@ -9,7 +9,7 @@ from digi.xbee.packets.common import ReceivePacket
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway import frames, xbee
+from gateway.coordinator import frames, xbee
 
 SOURCE = "0013A2007E7D1113"
 AWKWARD = st.lists(

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway import frames, xbee
+from gateway.coordinator import frames, xbee
 from gateway.packets import bodies as b
 from gateway.packets import codec
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 
 import pytest
 
-from gateway import frames, xbee
+from gateway.coordinator import frames, xbee
 from gateway.packets import codec
 from gateway.spool.spool import UNWRITABLE
 from tests.kit import commands, programs

@@ -2,9 +2,9 @@ from contextlib import closing
 
 import pytest
 
-from gateway import frames, xbee
+from gateway.coordinator import frames, xbee
+from gateway.coordinator.receiver import Receiver
 from gateway.packets import bodies, codec
-from gateway.receiver import Receiver
 from gateway.spool import Spool
 from tests.kit.gateway import unwritable
 from tests.kit.home import BEACON, WEARABLE

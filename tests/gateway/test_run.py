@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from gateway import frames, xbee
+from gateway.coordinator import frames, xbee
 from gateway.packets import bodies, codec
 from gateway.run import run_gateway
 from tests.kit.home import WEARABLE, summary

@@ -4,9 +4,10 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from gateway import frames, uplink, xbee
+from gateway import uplink
+from gateway.coordinator import frames, xbee
+from gateway.coordinator.receiver import Receiver
 from gateway.packets import codec
-from gateway.receiver import Receiver
 from gateway.run import RESTARTED, running
 from gateway.spool import Spool
 from server.ingest.falls import FallScreen

@@ -3,7 +3,7 @@ from digi.xbee.models.address import XBee16BitAddress, XBee64BitAddress
 from digi.xbee.models.status import ATCommandStatus, ModemStatus, TransmitStatus
 from digi.xbee.packets import common
 
-from gateway import xbee
+from gateway.coordinator import xbee
 
 SOURCE = "0013A20041B2C3D4"
 LONG, SHORT = XBee64BitAddress.from_hex_string(SOURCE), XBee16BitAddress.from_hex_string("1234")

@@ -5,7 +5,7 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from gateway.packets import bodies
-from server.alerts.rounds import make_rounds
+from server.alerts.silence import check_silence
 from server.ingest.batch import Batch
 from server.ingest.intake import accept
 from server.pipeline.batch import Processor
@@ -186,6 +186,6 @@ class Ward:
 
     def _run(self):
         while True:
-            make_rounds(self.database, self._started_ms, self.now_ms)
+            check_silence(self.database, self._started_ms, self.now_ms)
             if not self._processor.process(self.now_ms):
                 return

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from digi.xbee.models.mode import OperatingMode
 from digi.xbee.packets import factory
 
-from gateway import frames, xbee
+from gateway.coordinator import frames, xbee
 
 FACTORY = {"AP": 0, "BD": 3, "CE": 0, "EE": 0, "EO": 2, "NJ": 0xFE, "GT": 1000, "KY": 0}
 FACTORY |= {"HV": 0x4247, "VR": 0x1014}

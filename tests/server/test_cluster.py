@@ -11,9 +11,9 @@ from websockets.sync.client import connect
 
 from gateway.packets import bodies
 from server.cluster.broker import Broker
-from server.cluster.roster import share_of
+from server.cluster.membership import share_of
 from server.run import listen, run_server
-from server.store import lanes, schema
+from server.store import partitions, schema
 from server.store.database import now_ms
 from tests.kit.commands import run, started
 from tests.kit.home import heard, running_home, summary
@@ -26,11 +26,11 @@ on_postgresql = pytest.mark.parametrize("database_url", ["postgresql"], indirect
 def test_lanes_are_shared_evenly_and_only_a_leavers_move():
     members = [f"worker-{n}" for n in range(4)]
     before = {name: share_of(name, [*members, "api-1"]) for name in members}
-    assert Counter(lane for share in before.values() for lane in share) == Counter(lanes.ALL)
+    assert Counter(lane for share in before.values() for lane in share) == Counter(partitions.ALL)
     assert min(map(len, before.values())) > 45
     assert all(share_of(name, members[1:]) >= before[name] for name in members[1:])
     assert share_of("api-1", [*members, "api-1"]) == set()
-    assert share_of("api-1", ["api-1"]) == lanes.ALL
+    assert share_of("api-1", ["api-1"]) == partitions.ALL
 
 
 @on_postgresql
@@ -76,17 +76,17 @@ def test_a_frozen_workers_residents_move_on_and_it_spoils_nothing_when_it_wakes(
 
     url = database_url.render_as_string(hide_password=False)
     with started("worker", "--database", url, "--nats", nats_url) as worker:
-        eventually(lambda: turns() == len(lanes.ALL), 60)
+        eventually(lambda: turns() == len(partitions.ALL), 60)
         with running_home(database, nats_url) as home:
             resident, boot_ms = home.admit(), now_ms() - 60_000
             walk(range(1, 10))
-            assert turns() == len(lanes.ALL)  # the server has left it all to the worker
+            assert turns() == len(partitions.ALL)  # the server has left it all to the worker
             worker.send_signal(signal.SIGSTOP)
             try:
                 walk(range(10, 20))
             finally:
                 worker.send_signal(signal.SIGCONT)
-            assert turns() > len(lanes.ALL)
+            assert turns() > len(partitions.ALL)
             home.stop()
             home.start()
             walk(range(20, 30))

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import httpx
 
-from gateway import frames, xbee
+from gateway.coordinator import frames, xbee
 from gateway.packets import codec
 from tests.kit import commands
 from tests.kit.home import WEARABLE, summary

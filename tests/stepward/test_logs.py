@@ -17,7 +17,7 @@ SECRET = "Brightwell"
 FAULTY = """
 import asyncio, os, threading, warnings
 from server.api.routes import reports
-from server.pipeline.wearer import Wearer
+from server.pipeline.wearable_state import Wearer
 from stepward.cli import main
 
 def fail(*_):

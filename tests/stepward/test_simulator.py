@@ -8,16 +8,17 @@ from zoneinfo import ZoneInfo
 
 import shapely
 
-from gateway import clock, search, settings
-from gateway.receiver import Receiver
+from gateway import clock
+from gateway.coordinator import discovery, settings
+from gateway.coordinator.receiver import Receiver
 from gateway.run import running
 from gateway.spool import Spool
 from gateway.uplink import Uplink
-from server.store import board
+from server.store import overview
 from server.store.database import now_ms
 from stepward.simulator import building, serial_server
-from stepward.simulator.moving_in import move_in
 from stepward.simulator.people import footsteps
+from stepward.simulator.seeding import seed_home
 from stepward.simulator.world import TICK_S, World
 from tests.kit.waiting import eventually
 
@@ -32,7 +33,7 @@ def test_a_walk_ends_also_exactly_half_a_step_from_its_goal():
 def test_the_simulated_coordinator_passes_the_gateways_check():
     now_s = time.time()
     with serial_server.serve(World(BERLIN, now_s, now_s, 1)) as port:
-        found = search.examine([port], settings.BAUD, 2)[port]
+        found = discovery.examine([port], settings.BAUD, 2)[port]
     assert (found.problems, found.warnings, found.values["CE"]) == ([], [], 1)
 
 
@@ -54,7 +55,7 @@ def test_the_same_seed_gives_the_same_bytes():
 
 def test_all_three_kinds_are_followed_through_loss_repeats_and_noise(home, tmp_path):
     with home.database.write() as db:
-        move_in(db, 0)
+        seed_home(db, 0)
 
     world, ticks = World(BERLIN, NOON_S, NOON_S, seed=3), 2000
     began_s = clock.uptime_s() - ticks * TICK_S
@@ -73,7 +74,7 @@ def test_all_three_kinds_are_followed_through_loss_repeats_and_noise(home, tmp_p
     home.settle()
 
     with home.database.read() as db:
-        lines = board.lines(db, now_ms())
+        lines = overview.lines(db, now_ms())
     errors_m = []
     for resident, row in zip(world.residents, lines, strict=True):
         lossy = resident.person.wearable == "samples"  # a lost sample is lost; a total makes up for itself

@@ -1,6 +1,6 @@
 """Heard outside, or unheard since being near a way out. Weaker evidence needs a longer silence."""
 
-from server.alerts.leaving import HEADING_M_S, WayOut
+from server.alerts.exit_evidence import HEADING_M_S, WayOut
 from server.alerts.rule import Finding, Rule, Setting
 from server.alerts.situation import Situation
 

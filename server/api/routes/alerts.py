@@ -6,9 +6,9 @@ from fastapi import APIRouter, Query
 from pydantic import Field
 
 from server.alerts.rule import Kind
+from server.api.access_control import Caller
 from server.api.context import Server
 from server.api.fields import Id, Input, Moment, Note, PathId, to_ms
-from server.api.guard import Caller
 from server.api.paging import Page, Paging
 from server.api.routes.history import Minute
 from server.live.alert import Alert

@@ -50,5 +50,5 @@ async def read_audit_log(
             )
         return paging.page(AuditEntry, found)
 
-    await server.scribe.write()
+    await server.audit_writer.write()
     return await asyncio.to_thread(read)

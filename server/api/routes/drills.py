@@ -2,9 +2,9 @@
 
 from fastapi import APIRouter
 
+from server.api.access_control import Caller
 from server.api.context import Server
 from server.api.fields import Input, Name, PathId
-from server.api.guard import Caller
 from server.api.paging import Page, Paging
 from server.notices import drills
 from server.notices.drills import Drill

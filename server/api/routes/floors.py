@@ -11,7 +11,7 @@ from starlette.responses import JSONResponse
 from estimators.floor import Use
 from gateway.files.signals import RSSI_RANGE_DBM
 from gateway.files.survey import MAX_READINGS
-from server.api.context import Parts, Server
+from server.api.context import Components, Server
 from server.api.errors import Refusal
 from server.api.fields import KEEP, Address, Id, Input, Metres, Name, PathId
 from server.api.paging import Page, Paging
@@ -100,7 +100,7 @@ class Room(View):
     use: Use
 
 
-def _shown(server: Parts, floor_id: int) -> dict[str, Any]:
+def _shown(server: Components, floor_id: int) -> dict[str, Any]:
     with server.database.read() as db:
         return rows.get(db, schema.floors, floor_id)._asdict() | {"picture": pictures.about(db, floor_id)}
 

@@ -4,7 +4,7 @@ from fastapi import APIRouter
 from pydantic import Field
 from sqlalchemy import Connection
 
-from gateway.xbee import MAX_JOINING_S
+from gateway.coordinator.xbee import MAX_JOINING_S
 from server.api.context import Server
 from server.api.fields import Input, Name, PathId
 from server.api.paging import Page, Paging

@@ -6,9 +6,9 @@ from fastapi import APIRouter, HTTPException, Query, Request, Response
 from pydantic import BaseModel, Field
 from starlette.responses import PlainTextResponse
 
+from server.api.access_control import bearer_token
 from server.api.context import Server
 from server.api.errors import Refusal
-from server.api.guard import bearer_token
 from server.monitoring import metrics
 
 router = APIRouter(tags=["health"])

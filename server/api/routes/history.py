@@ -8,7 +8,7 @@ from server.api.context import Server
 from server.api.fields import PathId, Period
 from server.api.paging import Page, Paging
 from server.live.views import Position, Time, View
-from server.reports.stuck import believable_minutes
+from server.reports.stuck_sensor import believable_minutes
 from server.store import minutes, positions, rows
 from server.store.schema import residents
 

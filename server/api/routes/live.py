@@ -6,8 +6,8 @@ import contextlib
 from fastapi import APIRouter, WebSocket, WebSocketDisconnect, status
 from sqlalchemy.exc import SQLAlchemyError
 
-from server.api.context import Parts, Server
-from server.api.guard import Caller
+from server.api.access_control import Caller
+from server.api.context import Components, Server
 from server.api.identity import Identity, identify
 
 router = APIRouter()
@@ -34,7 +34,7 @@ async def open_live_feed(socket: WebSocket, caller: Caller, server: Server) -> N
 # Each of these runs until the feed must end, and returns the code to close with, or None if the client left.
 
 
-async def _send(socket: WebSocket, server: Parts) -> int | None:
+async def _send(socket: WebSocket, server: Components) -> int | None:
     try:
         with server.feed.subscribe() as subscriber:
             async for message in server.feed.messages(subscriber):
@@ -52,7 +52,7 @@ async def _listen(socket: WebSocket) -> int | None:
     return None
 
 
-async def _watch(caller: Identity, server: Parts) -> int | None:
+async def _watch(caller: Identity, server: Components) -> int | None:
     changed = asyncio.Event()
     server.access_watchers.add(changed)
     try:

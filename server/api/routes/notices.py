@@ -7,9 +7,9 @@ from fastapi import APIRouter, HTTPException, Request
 from pydantic import AfterValidator, Field, StringConstraints
 
 from server.alerts.rule import Kind
-from server.api.context import Parts, Server
+from server.api.access_control import Caller
+from server.api.context import Components, Server
 from server.api.fields import KEEP, Id, Input, Name, PathId
-from server.api.guard import Caller
 from server.api.paging import Page, Paging
 from server.live.views import Time, View
 from server.notices import delivery, heartbeat, wording
@@ -159,7 +159,7 @@ async def test_contact(id: PathId, caller: Caller, request: Request, server: Ser
     return await send_test(contact, caller.user, server)
 
 
-async def send_test(contact: Record, user: str, server: Parts) -> Notice:
+async def send_test(contact: Record, user: str, server: Components) -> Notice:
     """To a contact or a push subscription."""
 
     def prepare() -> tuple[wording.Message, Keys, str | None]:

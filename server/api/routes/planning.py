@@ -7,10 +7,10 @@ from fastapi import APIRouter, Query
 from pydantic import Field
 
 from estimators.position import Place, Site
-from server.api.context import Parts, Server
+from server.api.context import Components, Server
 from server.api.fields import PathId
 from server.live.views import View
-from server.planning import coverage, placement, recent
+from server.planning import cache, coverage, placement
 from server.store import floors, rows, schema
 
 router = APIRouter(prefix="/floors/{id}", tags=["installing"])
@@ -57,11 +57,11 @@ class Suggestion(View):
     coverage: FloorCoverage | None = Field(description="With them, and without a survey.")
 
 
-def layout_with(server: Parts, floor_id: int) -> floors.Layout:
+def layout_with(server: Components, floor_id: int) -> floors.Layout:
     """Raises NotFoundError if it has no such floor."""
     with server.database.read() as db:
         rows.get(db, schema.floors, floor_id)
-    return recent.layout(server.database)
+    return cache.layout(server.database)
 
 
 def spot_at(site: Site, floor_id: int, x: float, y: float) -> PlanSpot:

@@ -8,9 +8,9 @@ from fastapi import APIRouter, HTTPException, Request
 from pydantic import AfterValidator, BaseModel, Field, StringConstraints, model_validator
 from sqlalchemy import Connection
 
+from server.api.access_control import Caller
 from server.api.context import Server
 from server.api.fields import Input, Name, PathId
-from server.api.guard import Caller
 from server.api.identity import Identity
 from server.api.paging import Page, Paging
 from server.api.routes.notices import Notice, Url, send_test

@@ -10,10 +10,10 @@ from pydantic import BaseModel
 from sqlalchemy.exc import OperationalError
 from starlette.responses import JSONResponse
 
+from server.api.access_control import Caller
 from server.api.context import Server
 from server.api.fields import Day, Moment, PathId, to_ms
-from server.api.guard import Caller
-from server.reports import ahead, clock, fhir, pdf, sheets
+from server.reports import clock, csv_export, fhir, pdf, precompute
 from server.reports.daily import DailyReport, daily_report
 from server.reports.handover import Handover, handover
 from server.reports.response import AlertReport, alert_report
@@ -75,7 +75,7 @@ def _period(start: dt.datetime | None, end: dt.datetime | None, usual_h: int, mo
 def _summarise(database: Database, resident_id: int, date: dt.date | None, days: int) -> None:
     # A report does not need it, so neither a full disk nor a resident who has just been erased stops one.
     with contextlib.suppress(OperationalError, NotFoundError):
-        ahead.store_trend_days(database, resident_id, date, days)
+        precompute.store_trend_days(database, resident_id, date, days)
 
 
 def _trends(database: Database, resident_id: int, date: dt.date | None, days: int) -> TrendReport:
@@ -91,7 +91,7 @@ def get_daily_report(
     """One day of the home's time zone, and the night before it."""
     with server.database.read() as db:
         report = daily_report(db, id, date, now_ms(), notes=caller.role != "family")
-    return _answer(report, format, f"resident-{id}-{report.date}", sheets.daily, pdf.daily)
+    return _answer(report, format, f"resident-{id}-{report.date}", csv_export.daily, pdf.daily)
 
 
 @router.get("/residents/{id}/reports/trends", response_model=TrendReport, responses=_FILES)
@@ -100,7 +100,7 @@ def get_trend_report(
 ) -> Response:
     """Day by day, with any lasting change for the worse against the resident's own last weeks."""
     report = _trends(server.database, id, date, days)
-    return _answer(report, format, f"resident-{id}-trends-{report.date}", sheets.trends, pdf.trends)
+    return _answer(report, format, f"resident-{id}-trends-{report.date}", csv_export.trends, pdf.trends)
 
 
 @router.get("/residents/{id}/reports/fhir", response_class=FhirResponse, response_model=dict[str, Any])
@@ -119,11 +119,11 @@ def get_handover(server: Server, start: From = None, end: To = None, format: For
     start_ms, end_ms = _period(start, end, 8, MAX_SHIFT_HOURS)
     with server.database.read() as db:
         ended = clock.local(end_ms, home.time_zone(db))
-    for resident_id in ahead.resident_ids(server.database):
+    for resident_id in precompute.resident_ids(server.database):
         _summarise(server.database, resident_id, ended.date(), 1)
     with server.database.read() as db:
         report = handover(db, start_ms, end_ms)
-    return _answer(report, format, f"handover-{ended:%Y-%m-%d-%H%M}", sheets.handover, pdf.handover)
+    return _answer(report, format, f"handover-{ended:%Y-%m-%d-%H%M}", csv_export.handover, pdf.handover)
 
 
 @router.get("/reports/alerts", response_model=AlertReport, responses=_FILES)
@@ -132,4 +132,4 @@ def get_alert_report(server: Server, start: From = None, end: To = None, format:
     start_ms, end_ms = _period(start, end, 30 * 24, MAX_DAYS * 24)
     with server.database.read() as db:
         report = alert_report(db, start_ms, end_ms)
-    return _answer(report, format, f"alerts-{report.days[-1].date}", sheets.alerts, pdf.alerts)
+    return _answer(report, format, f"alerts-{report.days[-1].date}", csv_export.alerts, pdf.alerts)

@@ -6,9 +6,9 @@ from fastapi import APIRouter
 from pydantic import Field
 
 from estimators.steps.learning import MAX_SCALE, MIN_SCALE
+from server.api.access_control import Caller
 from server.api.context import Server
 from server.api.fields import KEEP, Id, Input, Name, PathId
-from server.api.guard import Caller
 from server.api.paging import Page, Paging
 from server.live.views import View
 from server.setup.roster import HEIGHT_M

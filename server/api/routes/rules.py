@@ -6,12 +6,12 @@ from fastapi import APIRouter, HTTPException
 from pydantic import BaseModel, Field
 from sqlalchemy import Connection
 
-from server.alerts.judge import MAX_AFTER_S
+from server.alerts.engine import MAX_AFTER_S
 from server.alerts.rule import Hours, Kind, Setting, setting_of
 from server.alerts.rules import RULES
-from server.api.context import Parts, Server
+from server.api.access_control import Caller
+from server.api.context import Components, Server
 from server.api.fields import KEEP, Id, Input, Moment, Name, PathId, to_ms
-from server.api.guard import Caller
 from server.api.paging import Page
 from server.live.views import Time
 from server.store import rows, rule_settings, schema
@@ -74,7 +74,7 @@ def _rules(db: Connection, resident_id: int | None) -> dict[Kind, Rule]:
     }
 
 
-def _choose(server: Parts, resident_id: int | None, kind: Kind, choice: Choice, user: str) -> Rule:
+def _choose(server: Components, resident_id: int | None, kind: Kind, choice: Choice, user: str) -> Rule:
     rule, values = RULES[kind], choice.model_dump(exclude_unset=True, exclude={"reason", "until"})
     until_ms = to_ms(choice.until) if choice.until else None
     if until_ms is not None and choice.enabled is not False:

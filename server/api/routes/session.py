@@ -5,9 +5,9 @@ import asyncio
 from fastapi import APIRouter, HTTPException, Request, Response
 from pydantic import BaseModel, Field
 
-from server.api.context import Parts, Server
+from server.api.access_control import COOKIE, Caller
+from server.api.context import Components, Server
 from server.api.fields import Input, Name
-from server.api.guard import COOKIE, Caller
 from server.api.identity import Identity, identify
 from server.api.passwords import NewPassword, Password, in_turn
 from server.store import accounts
@@ -42,7 +42,7 @@ def _session(caller: Identity) -> Session:
     return Session(user=caller.user, role=caller.role, resident_ids=own, csrf_token=caller.csrf_token)
 
 
-async def _proven(name: str, password: str, request: Request, server: Parts) -> Record | None:
+async def _proven(name: str, password: str, request: Request, server: Components) -> Record | None:
     """The user, if that is their password."""
     who = (accounts.plain_name(name), request.client.host if request.client else "")
     if wait_s := server.throttle.attempt(*who):
@@ -75,7 +75,7 @@ async def sign_in(given: SignIn, request: Request, response: Response, server: S
     return await let_in(await _proven(given.user, given.password, request, server), request, response, server)
 
 
-async def let_in(user: Record | None, request: Request, response: Response, server: Parts) -> Session:
+async def let_in(user: Record | None, request: Request, response: Response, server: Components) -> Session:
     identity = await asyncio.to_thread(_open_session, server.database, user) if user else None
     if identity is None:
         raise HTTPException(401, "wrong user name or password")

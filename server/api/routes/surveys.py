@@ -8,7 +8,7 @@ from pydantic import Field
 
 from estimators.position import Place, Site
 from gateway.files.survey import MAX_READINGS
-from server.api.context import Parts, Server
+from server.api.context import Components, Server
 from server.api.fields import Id, Input, Metres, PathId
 from server.api.routes.planning import PlanSpot, layout_with, spot_at
 from server.live.views import View
@@ -59,7 +59,7 @@ class SurveyCheck(View):
     unsurveyed: list[str] = Field(description="This floor's beacons that were heard at no spot.")
 
 
-def _settled(server: Parts, site: Site, floor_id: int) -> tuple[list[Record], survey.Hearing | None]:
+def _settled(server: Components, site: Site, floor_id: int) -> tuple[list[Record], survey.Hearing | None]:
     """The spots, and what the last has heard if it is not done. One that has just ended gets its readings."""
     with server.database.read() as db:
         spots = fitting.spots(db, floor_id)
@@ -74,7 +74,7 @@ def _settled(server: Parts, site: Site, floor_id: int) -> tuple[list[Record], su
         return [spot for spot in fitting.spots(db, floor_id) if spot.readings is not None], None
 
 
-def _draft(server: Parts, site: Site, floor_id: int) -> SurveyDraft:
+def _draft(server: Components, site: Site, floor_id: int) -> SurveyDraft:
     def shown(spot: Record, readings: Sequence[survey.Reading]) -> dict[str, object]:
         beacons = len({beacon for _, beacon, _ in readings})
         return spot_at(site, floor_id, spot.x, spot.y).model_dump() | {"id": spot.id, "beacons": beacons}

@@ -3,9 +3,9 @@
 from fastapi import APIRouter
 from pydantic import Field
 
+from server.api.access_control import Caller
 from server.api.context import Server
 from server.api.fields import Input, Name, PathId
-from server.api.guard import Caller
 from server.api.paging import Page, Paging
 from server.live.views import Time, View
 from server.store import accounts

@@ -6,8 +6,8 @@ from fastapi import APIRouter, WebSocket, WebSocketDisconnect, status
 from pydantic import ValidationError
 from sqlalchemy.exc import SQLAlchemyError
 
-from server.api.context import Parts, Server
-from server.api.guard import bearer_token
+from server.api.access_control import bearer_token
+from server.api.context import Components, Server
 from server.ingest.batch import Batch, RetiredError
 from server.store.clock import CLOCK
 from server.store.database import now_ms
@@ -33,7 +33,7 @@ async def uplink(socket: WebSocket, server: Server) -> None:
             await socket.close(status.WS_1013_TRY_AGAIN_LATER, "the database is unavailable")
 
 
-async def _serve(socket: WebSocket, server: Parts) -> None:
+async def _serve(socket: WebSocket, server: Components) -> None:
     token = bearer_token(socket) or ""
     told_ms = CLOCK.moved_ms  # when the gateway was last told the time
     await socket.send_json({"now_ms": now_ms()})

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from reportlab.platypus import Flowable
 
-from server.reports import words
+from server.reports import formatting
 from server.reports.handover import Handover, ShiftAlert
 from server.reports.pdf import charts
 from server.reports.pdf.page import Cell, beside, document, heading, remark, table, tiles
@@ -34,7 +34,7 @@ def handover(report: Handover) -> bytes:
     def told(alert: ShiftAlert) -> list[Cell]:
         waiting = (alert.ringing_again or not alert.acknowledged) and not alert.resolved
         return [
-            words.moment(alert.since, zone, report.end),
+            formatting.moment(alert.since, zone, report.end),
             text(clipped(alert.subject_name, 26), SIZE, bold=True),
             clipped(", ".join(filter(None, (alert.title, alert.place))), 90),
             text(
@@ -55,8 +55,8 @@ def handover(report: Handover) -> bytes:
     everyone = [
         (
             clipped(resident.name, 26),
-            words.number(resident.steps),
-            words.number(min(round(100 * resident.measured_minutes / length), 100), "%"),
+            formatting.number(resident.steps),
+            formatting.number(min(round(100 * resident.measured_minutes / length), 100), "%"),
             str(resident.alerts or ""),
         )
         for resident in report.residents
@@ -68,7 +68,7 @@ def handover(report: Handover) -> bytes:
 
     gaps: list[list[Cell]] = [
         [text(clipped(name, 26), SIZE, bold=True), clipped(gap, 300)]
-        for name, gap in words.gaps_by_name(report)
+        for name, gap in formatting.gaps_by_name(report)
     ]
     columns, pair = (2.2, 4.4, 5.2, 7), (4.4, 14.4)
     body = [
@@ -77,7 +77,7 @@ def handover(report: Handover) -> bytes:
         *_section("What happened", [told(alert) for alert in report.closed_alerts], columns, MAX_CLOSED),
         *_section(
             "Away or not followed",
-            [about(r.name, words.state(r, zone, report.end)) for r in absent],
+            [about(r.name, formatting.state(r, zone, report.end)) for r in absent],
             pair,
             MAX_WATCHED,
         ),
@@ -93,7 +93,7 @@ def handover(report: Handover) -> bytes:
         some = everyone[first : first + MAX_ONE_PAGE_RESIDENTS]
         half = (len(some) + 1) // 2
         body.append(beside(column(some[:half]), column(some[half:]) if some[half:] else []))
-    period = f"{words.moment(report.start, zone)} to {words.moment(report.end, zone)}"
+    period = f"{formatting.moment(report.start, zone)} to {formatting.moment(report.end, zone)}"
     one_page = len(everyone) <= MAX_ONE_PAGE_RESIDENTS and len(gaps) <= MAX_WATCHED  # none is left out
     return document("Shift handover", report.home, period, zone, report.simulated, body, one_page=one_page)
 
@@ -115,9 +115,9 @@ def alerts(report: AlertReport) -> bytes:
         (
             text(tally.title, 8, bold=tally is care or tally is report.equipment),
             *(str(count) for count in (tally.raised, tally.real, tally.false, tally.recovered, tally.open)),
-            words.wait(tally.to_acknowledge.median_s),
-            words.wait(tally.to_acknowledge.p90_s),
-            words.wait(tally.to_resolve.median_s),
+            formatting.wait(tally.to_acknowledge.median_s),
+            formatting.wait(tally.to_acknowledge.p90_s),
+            formatting.wait(tally.to_resolve.median_s),
         )
         for tally in (
             *(kind for kind in report.kinds if kind.care),
@@ -129,12 +129,16 @@ def alerts(report: AlertReport) -> bytes:
     body = [
         tiles(
             [
-                ("Care alerts", words.number(care.raised), f"{care.open} open, {care.unanswered} unanswered"),
-                ("False alarms", words.number(care.false), f"of {judged} with an outcome"),
-                ("Acknowledged in", words.wait(care.to_acknowledge.median_s), "median"),
+                (
+                    "Care alerts",
+                    formatting.number(care.raised),
+                    f"{care.open} open, {care.unanswered} unanswered",
+                ),
+                ("False alarms", formatting.number(care.false), f"of {judged} with an outcome"),
+                ("Acknowledged in", formatting.wait(care.to_acknowledge.median_s), "median"),
                 (
                     "9 in 10 within",
-                    words.wait(care.to_acknowledge.p90_s),
+                    formatting.wait(care.to_acknowledge.p90_s),
                     f"of {care.to_acknowledge.count} acknowledged",
                 ),
             ]
@@ -152,5 +156,5 @@ def alerts(report: AlertReport) -> bytes:
         ),
         remark("Times run from when an alert was raised. Alerts that nobody acknowledged are not in them."),
     ]
-    period = f"{words.moment(report.start, zone)} to {words.moment(report.end, zone)}"
+    period = f"{formatting.moment(report.start, zone)} to {formatting.moment(report.end, zone)}"
     return document("Alerts and response times", report.home, period, zone, report.simulated, body)

@@ -5,7 +5,7 @@ from itertools import dropwhile
 
 from reportlab.platypus import Flowable, Spacer
 
-from server.reports import words
+from server.reports import formatting
 from server.reports.daily import DailyReport
 from server.reports.pdf import charts
 from server.reports.pdf.page import beside, document, heading, remark, table, tiles
@@ -21,20 +21,28 @@ _STANDING = {"counted": "", "unfinished": "not over", "away": "away", "poorly_co
 def _figures(report: DailyReport) -> Flowable:
     night, coverage = report.night, report.minutes
     elapsed = coverage.measured + coverage.not_worn + coverage.missing - report.minutes_to_come
-    share = words.number(100 * coverage.measured // elapsed if elapsed else None, "%")
+    share = formatting.number(100 * coverage.measured // elapsed if elapsed else None, "%")
     return tiles(
         [
-            ("Steps", words.number(report.steps), words.number(report.distance_m, "m")),
-            ("Walking speed", words.number(report.walking_speed_ms, "m/s", 2), _SPEED[report.speed_source]),
-            ("MET-hours", words.number(report.met_hours, digits=1), "an hour at rest is 1"),
-            ("Longest sedentary spell", words.minutes(report.longest_sedentary_minutes), "07:00 to 22:00"),
+            ("Steps", formatting.number(report.steps), formatting.number(report.distance_m, "m")),
+            (
+                "Walking speed",
+                formatting.number(report.walking_speed_ms, "m/s", 2),
+                _SPEED[report.speed_source],
+            ),
+            ("MET-hours", formatting.number(report.met_hours, digits=1), "an hour at rest is 1"),
+            (
+                "Longest sedentary spell",
+                formatting.minutes(report.longest_sedentary_minutes),
+                "07:00 to 22:00",
+            ),
             (
                 "Night rest",
-                words.minutes(night.rest_minutes),
-                f"of {words.minutes(night.measured_minutes)} measured",
+                formatting.minutes(night.rest_minutes),
+                f"of {formatting.minutes(night.measured_minutes)} measured",
             ),
-            ("Times up at night", words.number(night.times_up), "22:00 the day before to 07:00"),
-            ("Bathroom visits", words.number(report.bathroom_visits), "day and night"),
+            ("Times up at night", formatting.number(night.times_up), "22:00 the day before to 07:00"),
+            ("Bathroom visits", formatting.number(report.bathroom_visits), "day and night"),
             ("Measured", share, "of the day so far" if report.minutes_to_come else "of the day"),
         ]
     )
@@ -55,11 +63,11 @@ def daily(report: DailyReport) -> bytes:
     ]
 
     def times(found: Sequence[tuple[str, int | None]]) -> Flowable:
-        return table((), [(name, words.minutes(count)) for name, count in found], (5, 2), figures={1})
+        return table((), [(name, formatting.minutes(count)) for name, count in found], (5, 2), figures={1})
 
     alerts = [
         (
-            words.moment(a.since, zone, report.start),
+            formatting.moment(a.since, zone, report.start),
             a.title,
             a.room or "",
             a.standing,
@@ -85,7 +93,7 @@ def daily(report: DailyReport) -> bytes:
         if alerts
         else remark("None."),
     ]
-    period = f"{words.day(report.date)} · resident {report.resident_id}"
+    period = f"{formatting.day(report.date)} · resident {report.resident_id}"
     return document("Daily report", report.name, period, zone, report.simulated, body)
 
 
@@ -132,13 +140,13 @@ def trends(report: TrendReport) -> bytes:
     rows = [
         (
             f"{day.date:%a} {day.date.day} {day.date:%b}",
-            words.number(day.steps),
-            words.number(day.walking_speed_ms, digits=2),
-            words.number(_value(day, "active_minutes"), "min"),
-            words.minutes(day.night_rest_minutes),
-            words.number(day.times_up),
-            words.number(day.bathroom_visits),
-            words.minutes(day.measured_minutes),
+            formatting.number(day.steps),
+            formatting.number(day.walking_speed_ms, digits=2),
+            formatting.number(_value(day, "active_minutes"), "min"),
+            formatting.minutes(day.night_rest_minutes),
+            formatting.number(day.times_up),
+            formatting.number(day.bathroom_visits),
+            formatting.minutes(day.measured_minutes),
             _STANDING[day.standing],
         )
         for day in reversed(list(dropwhile(lambda day: not day.measured_minutes, days)))
@@ -148,5 +156,7 @@ def trends(report: TrendReport) -> bytes:
         Spacer(0, 8),
         table(header, rows, (4, 3, 3.6, 3.4, 4.2, 3.2, 3.4, 4.4, 5), figures=range(1, 9), size=7),
     ]
-    period = f"{words.day(days[0].date)} to {words.day(report.date)} · resident {report.resident_id}"
+    period = (
+        f"{formatting.day(days[0].date)} to {formatting.day(report.date)} · resident {report.resident_id}"
+    )
     return document("Trends", report.name, period, report.time_zone, report.simulated, body)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from server.alerts.leaving import Evidence, Exits, SignalLevel
+from server.alerts.exit_evidence import Evidence, Exits, SignalLevel
 from server.alerts.rule import Setting
 from server.alerts.rules import left_home
 from server.alerts.situation import Situation

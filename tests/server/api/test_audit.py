@@ -66,7 +66,7 @@ def test_reads_fold_for_an_hour_and_changes_never(database):
     with database.write() as db:
         for minute in (0, 30, 59, 60, 61):
             for kind in ("saw", "changed"):
-                audit.record(db, audit.Deed(kind, "it", "browser"), minute * 60_000)
+                audit.record(db, audit.AuditEntry(kind, "it", "browser"), minute * 60_000)
         assert [entry.times for entry in audit.page(db, None, 9, None, None, kind="saw")] == [2, 3]
         assert len(audit.page(db, None, 9, None, None, kind="changed")) == 5
 

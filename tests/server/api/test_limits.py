@@ -5,7 +5,7 @@ from contextlib import ExitStack
 import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
-from server.api import envelope, turns
+from server.api import concurrency, request_limits
 from server.api.app import operations
 from tests.kit.waiting import eventually
 from tests.kit.walks import feature, plan
@@ -20,7 +20,7 @@ def begin_upload(home, stack, declared):
 
 
 def test_every_costly_route_exists():
-    assert {name for kind in turns.KINDS for name in kind.names} <= {each.name for each in operations()}
+    assert {name for kind in concurrency.KINDS for name in kind.names} <= {each.name for each in operations()}
 
 
 def test_too_many_feeds_are_refused_to_that_user_until_one_ends(home, monkeypatch):
@@ -31,7 +31,7 @@ def test_too_many_feeds_are_refused_to_that_user_until_one_ends(home, monkeypatc
         except InvalidStatus:
             return False
 
-    monkeypatch.setattr(turns, "MAX_FOR_A_USER", 2)
+    monkeypatch.setattr(concurrency, "MAX_FOR_A_USER", 2)
     with home.socket("/live", home.token), home.socket("/live", home.token):
         with pytest.raises(InvalidStatus, match="429") as refused:
             home.socket("/live", home.token).__enter__()
@@ -41,7 +41,7 @@ def test_too_many_feeds_are_refused_to_that_user_until_one_ends(home, monkeypatc
 
 
 def test_stalled_uploads_hold_up_no_alert_and_give_up_their_turns(home, monkeypatch):
-    monkeypatch.setattr(envelope, "MAX_PAUSE_S", 0.5)
+    monkeypatch.setattr(request_limits, "MAX_PAUSE_S", 0.5)
     with ExitStack() as stack:
         links = [begin_upload(home, stack, 100) for _ in range(3)]
         assert home.items("/alerts") == []

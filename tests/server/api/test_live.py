@@ -6,7 +6,7 @@ import pytest
 from gateway.packets import bodies
 from server.live import feed
 from server.live.bus import Bus
-from server.store import board
+from server.store import overview
 from server.store.database import now_ms
 from tests.kit.home import heard, summary
 
@@ -68,7 +68,7 @@ def test_a_slow_subscriber_gets_fewer_positions_but_every_alert(home):
             for ticks_ms in range(0, 20 * 600_000, 600_000):
                 home.send(heard(boot, ticks_ms, bodies.Alarm("fall", ticks_ms)))
                 with home.database.read() as db:
-                    bus.send("residents", feed.written(board.lines(db, now_ms())))
+                    bus.send("residents", feed.written(overview.lines(db, now_ms())))
             beat = asyncio.create_task(live.beat())
             while not subscriber.wants_heartbeat:
                 await subscriber.news.wait()

@@ -7,7 +7,7 @@ import pytest
 from websockets.exceptions import InvalidStatus
 
 from estimators.samples import GRAVITY_MS2, Samples
-from server.alerts.rounds import make_rounds
+from server.alerts.silence import check_silence
 from server.ingest import phone as ingest
 from server.store.database import now_ms
 from tests.kit import phone, walks
@@ -94,7 +94,7 @@ def test_a_clock_that_is_set_back_does_not_stop_it(home):
 def test_its_silence_is_an_alert_though_no_gateway_is_connected(home):
     app = Phone(home)
     app.send(phone.pushes(WALK, "android")[:3])
-    make_rounds(home.database, 0, now_ms() + 600_000)
+    check_silence(home.database, 0, now_ms() + 600_000)
     with home.database.read() as db:
         assert db.exec_driver_sql("SELECT kind FROM alerts").scalars().all() == ["silent"]
 

@@ -17,8 +17,8 @@ from server.run import listen, run_server
 from server.store import rows, schema
 from server.store.database import Database, locate
 from stepward.cli import app
-from stepward.simulator.moving_in import move_in
 from stepward.simulator.people import PEOPLE
+from stepward.simulator.seeding import seed_home
 from tests.kit.outside import store_alert
 
 NAME = 'Zoë "\\N" \t\U0001f475\n'
@@ -27,7 +27,7 @@ NAME = 'Zoë "\\N" \t\U0001f475\n'
 def furnish(database):
     """Every kind of value, and a resident who was erased."""
     with database.write() as db:
-        move_in(db, 0, PEOPLE[:2])
+        seed_home(db, 0, PEOPLE[:2])
         rows.change(db, schema.residents, 1, {"name": NAME, "step_scale": 0.1 + 0.2})
         picture = {"content": bytes(range(256)) * 6000, "digest": "d", "width_px": 1, "height_px": 1}
         db.execute(schema.pictures.insert().values(floor_id=1, **picture))

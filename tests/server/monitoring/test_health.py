@@ -9,7 +9,7 @@ from gateway.packets import bodies
 from server.ingest.intake import Intake
 from server.live.feed import Feed
 from server.monitoring import integrity, supervisor
-from server.notices.courier import Courier
+from server.notices.dispatcher import Dispatcher
 from server.pipeline.runner import Pipeline
 from server.store.database import now_ms
 from tests.kit.home import heard, summary
@@ -41,7 +41,7 @@ def test_jobs_that_end_are_restarted_and_shown(home, monkeypatch):
 
     home.admit()
     home.stop()
-    for kind, name in ((Intake, "run"), (Pipeline, "run"), (Feed, "beat"), (Courier, "run")):
+    for kind, name in ((Intake, "run"), (Pipeline, "run"), (Feed, "beat"), (Dispatcher, "run")):
         fail_once(kind, name)
     home.start()
     eventually(

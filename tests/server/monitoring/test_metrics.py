@@ -1,6 +1,6 @@
 from prometheus_client.parser import text_string_to_metric_families
 
-from server.notices.courier import Courier
+from server.notices.dispatcher import Dispatcher
 from server.store.database import now_ms
 from tests.kit.home import WEARABLE, heard, summary
 from tests.kit.outside import store_alert
@@ -50,7 +50,7 @@ def test_metrics_have_their_own_token_and_nothing_of_residents(any_home):
 def test_health_fails_with_whatever_withholds_the_heartbeat(home, monkeypatch):
     token = home.post("/metrics/token")["token"]
     assert home.api.get(f"{home.url}/healthz").status_code == 200
-    monkeypatch.setattr(Courier, "working", False)
+    monkeypatch.setattr(Dispatcher, "working", False)
     eventually(lambda: home.api.get(f"{home.url}/healthz").status_code == 503)
     assert home.api.get(f"{home.url}/healthz").json() == {
         "status": "failing",

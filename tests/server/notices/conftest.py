@@ -1,13 +1,13 @@
 import pytest
 
-from server.notices import courier
+from server.notices import dispatcher
 from tests.kit.outside import webhook
 from tests.kit.push import receiver
 
 
 @pytest.fixture(autouse=True)
 def _quick_courier(monkeypatch):
-    monkeypatch.setattr(courier, "LOOK_EVERY_S", 0.05)
+    monkeypatch.setattr(dispatcher, "LOOK_EVERY_S", 0.05)
 
 
 @pytest.fixture

@@ -16,8 +16,8 @@ def turn(database, seconds, error=None):
     with database.write() as db:
         while (due := agenda(db, at(seconds))).has_changes:
             apply(db, due, at(seconds))
-        for errand in due.to_send:
-            notices.attempted(db, errand.notice, error, at(seconds))
+        for due_notice in due.to_send:
+            notices.attempted(db, due_notice.notice, error, at(seconds))
     return [f"{e.contact.name}: {e.alert.kind} {e.notice.purpose}" for e in due.to_send]
 
 

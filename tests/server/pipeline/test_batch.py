@@ -14,8 +14,19 @@ from gateway.packets import bodies
 from server.ingest.alarms import Found, raise_some
 from server.ingest.batch import Batch
 from server.ingest.intake import accept
-from server.pipeline import batch, wearers
-from server.store import alerts, assignments, devices, floors, gateways, home, journal, lanes, rows, schema
+from server.pipeline import batch, checkpoints
+from server.store import (
+    alerts,
+    assignments,
+    devices,
+    floors,
+    gateways,
+    home,
+    journal,
+    partitions,
+    rows,
+    schema,
+)
 from server.store.alarms import Alarm
 from server.store.database import now_ms
 from tests.kit.home import BEACON, WEARABLE, heard, summary
@@ -61,7 +72,7 @@ def stored(database, resident_id):
 
 @pytest.mark.parametrize("save_after", [1, 100, 10_000])
 def test_restarts_and_failed_commits_change_no_result(database, deliver, monkeypatch, save_after):
-    monkeypatch.setattr(wearers, "SAVE_AFTER_ENTRIES", save_after)
+    monkeypatch.setattr(checkpoints, "SAVE_AFTER_ENTRIES", save_after)
     with database.write() as db:
         floor = floors.add(db, "Ground", plan(room("Hall", -20, -20, 20, 20)))
         devices.register(db, "beacon", BEACON, {"floor_id": floor.id, "x": 5, "y": 5})
@@ -151,7 +162,7 @@ def test_processes_that_both_think_a_lane_is_theirs_change_no_result(database, d
 
 def test_a_process_takes_only_the_packets_of_its_lanes(database, deliver):
     deliver([heard(BOOT, 1000, summary(1), device=device) for device in (WEARABLE, OTHER)])
-    processor, share = batch.Processor(database), {lanes.lane_of(OTHER)}
+    processor, share = batch.Processor(database), {partitions.partition_of(OTHER)}
     assert [resident.id for resident in processor.process(now_ms(), share).residents] == [2]
     assert processor.process(now_ms(), share) is None
     assert [resident.id for resident in processor.process(now_ms()).residents] == [1]

@@ -5,7 +5,7 @@ import zipfile
 from sqlalchemy import func, select
 
 from gateway.packets import bodies
-from server.privacy import export, shredding
+from server.privacy import export, secure_delete
 from server.store import schema
 from server.store.database import now_ms
 from tests.kit.home import WEARABLE, heard, iso, summary
@@ -48,7 +48,7 @@ def stored(home, column):
 def test_a_resident_is_exported_whole_and_then_erased_whole(any_home, monkeypatch, tmp_path):
     home = any_home
     monkeypatch.setattr(export, "PAGE_ROWS", 2)
-    monkeypatch.setattr(shredding, "BATCH_ROWS", 2)
+    monkeypatch.setattr(secure_delete, "BATCH_ROWS", 2)
     zoe, bert, boot = live_a_little(home)
     hers, his = counts(home, zoe), counts(home, bert)
     assert {"positions", "minutes", "alerts", "alarms", "presence", "absences", "relatives"} <= set(hers)

@@ -3,7 +3,7 @@ from zoneinfo import ZoneInfo
 
 from sqlalchemy import func, select
 
-from server.privacy import retention, shredding
+from server.privacy import retention, secure_delete
 from server.store import audit, schema
 from server.store.database import now_ms
 from tests.kit.outside import store_alert
@@ -33,7 +33,7 @@ def column(home, wanted):
 
 def test_old_readings_go_by_the_homes_day_and_their_report_stays(any_home, monkeypatch):
     home, ada = any_home, any_home.admit()
-    monkeypatch.setattr(shredding, "BATCH_ROWS", 2)
+    monkeypatch.setattr(secure_delete, "BATCH_ROWS", 2)
     starts = {days: round(midnight(days).timestamp() * 1000) for days in (21, 20, 11, 10)}
     with home.database.write() as db:
         for start_ms in starts.values():
@@ -59,7 +59,7 @@ def test_the_server_sweeps_by_itself_and_spares_open_alerts(home, monkeypatch):
     ]
     store_alert(home.database, ada, raised_ms=old, resolved_ms=old)
     with home.database.write() as db:
-        audit.record(db, audit.Deed("changed", "long ago", "browser"), old)
+        audit.record(db, audit.AuditEntry("changed", "long ago", "browser"), old)
     monkeypatch.setattr(retention, "FIRST_SWEEP_S", 0)
     home.start()
     eventually(lambda: column(home, schema.audit.c.action) == ["add resident", "change retention"])

@@ -1,0 +1,1 @@
+"""Recording the serial line for support, and playing such a recording back."""

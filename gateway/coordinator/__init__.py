@@ -1,0 +1,1 @@
+"""The XBee coordinator: its serial port, API frames, AT commands and settings."""

@@ -1,0 +1,42 @@
+"""The first administrator, by the link that `stepward serve` prints while there is no user."""
+
+from fastapi import APIRouter, HTTPException, Request, Response
+
+from server.api.access_control import bearer_token
+from server.api.context import Server
+from server.api.fields import Input, Name
+from server.api.passwords import NewPassword, in_turn
+from server.api.routes.home import TimeZone
+from server.api.routes.session import Session, let_in
+from server.store import accounts, home
+from server.store.rows import Record
+
+router = APIRouter(tags=["access"])
+
+
+class Welcome(Input):
+    user: Name
+    password: NewPassword
+    home: Name
+    time_zone: TimeZone
+
+
+@router.post("/welcome", status_code=201)
+async def add_first_administrator(
+    given: Welcome, request: Request, response: Response, server: Server
+) -> Session:
+    """Takes the link's secret as its bearer token, once. It also names the home, and signs the browser in."""
+
+    def store() -> Record:
+        password_hash = accounts.hash_password(given.password)
+        with server.database.write() as db:
+            user = accounts.add_first_user(db, bearer_token(request) or "", given.user, password_hash)
+            home.change(db, name=given.home, time_zone=given.time_zone)
+        return user
+
+    try:
+        user = await in_turn(store)
+    except ValueError as error:  # a name can grow too long by being normalised
+        raise HTTPException(422, str(error)) from None
+    request.state.claimed_user = user.name
+    return await let_in(user, request, response, server)

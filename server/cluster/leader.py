@@ -1,0 +1,60 @@
+"""The jobs that one node does for all, such as sending notices. A lock in the database picks that node."""
+
+import asyncio
+from collections.abc import Callable, Coroutine, Sequence
+from contextlib import suppress
+from typing import Any
+
+from sqlalchemy import Connection
+from sqlalchemy.exc import SQLAlchemyError
+
+from server.store.database import Database
+from server.store.locks import Lock
+
+TRY_EVERY_S = 1.0
+# The database ends the session of a leader that is frozen or cut off, and with it the lead.
+_TRY = f"SELECT pg_try_advisory_lock({Lock.LEAD:d}), set_config('idle_session_timeout', '15s', false)"
+
+Job = Callable[[], Coroutine[Any, Any, None]]
+
+
+class Leader:
+    def __init__(self, database: Database) -> None:
+        self.held = False
+        self._database = database
+        self._session: Connection | None = None
+
+    async def run(self, jobs: Sequence[Job]) -> None:
+        tasks: list[asyncio.Task[None]] = []
+        try:
+            while True:
+                self.held = self._database.is_sqlite or await asyncio.to_thread(self._hold)
+                if self.held and not tasks:
+                    tasks = [asyncio.create_task(job()) for job in jobs]
+                elif tasks and not self.held:
+                    await _stop(tasks)
+                await asyncio.sleep(TRY_EVERY_S)
+        finally:
+            await _stop(tasks)
+            await asyncio.to_thread(self._let_go)
+
+    def _hold(self) -> bool:
+        try:
+            self._session = self._session or self._database.session()
+            return bool(self._session.exec_driver_sql("SELECT true" if self.held else _TRY).scalar())
+        except SQLAlchemyError:
+            self._let_go()
+            return False
+
+    def _let_go(self) -> None:
+        session, self._session = self._session, None
+        if session:
+            with suppress(SQLAlchemyError):
+                session.close()
+
+
+async def _stop(tasks: list[asyncio.Task[None]]) -> None:
+    for task in tasks:
+        task.cancel()
+    await asyncio.gather(*tasks, return_exceptions=True)
+    tasks.clear()
