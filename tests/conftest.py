@@ -1,15 +1,18 @@
+import gc
 import os
 import shutil
 import socket
-import uuid
 from contextlib import closing
 
 import psycopg
 import pytest
+from argon2 import PasswordHasher, profiles
 from hypothesis import HealthCheck, settings
-from sqlalchemy import make_url
+from sqlalchemy import Pool, event, make_url
 
+from server.store import accounts
 from server.store.database import Database, locate
+from tests.kit import databases
 from tests.kit.home import running_home
 
 settings.register_profile(
@@ -21,6 +24,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+event.listen(Pool, "checkout", databases.skip_fsync)
+accounts._hasher = PasswordHasher.from_parameters(profiles.CHEAPEST)  # other processes hash as ever
 
 POSTGRES = os.environ.get("TEST_POSTGRES_URL", "postgresql:///postgres")
 NATS = os.environ.get("TEST_NATS_URL", "nats://127.0.0.1:4222")
@@ -38,6 +43,12 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.nodeid.removeprefix("tests/").startswith(SLOW):
             item.add_marker("slow")
+
+
+def pytest_collection_finish():
+    # Or the garbage collector would go through every imported module again and again, in 0.3 s each time.
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def pytest_addoption(parser):
@@ -73,15 +84,23 @@ def nats_url(unavailable):
     return NATS
 
 
+@pytest.fixture(scope="session")
+def _postgresql_template(postgres):
+    with databases.new_postgresql(postgres, POSTGRES) as url:
+        Database(url).close()
+        yield url.database
+
+
 @pytest.fixture(params=["sqlite", "postgresql"])
 def database_url(request, tmp_path):
+    """A new database of each kind. It is empty, unless the test also uses `database`."""
+    migrated = "database" in request.fixturenames
     if request.param == "sqlite":
-        yield locate(tmp_path, None)
+        yield databases.migrated_sqlite(tmp_path) if migrated else locate(tmp_path, None)
         return
-    admin, name = request.getfixturevalue("postgres"), f"stepward_test_{uuid.uuid4().hex}"
-    admin.execute(f"CREATE DATABASE {name}")
-    yield locate(tmp_path, make_url(POSTGRES).set(database=name).render_as_string(hide_password=False))
-    admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+    template = request.getfixturevalue("_postgresql_template") if migrated else "template1"
+    with databases.new_postgresql(request.getfixturevalue("postgres"), POSTGRES, template) as url:
+        yield url
 
 
 @pytest.fixture
@@ -94,7 +113,7 @@ def database(database_url):
 @pytest.fixture
 def home(tmp_path):
     """A running server on SQLite."""
-    with closing(Database(locate(tmp_path, None))) as opened, running_home(opened) as running:
+    with databases.open_sqlite(tmp_path) as opened, running_home(opened) as running:
         yield running
 
 

@@ -1,11 +1,13 @@
 """A real server in a thread, and the ways into it."""
 
 import json
+import ssl
 import uuid
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 
 import httpx
+from argon2 import PasswordHasher, profiles
 from websockets.sync.client import connect
 
 from gateway.packets import bodies, codec
@@ -17,7 +19,10 @@ from server.store.database import now_ms
 from tests.kit.waiting import eventually
 
 USER, PASSWORD = "nurse", "correct horse battery"
-PASSWORD_HASH = accounts.hash_password(PASSWORD)
+PASSWORD_HASH = PasswordHasher.from_parameters(profiles.CHEAPEST).hash(PASSWORD)
+_TLS = ssl.SSLContext(
+    ssl.PROTOCOL_TLS_CLIENT
+)  # unused, but httpx would load every root certificate for each client
 WEARABLE, BEACON = "0013A20041B2C3D4", "0013A20041000001"
 
 
@@ -65,7 +70,9 @@ class Home:
         self._server.close()
 
     def client(self, **headers):
-        return httpx.Client(base_url=f"{self.url}/api/v1", headers=headers, trust_env=False, timeout=30)
+        return httpx.Client(
+            base_url=f"{self.url}/api/v1", headers=headers, trust_env=False, timeout=30, verify=_TLS
+        )
 
     def user(self, name, role, resident_ids=()):
         """The token of a new user, whose password is PASSWORD."""

@@ -6,5 +6,5 @@ def eventually(probe, timeout_s=30):
     deadline = time.monotonic() + timeout_s
     while not (value := probe()):
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.03)
+        time.sleep(0.02)
     return value

@@ -1,15 +1,14 @@
-from contextlib import closing
 from functools import partial
 
 import pytest
 
-from server.store.database import Database, locate
+from tests.kit.databases import open_sqlite
 from tests.kit.ward import Ward
 
 
 @pytest.fixture
 def open_ward(tmp_path):
-    with closing(Database(locate(tmp_path, None))) as database:
+    with open_sqlite(tmp_path) as database:
         yield partial(Ward, database)
 
 
