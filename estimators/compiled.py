@@ -1,4 +1,4 @@
-"""The one way hot loops are compiled."""
+"""Decorators that compile hot loops with numba."""
 
 import hashlib
 from collections.abc import Callable
@@ -32,5 +32,5 @@ def compiled(function: Function) -> Function:
 
 
 def vectorised(function: Function) -> Function:
-    """Compiled so that a loop may take several elements at once: sums in any order, and x / 0 is inf."""
+    """Compile for SIMD: sums may be taken in any order, and x / 0 is inf."""
     return _compile(function, error_model="numpy", fastmath={"contract", "reassoc", "arcp", "nsz"})

@@ -46,6 +46,8 @@ class FloorError(ValueError):
 
 @dataclass(frozen=True)
 class Feature:
+    """A room, wall, obstacle, exit, bed or beacon on a plan."""
+
     kind: str
     name: str | None  # a room's or exit's name, a beacon's id
     geometry: BaseGeometry
@@ -54,14 +56,17 @@ class Feature:
 
 @dataclass(frozen=True)
 class Floor:
+    """The plan of one floor."""
+
     features: tuple[Feature, ...] = ()
     magnetic_north_deg: float = 0.0  # the bearing of magnetic north on the plan
 
     def of_kind(self, kind: str) -> list[Feature]:
+        """The features of one kind, in the plan's order."""
         return [feature for feature in self.features if feature.kind == kind]
 
     def with_uses(self, uses: Mapping[str, Use]) -> "Floor":
-        """With each room's use, by its name."""
+        """A copy with each room's use set, by its name."""
         features = (replace(f, use=uses[str(f.name)]) if f.kind == "room" else f for f in self.features)
         return Floor(tuple(features), self.magnetic_north_deg)
 
@@ -71,7 +76,7 @@ class Floor:
         return rooms, shapely.STRtree([room.geometry for room in rooms])
 
     def rooms_within(self, geometry: BaseGeometry, distance_m: float) -> list[Feature]:
-        """In the plan's order."""
+        """The rooms within a distance of a geometry, in the plan's order."""
         rooms, tree = self._room_index
         west, south, east, north = geometry.bounds
         reach = shapely.box(west - distance_m, south - distance_m, east + distance_m, north + distance_m)
@@ -79,6 +84,7 @@ class Floor:
         return [room for room in near if room.geometry.dwithin(geometry, distance_m)]
 
     def rooms_beside(self, feature: Feature) -> list[Feature]:
+        """The rooms that touch a feature, give or take a wall."""
         return self.rooms_within(feature.geometry, BESIDE_M)
 
     def leads_out(self, way: Feature) -> bool:
@@ -87,15 +93,20 @@ class Floor:
         return not beside.is_empty and not beside.covers(way.geometry.centroid.buffer(BESIDE_M))
 
     def beacons(self) -> dict[str, tuple[float, float]]:
+        """The place of each beacon that is drawn on the plan, by its id."""
         return {str(b.name): (b.geometry.centroid.x, b.geometry.centroid.y) for b in self.of_kind("beacon")}
 
 
 def is_one_line(text: str) -> bool:
-    """Unlike `str.isprintable`, this allows the joiners that Persian names and emoji need."""
+    """Whether text is free of line breaks and control characters.
+
+    Unlike `str.isprintable`, this allows the joiners that Persian names and emoji need.
+    """
     return all(unicodedata.category(character) not in ("Cc", "Cs", "Zl", "Zp") for character in text)
 
 
 def read_floor(geojson: Any) -> Floor:
+    """Parse and check a GeoJSON plan. Raises FloorError."""
     if not isinstance(geojson, dict) or not isinstance(geojson.get("features"), list):
         raise FloorError('a floor must be a GeoJSON FeatureCollection, with a list of "features"')
     if len(geojson["features"]) > MAX_FEATURES:
@@ -145,6 +156,7 @@ def _read_feature(feature: Any) -> Feature:
 
 
 def use_by_name(name: str) -> Use:
+    """Guess a room's use from its name."""
     return next((use for use, words in _USE_BY_NAME.items() if words.search(name)), "living")
 
 

@@ -1,4 +1,4 @@
-"""Which of two sets of estimators runs."""
+"""The choice between the default estimators and the published ones."""
 
 from typing import Literal
 

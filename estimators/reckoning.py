@@ -10,11 +10,12 @@ from dataclasses import dataclass
 
 @dataclass
 class DeadReckoning:
-    """Metres from the starting point, along magnetic east and north."""
+    """A reckoned position, in metres from the start along magnetic east and north."""
 
     east_m: float = 0.0
     north_m: float = 0.0
 
     def step(self, length_m: float, heading_deg: float) -> None:
+        """Move one step along a heading."""
         self.east_m += length_m * math.sin(math.radians(heading_deg))
         self.north_m += length_m * math.cos(math.radians(heading_deg))

@@ -14,7 +14,7 @@ MAX_SAMPLE_GAP_S = 1.0
 
 @dataclass(frozen=True)
 class Samples:
-    """Rows in time order, in the sensor's own right-handed frame."""
+    """Inertial samples in time order, in the sensor's own right-handed frame."""
 
     t: Array  # (n,) s
     acceleration: Array  # (n, 3) m/s², gravity included

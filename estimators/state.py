@@ -38,7 +38,7 @@ def save(estimator: object) -> bytes:
 
 
 def restore(kind: type[State], saved: bytes) -> State:
-    """The inverse of `save`. Raises ValueError if `saved` is not a `kind`."""
+    """Rebuild what `save` serialised. Raises ValueError if `saved` is not a `kind`."""
     key: type = kind
     restored: State = _adapter(key).validate_json(saved)
     return restored

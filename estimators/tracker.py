@@ -48,6 +48,8 @@ class Profile:
 
 @dataclass(frozen=True)
 class Step:
+    """One detected step."""
+
     t: float
     length_m: float
     heading_deg: float | None
@@ -56,6 +58,8 @@ class Step:
 
 @dataclass
 class Events:
+    """The output of one call to a `Tracker`."""
+
     steps: list[Step] = field(default_factory=list)
     fixes: list[Fix] = field(default_factory=list)
     minutes: list[Minute] = field(default_factory=list)
@@ -76,6 +80,8 @@ Direction = tuple[float, complex] | None  # a step's heading, and its movement a
 
 @dataclass
 class Tracker:
+    """The estimators of one wearer, with their state."""
+
     method: Method
     profile: Profile
     locator: Locator
@@ -94,16 +100,18 @@ class Tracker:
     def begin(
         cls, method: Method = "default", profile: Profile | None = None, start: Place | None = None
     ) -> Self:
+        """A new tracker, at `start` if that is known."""
         locator = Locator(start, fusing=method == "default", known_start=start is not None)
         return cls(method, profile or Profile(), locator, step_detector(method), activity_counter(method))
 
     def use(self, profile: Profile) -> None:
+        """Switch to a changed profile."""
         if profile.calibration.accelerometer != self.profile.calibration.accelerometer:
             self.poses = StillPoses()  # those were measured through the old calibration
         self.profile = profile
 
     def restarted(self) -> Self:
-        """For the same wearer after a reboot, when time starts again."""
+        """A tracker for the same wearer after a reboot, when time starts again."""
         return replace(self.begin(self.method, self.profile), locator=self.locator.restarted())
 
     def samples(self, samples: Samples, sightings: Sequence[Sighting], site: Site) -> Events:
@@ -151,7 +159,7 @@ class Tracker:
         for t, event in heapq.merge(*timeline, key=itemgetter(0)):
             if isinstance(event, float):  # a tick, with the time since the sample before
                 if MAX_SAMPLE_GAP_S < event < math.inf:
-                    self.locator.lapse(event)
+                    self.locator.note_gap(event)
                 self._fix(t, site, events)
             elif isinstance(event, Sighting):
                 self._hear(event, site, events)
@@ -160,7 +168,7 @@ class Tracker:
                 if direction:
                     self.locator.move(t, direction[1].imag, direction[1].real, site)
                 else:
-                    self.locator.wander(t, step.length_m, site)
+                    self.locator.move_undirected(t, step.length_m, site)
                 self._fix(max(step.t, t - MAX_FIX_AGE_S), site, events, moved=True)
         return events
 
@@ -169,7 +177,7 @@ class Tracker:
         length_m, heading_deg = self._step_length_m(), self.profile.calibration.heading(compass_deg)
         guessed = missed if missed <= MAX_GUESSED_STEPS else 0
         self.locator.has_steps = True
-        self.locator.wander(t, (missed - guessed) * length_m, site)
+        self.locator.move_undirected(t, (missed - guessed) * length_m, site)
         stride = DeadReckoning()
         stride.step(length_m, heading_deg)
         for _ in range(1 + guessed):
@@ -183,7 +191,7 @@ class Tracker:
         events = Events(walked_m=[missed * self._step_length_m()])
         self.locator.has_steps = True
         self.locator.move(t, 0.0, 0.0, site)
-        self.locator.wander(t, events.walked_m[0], site)
+        self.locator.move_undirected(t, events.walked_m[0], site)
         self._fix(t, site, events)
         return events
 
@@ -207,13 +215,14 @@ class Tracker:
         return events
 
     def sightings(self, sightings: Sequence[Sighting], site: Site) -> Events:
+        """Take beacon signals, in time order."""
         events = Events()
         for sighting in sightings:
             self._hear(sighting, site, events)
         return events
 
     def _step_length_m(self) -> float:
-        """Of a step that comes without a signal to measure it by."""
+        """The length of a step that comes without a signal to measure it by."""
         if self.method == "published":
             return PUBLISHED_STEP_LENGTH_M * self.profile.gait.scale
         return typical_length_m(self.profile.gait)

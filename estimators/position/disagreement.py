@@ -11,7 +11,7 @@ from typing import NamedTuple
 from estimators.position.search import Region
 
 
-class Terms(NamedTuple):
+class EvidenceRule(NamedTuple):
     """What a check adds to the total: `weight` × (evidence − `allowed`), up to `most`."""
 
     allowed: float
@@ -20,14 +20,14 @@ class Terms(NamedTuple):
 
 
 LOST_AT = 9.0
-MOVING = Terms(0.7, 1.0, 4.0)  # on foot, or with a wearable that reports no steps
+MOVING = EvidenceRule(0.7, 1.0, 4.0)  # on foot, or with a wearable that reports no steps
 # Turning over in bed shifts the signals as a move of a few metres would, but at one stroke. A ride shifts
 # them scan after scan, unless those scans were lost.
-CHANGED = Terms(0.0, 1.0, 6.0)
-CHANGED_UNSEEN = Terms(0.0, 1.0, LOST_AT)  # this scan may be the last, on the way out of range
-AFTER_ONE_CHANGE = Terms(5.0, 1.5, 5.0)
-STEADY = Terms(1.25, 2.0, 6.0)  # after several changes, or a drift too slow to count as one
-UNCONFIRMED = Terms(0.5, 2.0, 5.0)  # the signals have never agreed with this place
+CHANGED = EvidenceRule(0.0, 1.0, 6.0)
+CHANGED_UNSEEN = EvidenceRule(0.0, 1.0, LOST_AT)  # this scan may be the last, on the way out of range
+AFTER_ONE_CHANGE = EvidenceRule(5.0, 1.5, 5.0)
+STEADY = EvidenceRule(1.25, 2.0, 6.0)  # after several changes, or a drift too slow to count as one
+UNCONFIRMED = EvidenceRule(0.5, 2.0, 5.0)  # the signals have never agreed with this place
 RIDE_S = 12.0  # two changes within this time, or one after a gap this long, may be a ride
 # Signals that have left those of the resting place are evidence too, up to a point. A beacon that came or
 # went is taken to have been, or to be, this far below the faintest.
@@ -54,6 +54,8 @@ def _shift(before: dict[str, float], now: dict[str, float]) -> float:
 
 @dataclass
 class Disagreement:
+    """The accumulated evidence against the filter's place."""
+
     total: float = 0.0
     chance: float = 0.0  # that the filter is wrong
     rival: Region | None = None  # where the search would put the wearer instead
@@ -63,6 +65,7 @@ class Disagreement:
 
     @property
     def lost(self) -> bool:
+        """Whether the filter should start over."""
         return self.total >= LOST_AT
 
     def is_at_rest(self, levels_dbm: dict[str, float]) -> bool:
@@ -108,7 +111,7 @@ class Disagreement:
         ):
             self.resting_dbm, self.changed_t, self.ridden = levels_dbm, None, False
 
-    def _add(self, evidence: float, terms: Terms) -> None:
+    def _add(self, evidence: float, terms: EvidenceRule) -> None:
         self.total = max(self.total + min(terms.weight * (evidence - terms.allowed), terms.most), 0.0)
         # Evidence that is allowed for moves nobody, but still widens the radius.
         log_odds = max(self.total - EVEN_ODDS_AT, min(evidence - EVEN_ODDS_OF_ONE_CHECK, MOST_OF_ONE_CHECK))

@@ -1,10 +1,12 @@
-"""What goes into the position filter, and what comes out."""
+"""The position filter's input and output types."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Place:
+    """A point on a floor, in metres."""
+
     floor: int | None  # None: on no plan, in metres from where dead reckoning began
     x: float
     y: float
@@ -21,6 +23,8 @@ class Sighting:
 
 @dataclass(frozen=True)
 class Fix:
+    """A position estimate, with its radius and room."""
+
     t: float
     place: Place
     radius_m: float  # holds the truth 9 times in 10

@@ -1,4 +1,4 @@
-"""How much louder one wearable's signals are than the maps, as a whole.
+"""A wearable's radio gain: how much louder all its signals are than the maps.
 
 Someone outside hears every beacon faintly, and so does someone indoors with a weak radio. Knowing the
 radio tells them apart.
@@ -17,17 +17,18 @@ PLACES_REMEMBERED = 30
 
 @dataclass
 class Gain:
-    """Learnt on floors without a survey, from places indoors."""
+    """The running estimate of a wearable's gain, learnt indoors on floors without a survey."""
 
     mean_db: float = 0.0
     places: int = 0
 
     def learn(self, gain_db: float) -> None:
+        """Add the gain that was measured at one place."""
         self.places = min(self.places + 1, PLACES_REMEMBERED)
         self.mean_db += (gain_db - self.mean_db) / self.places
 
     def prior(self, surveyed: bool) -> tuple[float, float, float, float]:
-        """The mean, the usual sigma, the unusual sigma, and the chance of that."""
+        """The gain's prior: the mean, the usual sigma, the unusual sigma, and the chance of that."""
         if surveyed:
             return 0.0, SURVEYED_SIGMA_DB, SHIELDED_SIGMA_DB, UNUSUAL
         sigma_db = math.sqrt(KNOWN_SIGMA_DB**2 + FIRST_SIGMA_DB**2 / (1 + self.places))

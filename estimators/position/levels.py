@@ -27,7 +27,7 @@ def _walls_db(frame: Array, partitions: NDArray[np.uint8], places: Array, points
 
 
 def unsurveyed_levels(raster: Raster, places: Array, points: Array) -> Array:
-    """[place, point]: the dBm of a beacon at each place, by the law and the walls. It does not level off."""
+    """Levels in dBm as [beacon's place, point], by the law and the walls. They do not level off."""
     places, points = np.ascontiguousarray(places, float), np.ascontiguousarray(points, float)
     squares = ((places[:, None] - points) ** 2).sum(axis=2) + radio.HEIGHT_M**2
     law = radio.RSSI_AT_1_M_DBM - radio.DB_PER_DECADE / 2 * np.log10(squares)

@@ -87,6 +87,8 @@ def _error_m(floor: int, site: Site) -> float:
 
 @dataclass
 class Locator:
+    """The position filter of one wearer."""
+
     place: Place | None = None  # the start, or where plain dead reckoning stands
     fusing: bool = True
     walked_m: float = 0.0
@@ -110,7 +112,7 @@ class Locator:
     wheeled: bool = False
 
     def restarted(self) -> "Locator":
-        """The same belief, for a clock that starts again."""
+        """A copy with the same belief, for a clock that starts again."""
         return Locator(
             self.place,
             self.fusing,
@@ -132,24 +134,24 @@ class Locator:
         turn = math.radians(floor.magnetic_north_deg if floor else 0.0)
         dx = east_m * math.cos(turn) + north_m * math.sin(turn)
         dy = north_m * math.cos(turn) - east_m * math.sin(turn)
-        if (dx or dy) and not self._walk(t, dx, dy, 0.0, site):
+        if (dx or dy) and not self._predict_step(t, dx, dy, 0.0, site):
             self.place = Place(here.floor, here.x + dx, here.y + dy)
             self.walked_m += math.hypot(dx, dy)
 
-    def wander(self, t: float, distance_m: float, site: Site) -> None:
-        """The wearer went this far, in directions that are not known."""
+    def move_undirected(self, t: float, distance_m: float, site: Site) -> None:
+        """Move this far, in directions that are not known."""
         strides = math.ceil(min(distance_m, MAX_BLIND_M))
         for _ in range(strides):
-            if not self._walk(t, 0.0, 0.0, min(distance_m, MAX_BLIND_M) / strides, site):
+            if not self._predict_step(t, 0.0, 0.0, min(distance_m, MAX_BLIND_M) / strides, site):
                 self.walked_m += distance_m / RECKONED_RADIUS_PER_M
                 return
 
-    def lapse(self, seconds: float) -> None:
-        """Nothing was measured for this long. It widens plain dead reckoning; on a floor, signals tell."""
+    def note_gap(self, seconds: float) -> None:
+        """Widen plain dead reckoning after a time without samples. On a floor, signals tell."""
         self.walked_m += min(seconds * LAPSE_SPEED_MS, MAX_BLIND_M) / RECKONED_RADIUS_PER_M
 
     def hear(self, sighting: Sighting, site: Site) -> bool:
-        """Returns whether there is news that should not wait for the next regular fix."""
+        """Take one sighting. Returns whether there is news that should not wait for the next regular fix."""
         if not self.fusing or sighting.beacon not in site.beacons:
             return False
         t = sighting.t
@@ -167,15 +169,18 @@ class Locator:
         floor, cloud = on_floor
         if is_new:
             particles.forget_errors(cloud, signal.slot)
-        if self._rolls or (self._placed_for_s(t) < REFINING_S and not self.following):
-            self._wait(t, floor, cloud, site)
+        if self._moves_stepless or (self._placed_for_s(t) < REFINING_S and not self.following):
+            self._predict_stepless(t, floor, cloud, site)
             if pool:
                 signal_map = site.signal_map(floor, sighting.beacon)
-                effective = particles.hear(cloud, signal.slot, *pool, True, signal_map.law, signal_map.grid)
-                self._renew(cloud, effective)
+                effective = particles.update_signal(
+                    cloud, signal.slot, *pool, True, signal_map.law, signal_map.grid
+                )
+                self._resample_if_needed(cloud, effective)
         return (self.signals.scan_is_full and self._check(site)) or news
 
     def fix(self, t: float, site: Site) -> Fix | None:
+        """The position now, or None if there is none yet."""
         if self.signals.scan_is_over(t):
             self._check(site)
         on_floor = self._on_floor(site)
@@ -213,7 +218,7 @@ class Locator:
         if (rival := self.disagreement.rival) and self._in_doubt:
             apart_m = math.hypot(rival.place.x - place.x, rival.place.y - place.y)
             radius_m = max(radius_m, apart_m + rival.spread_m)
-        if self.wheeled and not self._rolls:
+        if self.wheeled and not self._moves_stepless:
             radius_m = max(radius_m, WHEELED_MS * SPARSE_GAP_S)  # the way that they go until the next scan
         heard_t = self.signals.scan_t
         if heard_t is not None and (self.stepped_t is None or heard_t > self.stepped_t + WALKING_S):
@@ -223,10 +228,10 @@ class Locator:
 
     @property
     def _in_doubt(self) -> bool:
-        return self.disagreement.chance > 1 - summary.HELD
+        return self.disagreement.chance > 1 - summary.RADIUS_SHARE
 
     @property
-    def _rolls(self) -> bool:
+    def _moves_stepless(self) -> bool:
         """Whether particles set off without steps."""
         return not self.has_steps or self.signals.dense
 
@@ -277,23 +282,25 @@ class Locator:
         particles.draw_levels(cloud, self._seed(), self.gain.prior(surveyed)[0], sigma_db)
         self.gain.places, self.disagreement.resting_dbm = min(self.gain.places, 1), None
 
-    def _walk(self, t: float, dx: float, dy: float, blind_m: float, site: Site) -> bool:
-        """False if there are no particles to move."""
+    def _predict_step(self, t: float, dx: float, dy: float, blind_m: float, site: Site) -> bool:
+        """Move the particles by a step. Returns False if there are none."""
         rested = self._placed_for_s(t) >= REFINING_S
         self.stepped_t = self.placed_t = self.room.moved_t = t
         self.following, self.disagreement.resting_dbm = None, None
         if (on_floor := self._on_floor(site)) is None:
             return False
         floor, cloud = on_floor
-        if rested and not self._rolls:  # they have turned since
+        if rested and not self._moves_stepless:  # they have turned since
             particles.forget_errors(cloud)
         raster = site.raster(floor)
         ground = (raster.frame, raster.ground) if math.hypot(dx, dy) <= MAX_STRAIGHT_M else _OPEN_GROUND
         slots, error_m = len(self.signals.beacons), _error_m(floor, site)
-        self._renew(cloud, particles.walk(cloud, slots, self._seed(), dx, dy, blind_m, error_m, *ground))
+        self._resample_if_needed(
+            cloud, particles.predict_step(cloud, slots, self._seed(), dx, dy, blind_m, error_m, *ground)
+        )
         return True
 
-    def _wait(self, t: float, floor: int, cloud: Array32, site: Site) -> None:
+    def _predict_stepless(self, t: float, floor: int, cloud: Array32, site: Site) -> None:
         if self.waited_t is None:
             self.waited_t = t
         if (seconds := t - self.waited_t) < 0.5:
@@ -301,17 +308,19 @@ class Locator:
         if not self._on_foot(t) and self._on_foot(self.waited_t):
             cloud[VX : VY + 1] = 0
         raster = site.raster(floor)
-        if self._on_foot(t) or not self._rolls:
+        if self._on_foot(t) or not self._moves_stepless:
             rates = (0.0, 0.0)
         elif self.stepped_t is None or self.wheeled:
             rates = (STARTS_PER_S[self.has_steps and not self.wheeled], 0.0)
         else:
             rates = (WALKER_STARTS_PER_S, WALKER_STIRS_PER_S)
         slots, error_m = len(self.signals.beacons), _error_m(floor, site)
-        particles.wait(cloud, slots, self._seed(), seconds, *rates, error_m, raster.frame, raster.ground)
+        particles.predict_stepless(
+            cloud, slots, self._seed(), seconds, *rates, error_m, raster.frame, raster.ground
+        )
         self.waited_t = t
 
-    def _renew(self, cloud: Array32, effective: float) -> None:
+    def _resample_if_needed(self, cloud: Array32, effective: float) -> None:
         if effective < cloud.shape[1] / 2:
             compact = self.stepped_t is not None and summary.spread_m(cloud) < COMPACT_M
             self.cloud = particles.resample(cloud, self._seed(), FEW_PARTICLES if compact else PARTICLES)
@@ -324,7 +333,7 @@ class Locator:
         levels_dbm, changed = self._levels_dbm(t)
         if (
             on_floor
-            and not (changed or self.following or self._rolls)
+            and not (changed or self.following or self._moves_stepless)
             and self.disagreement.is_at_rest(levels_dbm)
         ):
             self.checked_t, self.wheeled = t, False
@@ -339,28 +348,28 @@ class Locator:
                 Region(search.loudest, ANYWHERE_M, FIRST_OUTSIDE) if resting else None,
                 t,
             )
-            self._start_over(t, search, site)
+            self._reinitialise(t, search, site)
             return True
         floor, cloud = on_floor
         if not self.has_steps:
             cloud[WEIGHT] *= np.exp(min(seconds / SILENCE_S, 0.5) * search.silence(cloud, floor))
             particles.normalise(cloud)
         here, had_news = region_of(cloud, floor, site), self.wheeled or self._in_doubt
-        rolling = self._rolls and not self._on_foot(t) and summary.moving_share(cloud) > 0.5
+        rolling = self._moves_stepless and not self._on_foot(t) and summary.moving_share(cloud) > 0.5
         if self.following and (changed or rolling):
             self.placed_t, self.wheeled = t, True
         arrived = self.following is not None and self._placed_for_s(t) >= FOLLOWING_S
         if arrived or not self.following:
             self.following, self.wheeled = None, rolling
-        elif not self._rolls:
+        elif not self._moves_stepless:
             # The same signals heard again say nothing new about being outside.
             outside = here.outside if changed else self.following.outside
             self.following = Region(here.place, math.hypot(here.spread_m, WHEELED_MS * seconds), outside)
-            self._start_over(t, search, site, learn=changed)
+            self._reinitialise(t, search, site, learn=changed)
             return True
 
-        ours, disagreement = search.judge(cloud, floor, CHECK_CANDIDATES), self.disagreement
-        found = search.look(self._seed(), CHECK_CANDIDATES, here.outside)
+        ours, disagreement = search.score_cloud(cloud, floor, CHECK_CANDIDATES), self.disagreement
+        found = search.score_candidates(self._seed(), CHECK_CANDIDATES, here.outside)
         better = found.log_likelihood - ours.log_likelihood
         if resting and not rolling:
             unseen, other_floor = seconds > RIDE_S, search.floor != floor
@@ -375,7 +384,7 @@ class Locator:
             outside = here.outside * (1.0 if disagreement.resting_dbm else UNCONFIRMED_OUTSIDE)
             self.following = Region(here.place, WHEELED_BEFORE_NOTICED_M, outside) if resting else None
             self.placed_t, self.wheeled = t, True
-            self._start_over(t, search, site, keep=not resting)
+            self._reinitialise(t, search, site, keep=not resting)
             return True
         if (arrived or self._on_foot(t)) and not disagreement.total:
             self._learn_gain(ours.gain_db, floor, here, site)
@@ -402,21 +411,21 @@ class Locator:
         if where.outside < SURELY_INSIDE and not site.radio(floor).surveyed:
             self.gain.learn(gain_db)
 
-    def _start_over(
+    def _reinitialise(
         self, t: float, search: Search, site: Site, *, keep: bool = False, learn: bool = False
     ) -> None:
         """Draw the cloud anew from the search. `keep` some of the old one; `learn` the gain from it."""
         near = self.following
-        found = search.look(self._seed(), FINDING_CANDIDATES, near.outside if near else 0.0, near)
+        found = search.score_candidates(self._seed(), FINDING_CANDIDATES, near.outside if near else 0.0, near)
         old = self.cloud if keep and self.place and self.place.floor == search.floor else None
         count = PARTICLES - (0 if old is None else KEPT_PARTICLES)
-        moving = MOVING_WHEN_FOUND[self.has_steps and not self.wheeled] if self._rolls else 0.0
-        cloud = search.particles(found, self._seed(), count, moving)
+        moving = MOVING_WHEN_FOUND[self.has_steps and not self.wheeled] if self._moves_stepless else 0.0
+        cloud = search.draw_cloud(found, self._seed(), count, moving)
         for name, signal in self.signals.recent(t).items():
             if name in search.levels_dbm:
                 signal_map = site.signal_map(search.floor, name)
                 fading_db2 = self.signals.fading_db2
-                particles.hear(
+                particles.update_signal(
                     cloud, signal.slot, signal.level_dbm, fading_db2, False, signal_map.law, signal_map.grid
                 )
                 self.signals.take_pool(signal)

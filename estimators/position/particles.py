@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from estimators.compiled import vectorised
 from estimators.position.radio import expected
 from estimators.position.raster import FREE, ground_at, walls_between
-from estimators.position.simd import NEGLIGIBLE, ONE, ZERO, Row, cos_sin, decay, normal, stream, uniform
+from estimators.position.simd import NEGLIGIBLE, ONE, ZERO, Row, cos_sin, decay, first_key, normal, uniform
 from estimators.state import Array
 
 Cloud = NDArray[np.float32]
@@ -49,7 +49,7 @@ TAILS = float32(6)  # degrees of freedom of Student's t: a passing body makes ou
 
 
 @vectorised
-def _plausible(frame: Array, ground: Ground, x: float, y: float, dx: float, dy: float) -> float:
+def _plausibility(frame: Array, ground: Ground, x: float, y: float, dx: float, dy: float) -> float:
     chance = 1.0
     for _ in range(walls_between(frame, ground, x, y, dx, dy)):
         chance *= THROUGH_WALL
@@ -59,7 +59,7 @@ def _plausible(frame: Array, ground: Ground, x: float, y: float, dx: float, dy: 
 
 
 @vectorised
-def _forget(cloud: Cloud, slots: int, keep: Row) -> None:
+def _decay_errors(cloud: Cloud, slots: int, keep: Row) -> None:
     for row in range(ERRORS, ERRORS + 2 * slots, 2):
         for i in range(len(keep)):
             kept = cloud[row, i] * keep[i]
@@ -68,21 +68,22 @@ def _forget(cloud: Cloud, slots: int, keep: Row) -> None:
 
 
 def forget_errors(cloud: Cloud, slot: int | None = None) -> None:
-    """Of one beacon's signal, or of all."""
+    """Reset the learnt error of one beacon's signal, or of all."""
     rows = cloud[ERRORS:] if slot is None else cloud[ERRORS + 2 * slot : ERRORS + 2 * slot + 2]
     rows[::2], rows[1::2] = 0, 1
 
 
 @vectorised
 def draw_levels(cloud: Cloud, seed: int, mean_db: float, sigma_db: float) -> None:
-    keys = stream(seed, 0)
+    """Draw each particle's radio gain anew."""
+    keys = first_key(seed, 0)
     for i in range(cloud.shape[1]):
         cloud[LEVEL, i] = mean_db + sigma_db * normal(keys + i)
 
 
 @vectorised
 def _steer(cloud: Cloud, i: int, key: int, seconds: float, afresh: bool | np.bool_) -> None:
-    """Uses three keys."""
+    """Turn one particle's velocity, or with `afresh` draw a new one. Uses three keys."""
     vx, vy = cloud[VX, i], cloud[VY, i]
     if afresh or uniform(key) < TURNS_PER_S * seconds:
         turn = float32(2 * math.pi) * uniform(key + 1)
@@ -95,14 +96,14 @@ def _steer(cloud: Cloud, i: int, key: int, seconds: float, afresh: bool | np.boo
 
 
 @vectorised
-def _fade(values: Row, keys: int, keep: float, sigma: float) -> None:
+def _random_walk(values: Row, keys: int, keep: float, sigma: float) -> None:
     kept, new = float32(keep), float32(sigma * math.sqrt(1 - keep * keep))
     for i in range(len(values)):
         values[i] = kept * values[i] + new * normal(keys + i)
 
 
 @vectorised
-def walk(
+def predict_step(
     cloud: Cloud,
     slots: int,
     seed: int,
@@ -118,15 +119,15 @@ def walk(
     `slots` are those in use. Returns the effective number of particles.
     """
     count, distance = cloud.shape[1], math.hypot(dx, dy)
-    _fade(cloud[BIAS], stream(seed, 0), math.exp(-distance / BIAS_M), BIAS_RAD)
-    _fade(cloud[SCALE], stream(seed, 1), math.exp(-distance / SCALE_M), SCALE_SIGMA)
+    _random_walk(cloud[BIAS], first_key(seed, 0), math.exp(-distance / BIAS_M), BIAS_RAD)
+    _random_walk(cloud[SCALE], first_key(seed, 1), math.exp(-distance / SCALE_M), SCALE_SIGMA)
     east, north, keep = np.empty(count, np.float32), np.empty(count, np.float32), np.empty(count, np.float32)
-    jitter, keys = float32(JITTER_M_PER_ROOT_M * math.sqrt(distance + blind_m)), stream(seed, 2)
+    jitter, keys = float32(JITTER_M_PER_ROOT_M * math.sqrt(distance + blind_m)), first_key(seed, 2)
     for i in range(count):
         (cos, sin), scale = cos_sin(cloud[BIAS, i]), ONE + cloud[SCALE, i]
         east[i] = scale * (float32(dx) * cos + float32(dy) * sin) + jitter * normal(keys + 2 * i)
         north[i] = scale * (float32(dy) * cos - float32(dx) * sin) + jitter * normal(keys + 2 * i + 1)
-    keys = stream(seed, 3)
+    keys = first_key(seed, 3)
     for i in range(count):
         if blind_m:
             _steer(cloud, i, keys + 3 * i, blind_m, cloud[VX, i] == 0 and cloud[VY, i] == 0)
@@ -135,17 +136,17 @@ def walk(
             north[i] += seconds * cloud[VY, i]
         else:
             cloud[VX, i] = cloud[VY, i] = 0
-        cloud[WEIGHT, i] *= _plausible(frame, ground, cloud[X, i], cloud[Y, i], east[i], north[i])
+        cloud[WEIGHT, i] *= _plausibility(frame, ground, cloud[X, i], cloud[Y, i], east[i], north[i])
     for i in range(count):
         cloud[X, i] += east[i]
         cloud[Y, i] += north[i]
         keep[i] = decay(np.sqrt(east[i] * east[i] + north[i] * north[i]) / float32(error_m))
-    _forget(cloud, slots, keep)
+    _decay_errors(cloud, slots, keep)
     return normalise(cloud)
 
 
 @vectorised
-def _roll(
+def _move_stepless(
     cloud: Cloud, i: int, key: int, turns: int, dt: float, starts: float, frame: Array, ground: Ground
 ) -> float:
     """One particle's moves without steps. `starts` is its chance to set off in a turn. Returns how far."""
@@ -176,7 +177,7 @@ def _roll(
 
 
 @vectorised
-def wait(
+def predict_stepless(
     cloud: Cloud,
     slots: int,
     seed: int,
@@ -188,7 +189,7 @@ def wait(
     ground: Ground,
 ) -> None:
     """Let time pass, in which the wearer may set off without steps, go on, stop, or stir on the spot."""
-    count, keys = cloud.shape[1], stream(seed, 0)
+    count, keys = cloud.shape[1], first_key(seed, 0)
     keep, stirs = np.empty(count, np.float32), float32(stirs_per_s * seconds)
     kept = float32(math.exp(-min(seconds / ERROR_S, 10)))
     drift_db = float32(LEVEL_DB_PER_ROOT_S * math.sqrt(min(seconds, ERROR_S)))
@@ -196,22 +197,24 @@ def wait(
         keep[i] = float32(KEPT_ON_STIRRING) if uniform(keys + 2 * i) < stirs else kept
         cloud[LEVEL, i] += drift_db * normal(keys + 2 * i + 1)
     if starts_per_s:
-        turns, keys = min(int(seconds) + 1, 20), stream(seed, 1)
+        turns, keys = min(int(seconds) + 1, 20), first_key(seed, 1)
         dt = min(seconds / turns, 3.0)
         starts = starts_per_s * dt
         for i in range(count):
             key = keys + 256 * i
             if cloud[VX, i] != 0 or cloud[VY, i] != 0 or uniform(key + 7) < starts * turns:
-                keep[i] *= decay(float32(_roll(cloud, i, key, turns, dt, starts, frame, ground) / error_m))
+                keep[i] *= decay(
+                    float32(_move_stepless(cloud, i, key, turns, dt, starts, frame, ground) / error_m)
+                )
         normalise(cloud)
-    _forget(cloud, slots, keep)
+    _decay_errors(cloud, slots, keep)
 
 
 @vectorised
-def hear(
+def update_signal(
     cloud: Cloud, slot: int, rssi: float, fading_db2: float, weigh: bool, law: Array, grid: Grid
 ) -> float:
-    """Take the mean of some readings. Without `weigh`, the cloud was drawn from them already.
+    """Weigh by the mean of a beacon's readings. Without `weigh`, the cloud was drawn from them already.
 
     Returns the effective number of particles.
     """
@@ -247,10 +250,10 @@ def normalise(cloud: Cloud) -> float:
 
 
 @vectorised
-def sources(cloud: Cloud, seed: int, count: int) -> NDArray[np.uint32]:
+def resampled_columns(cloud: Cloud, seed: int, count: int) -> NDArray[np.uint32]:
     """The columns that systematic resampling draws from a normalised cloud."""
     drawn = np.empty(count, np.uint32)
-    offset, source, reached = uniform(stream(seed, 0)), 0, np.float64(cloud[WEIGHT, 0])
+    offset, source, reached = uniform(first_key(seed, 0)), 0, np.float64(cloud[WEIGHT, 0])
     for i in range(count):
         while reached < (i + offset) / count and source < cloud.shape[1] - 1:
             source += 1
@@ -261,7 +264,8 @@ def sources(cloud: Cloud, seed: int, count: int) -> NDArray[np.uint32]:
 
 @vectorised
 def resample(cloud: Cloud, seed: int, count: int) -> Cloud:
-    columns, drawn = sources(cloud, seed, count), np.empty((ROWS, count), np.float32)
+    """A new cloud of `count` particles with equal weights."""
+    columns, drawn = resampled_columns(cloud, seed, count), np.empty((ROWS, count), np.float32)
     for row in range(ROWS):
         for i in range(count):
             drawn[row, i] = 1 / count if row == WEIGHT else cloud[row, columns[i]]
@@ -272,8 +276,8 @@ def resample(cloud: Cloud, seed: int, count: int) -> Cloud:
 def scatter(
     seed: int, xs: Row, ys: Row, sigma_m: float, level_db: Row, sigma_db: Row, moving: float
 ) -> Cloud:
-    """Particles around places and levels, of which nothing else is known. `moving` is the share under way."""
-    count, keys = len(xs), stream(seed, 0)
+    """A new cloud around places and levels. `moving` is the share of it that is under way."""
+    count, keys = len(xs), first_key(seed, 0)
     cloud = np.zeros((ROWS, count), np.float32)
     for i in range(count):
         key = keys + 16 * i

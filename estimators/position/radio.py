@@ -1,4 +1,4 @@
-"""What each beacon's signal is expected to be, anywhere on a floor.
+"""The radio model: each beacon's expected signal, anywhere on a floor.
 
 A log-distance law, less a loss for each wall on the way. Where there is a survey, the law is fitted
 to it, and a Gaussian process adds what the law misses. Rooms that it left out keep the plain law.
@@ -53,6 +53,8 @@ _NEXT = np.uint64(2)  # node of a flattened grid
 
 @dataclass(frozen=True)
 class SignalMap:
+    """One beacon's expected signal over a floor. Read it with `expected`."""
+
     law: Array
     grid: NDArray[np.float32]  # [north, east]: what is added to the law, and the sigma of the rest
 
@@ -170,17 +172,17 @@ class RadioModel:
         self._broad_db = math.sqrt(max(unexplained, BROAD[1] ** 2))
 
     def map(self, name: str, place: tuple[float, float]) -> SignalMap:
-        """A beacon that is not on this floor is heard through the ceiling, from `place`."""
+        """A beacon's map. One that is not on this floor is heard through the ceiling, from `place`."""
         if name not in self._maps:
-            self._maps[name] = self._build(name) if name in self._beacons else self._elsewhere(place)
+            self._maps[name] = self._build(name) if name in self._beacons else self._through_ceiling(place)
         return self._maps[name]
 
     def without_other_floors(self) -> "RadioModel":
-        """Their beacons may have moved."""
+        """Drop the maps of other floors' beacons, which may have moved."""
         self._maps = {name: made for name, made in self._maps.items() if name in self._beacons}
         return self
 
-    def _elsewhere(self, place: tuple[float, float]) -> SignalMap:
+    def _through_ceiling(self, place: tuple[float, float]) -> SignalMap:
         grid = np.full((2, 2, 2), (-FLOOR_DB, UNSURVEYED_SIGMA_DB * 1.5), np.float32)
         return SignalMap(np.array([*place, self._plain_at_1_m, DB_PER_DECADE, 0, 0, 1]), grid)
 

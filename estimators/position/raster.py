@@ -33,6 +33,8 @@ Rooms = NDArray[np.uint8] | NDArray[np.int32]
 
 @dataclass(frozen=True)
 class Raster:
+    """The grids of one floor."""
+
     frame: Array  # west and south edges, cell size, and what lies beyond the grid
     ground: NDArray[np.uint8]  # indexed [north, east]; read it with `ground_at`
     partitions: NDArray[np.uint8]  # the same, with WALL wherever a signal is taken to meet one
@@ -44,10 +46,12 @@ class Raster:
 
     @cached_property
     def walls_checksum(self) -> int:
+        """Changes when the walls do."""
         return zlib.crc32(self.partitions.tobytes(), zlib.crc32(self.frame.tobytes()))
 
     @cached_property
     def rooms_checksum(self) -> int:
+        """Changes when the rooms or their names do."""
         return zlib.crc32(self.rooms.tobytes(), zlib.crc32(repr((self.names, self.frame.tolist())).encode()))
 
 
@@ -60,13 +64,13 @@ def _cell(ground: NDArray[np.uint8], column: float, row: float, beyond: int) -> 
 
 @vectorised
 def ground_at(frame: Array, ground: NDArray[np.uint8], x: float, y: float) -> int:
-    """FREE, OFF_LIMITS or WALL."""
+    """What is at a place: FREE, OFF_LIMITS or WALL."""
     return _cell(ground, (x - frame[0]) / frame[2], (y - frame[1]) / frame[2], int(frame[3])) & _KIND
 
 
 @vectorised
 def room_number(frame: Array, rooms: Rooms, x: float, y: float) -> int:
-    """An index into the raster's `names`. Beyond the grid, its edge holds."""
+    """The room at a place, as an index into the raster's `names`. Beyond the grid, its edge holds."""
     column = min(max(0.0, (x - frame[0]) / frame[2]), rooms.shape[1] - 1)
     row = min(max(0.0, (y - frame[1]) / frame[2]), rooms.shape[0] - 1)
     return int(rooms[np.uint32(row), np.uint32(column)])
@@ -112,7 +116,7 @@ def _porches(floor: Floor, ways: list[BaseGeometry]) -> list[BaseGeometry]:
 
 
 def rasterise(floor: Floor, *, walls: bool) -> Raster:
-    """Without `walls`, everywhere is free; the rooms keep their names."""
+    """Draw a floor's grids. Without `walls`, everywhere is free; the rooms keep their names."""
     ways = [way.geometry for way in floor.of_kind("exit") if floor.leads_out(way)]
     porches = _porches(floor, ways)
     shapes = [*porches, *(feature.geometry for feature in floor.features if feature.kind != "beacon")]

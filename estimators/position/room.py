@@ -1,4 +1,4 @@
-"""Which room to name. A caregiver needs it right, and also steady."""
+"""The choice of which room to name. A caregiver needs it right, and also steady."""
 
 from dataclasses import dataclass
 
@@ -11,12 +11,14 @@ SETTLING_S = 6.0  # after the last step, or after being found
 
 @dataclass
 class RoomChoice:
+    """The named room, with hysteresis."""
+
     name: str | None = None
     moved_t: float | None = None
     challenged_t: float | None = None
 
     def update(self, t: float, best: str | None, best_chance: float, own_chance: float) -> None:
-        """`best` is the likeliest room, and `own_chance` is that of the one that is named."""
+        """Switch to `best`, the likeliest room, if it has beaten the named one's `own_chance` long enough."""
         if self.moved_t is None:
             self.moved_t = t
         odds, patience_s = WALKING if t - self.moved_t <= SETTLING_S else STILL

@@ -16,7 +16,7 @@ from estimators.position.gain import Gain
 from estimators.position.particles import WEIGHT, Cloud, Grid, Ground, X, Y
 from estimators.position.radio import expected
 from estimators.position.raster import FREE, Rooms, ground_at, room_number
-from estimators.position.simd import HALF, NEGLIGIBLE, ONE, ZERO, Row, log, stream, uniform
+from estimators.position.simd import HALF, NEGLIGIBLE, ONE, ZERO, Row, first_key, log, uniform
 from estimators.position.site import Site
 from estimators.position.summary import outside_chance, spread_m
 from estimators.state import Array, Array32
@@ -50,15 +50,17 @@ class Region:
     outside: float  # the chance
 
 
-class Verdict(NamedTuple):
+class Score(NamedTuple):
+    """How well a set of places explains the signals."""
+
     log_likelihood: float  # of the signals, if the wearer is among these places
     gain_db: float  # how much louder the signals are than the maps
     places: Array32  # weighted by how well each explains the signals
 
 
 @vectorised
-def _around(seed: int, count: int, x: float, y: float) -> Array32:
-    places, keys = np.zeros((_ROWS, count), np.float32), stream(seed, 1)
+def _candidates_around(seed: int, count: int, x: float, y: float) -> Array32:
+    places, keys = np.zeros((_ROWS, count), np.float32), first_key(seed, 1)
     for i in range(count):
         # Density falls as 1 / (r + NEAR_M)², and the weights make up for that.
         distance = NEAR_M * (math.exp(float32(math.log(1 + FAR_M / NEAR_M)) * uniform(keys + 2 * i)) - 1)
@@ -69,7 +71,7 @@ def _around(seed: int, count: int, x: float, y: float) -> Array32:
 
 
 @vectorised
-def _by_plan(
+def _weigh_by_plan(
     places: Array32, outside: float, has_exit: bool, frame: Array, ground: Ground, rooms: Rooms
 ) -> None:
     """Weigh places by where people go. `outside` is the chance that the wearer was outside before."""
@@ -85,7 +87,7 @@ def _by_plan(
 
 
 @vectorised
-def _by_reach(
+def _weigh_by_reach(
     places: Array32,
     x: float,
     y: float,
@@ -108,7 +110,7 @@ def _by_reach(
 
 
 @vectorised
-def _some_of(cloud: Cloud, count: int) -> Array32:
+def _subsample(cloud: Cloud, count: int) -> Array32:
     places = np.zeros((_ROWS, count), np.float32)
     for row in (X, Y, WEIGHT):
         for i in range(count):
@@ -117,8 +119,8 @@ def _some_of(cloud: Cloud, count: int) -> Array32:
 
 
 @vectorised
-def _add(places: Array32, rssi: float, law: Array, grid: Grid) -> None:
-    """One beacon, with no memory."""
+def _add_heard(places: Array32, rssi: float, law: Array, grid: Grid) -> None:
+    """Add the fit of one beacon that was heard, with no memory of its error."""
     mean, sigma = expected(law, grid, places[X], places[Y])
     for i in range(len(mean)):
         variance, miss = sigma[i] * sigma[i] + float32(LEVEL_FADING_DB**2), float32(rssi) - mean[i]
@@ -161,7 +163,7 @@ def _add_silent(places: Array32, faintest_dbm: float, most: float, law: Array, g
 
 
 @vectorised
-def _squares(places: Array32, x: float, y: float, least: Row) -> None:
+def _keep_nearest(places: Array32, x: float, y: float, least: Row) -> None:
     for i in range(len(least)):
         east, north = places[X, i] - float32(x), places[Y, i] - float32(y)
         square = east * east + north * north + float32(NEAR_M**2)
@@ -175,18 +177,18 @@ def _add_unheard(
     """Charge each place for lying much nearer to a beacon than to the loudest, but for the `known` ones."""
     count = places.shape[1]
     loudest, nearest = np.full(count, 1e30, np.float32), np.full(count, 1e30, np.float32)
-    _squares(places, loudest_x, loudest_y, loudest)
-    _squares(places, loudest_x, loudest_y, nearest)
+    _keep_nearest(places, loudest_x, loudest_y, loudest)
+    _keep_nearest(places, loudest_x, loudest_y, nearest)
     for beacon in range(len(beacons)):
         if beacon not in known:
-            _squares(places, beacons[beacon, 0], beacons[beacon, 1], nearest)
+            _keep_nearest(places, beacons[beacon, 0], beacons[beacon, 1], nearest)
     for i in range(count):
         sigmas = log(loudest[i] / nearest[i]) * float32(1 / (2 * math.log(10) * NEARER_SIGMA_DECADES))
         places[_FIT, i] -= min(sigmas * sigmas * HALF, float32(MAX_NEARER_PENALTY))
 
 
 @vectorised
-def _weigh(places: Array32) -> tuple[float, float]:
+def _weigh_by_fit(places: Array32) -> tuple[float, float]:
     """Weigh the places by their fit. Returns the log-likelihood of them all, and their mean miss."""
     top = -1e30
     for i in range(places.shape[1]):
@@ -203,14 +205,14 @@ def _weigh(places: Array32) -> tuple[float, float]:
 
 
 def region_of(places: Array32, floor: int, site: Site) -> Region:
-    """Of weighted places, or of a cloud."""
+    """The centre and spread of weighted places, or of a cloud."""
     raster, (x, y) = site.raster(floor), (places[X : Y + 1] @ places[WEIGHT]).tolist()
     outside = outside_chance(places, raster.frame, raster.ground, raster.rooms) if raster.has_exit else 0.0
     return Region(Place(floor, x, y), spread_m(places), outside)
 
 
 class Search:
-    """Of the signals that are heard at one moment, by a wearer who was thought to be at `believed`.
+    """A search with the signals of one moment, for a wearer who was thought to be at `believed`.
 
     `max_silence` gives the most that a beacon's silence may count, as a log-likelihood.
     """
@@ -232,29 +234,33 @@ class Search:
         if believed and believed.floor in site.floors:
             self._silent |= self._silent_near(believed, SILENT_NEAR_WEARER)
 
-    def judge(self, cloud: Cloud, floor: int, count: int) -> Verdict:
-        """On `count` particles of a cloud."""
-        return self._try(_some_of(cloud, count), floor)
+    def score_cloud(self, cloud: Cloud, floor: int, count: int) -> Score:
+        """Score `count` particles of a cloud."""
+        return self._score(_subsample(cloud, count), floor)
 
-    def look(self, seed: int, count: int, outside: float = 0.0, near: Region | None = None) -> Verdict:
-        """On `count` places around the loudest beacon. `outside` and `near` say what is known already."""
+    def score_candidates(
+        self, seed: int, count: int, outside: float = 0.0, near: Region | None = None
+    ) -> Score:
+        """Score `count` places around the loudest beacon. `outside` and `near` say what is known."""
         raster = self._site.raster(self.floor)
-        places = _around(seed, count, float(self.loudest.x), float(self.loudest.y))
-        _by_plan(places, outside, raster.has_exit, raster.frame, raster.ground, raster.rooms)
+        places = _candidates_around(seed, count, float(self.loudest.x), float(self.loudest.y))
+        _weigh_by_plan(places, outside, raster.has_exit, raster.frame, raster.ground, raster.rooms)
         if near and near.place.floor == self.floor:
             x, y = float(near.place.x), float(near.place.y)
-            _by_reach(places, x, y, near.spread_m, outside > 0.5, raster.exits, raster.frame, raster.rooms)
-        return self._try(places, self.floor)
+            _weigh_by_reach(
+                places, x, y, near.spread_m, outside > 0.5, raster.exits, raster.frame, raster.rooms
+            )
+        return self._score(places, self.floor)
 
-    def particles(self, found: Verdict, seed: int, count: int, moving: float) -> Cloud:
-        """A cloud drawn from what `look` found. `moving` is the share of it that is under way."""
-        places = found.places[:, particles.sources(found.places, seed, count)].copy()
+    def draw_cloud(self, found: Score, seed: int, count: int, moving: float) -> Cloud:
+        """A cloud drawn from what `score_candidates` found. `moving` is the share of it that is under way."""
+        places = found.places[:, particles.resampled_columns(found.places, seed, count)].copy()
         gains_db = places[_GAIN] + float32(self._gain.prior(self._site.radio(self.floor).surveyed)[0])
         return particles.scatter(seed, places[X], places[Y], 0.0, gains_db, places[_GAIN_SIGMA], moving)
 
     def silence(self, cloud: Cloud, floor: int) -> Row:
         """The log-likelihood, for each particle, of the beacons that were not heard."""
-        places = _some_of(cloud, cloud.shape[1])
+        places = _subsample(cloud, cloud.shape[1])
         places[_GAIN] = cloud[particles.LEVEL]
         self._add_silent(places, floor, 0.0)
         return np.asarray(places[_FIT])
@@ -272,15 +278,15 @@ class Search:
             signal_map = self._site.signal_map(floor, name)
             _add_silent(places, faintest_dbm, self._max_silence(name), signal_map.law, signal_map.grid)
 
-    def _try(self, places: Array32, floor: int) -> Verdict:
+    def _score(self, places: Array32, floor: int) -> Score:
         gain_db, *doubts = self._gain.prior(self._site.radio(floor).surveyed)
         for name, level_dbm in self.levels_dbm.items():
             signal_map = self._site.signal_map(floor, name)
-            _add(places, level_dbm - gain_db, signal_map.law, signal_map.grid)
+            _add_heard(places, level_dbm - gain_db, signal_map.law, signal_map.grid)
         _fit_gain(places, *doubts)
         self._add_silent(places, floor, gain_db)
         radio = self._site.radio(floor)
         known = np.array([radio.numbers.get(name, -1) for name in (*self.levels_dbm, *self._silent)])
         _add_unheard(places, float(self.loudest.x), float(self.loudest.y), radio.places, known)
-        log_likelihood, miss_db = _weigh(places)
-        return Verdict(log_likelihood, gain_db + miss_db, places)
+        log_likelihood, miss_db = _weigh_by_fit(places)
+        return Score(log_likelihood, gain_db + miss_db, places)

@@ -19,6 +19,8 @@ FADING_POOLS = 12.0  # remembered
 
 @dataclass
 class Signal:
+    """The recent readings of one beacon."""
+
     slot: int
     heard_t: float
     pooled_t: float | None = None  # when the last pool was handed on
@@ -30,11 +32,14 @@ class Signal:
 
     @property
     def level_dbm(self) -> float:
+        """The level, averaged over the last seconds."""
         return 10 * math.log10(self.level_mw / self.level_readings)
 
 
 @dataclass
 class Signals:
+    """The recent readings of all beacons, and the rhythm of the scans."""
+
     beacons: dict[str, Signal] = field(default_factory=dict)
     fading_db2: float = FADING_DB2[1]
     scan_t: float | None = None  # when the newest scan began
@@ -43,6 +48,7 @@ class Signals:
     usual_gap_s: float = SPARSE_GAP_S  # between scans
 
     def scan_is_over(self, t: float) -> bool:
+        """Whether a reading at `t` would begin a new scan."""
         return self.scan_t is None or t - self.scan_t > SCAN_S
 
     @property
@@ -52,10 +58,11 @@ class Signals:
 
     @property
     def scan_is_full(self) -> bool:
+        """Whether the newest scan has as many readings as usual."""
         return self.scan_readings >= round(self.usual_readings)
 
     def add(self, sighting: Sighting) -> Signal:
-        """A beacon that is new, with `pooled_t` None, takes the slot of the one heard longest ago."""
+        """Add a reading. A new beacon, with `pooled_t` None, takes the slot of the one heard longest ago."""
         if self.scan_is_over(sighting.t):
             self.usual_readings = max(self.usual_readings - SCAN_SHRINKS, self.scan_readings)
             if self.scan_t is not None:
@@ -80,7 +87,7 @@ class Signals:
         return signal
 
     def take_pool(self, signal: Signal) -> tuple[float, float] | None:
-        """Its mean in dBm and the variance of that, once it is due."""
+        """Empty a pool that is due. Returns its mean in dBm and the variance of that."""
         if signal.pooled_t is not None and signal.heard_t - signal.pooled_t < WINDOW_S:
             return None
         least, _, most = FADING_DB2
@@ -102,4 +109,5 @@ class Signals:
         return {name: s.pooled_dbm for name, s in self.beacons.items() if t - s.heard_t < WINDOW_S}
 
     def recent(self, t: float) -> dict[str, Signal]:
+        """The beacons heard in the last `RECENT_S`."""
         return {name: signal for name, signal in self.beacons.items() if t - signal.heard_t <= RECENT_S}

@@ -1,4 +1,4 @@
-"""Random numbers and functions that a processor can work out for eight particles at once.
+"""Random numbers and elementary functions that compile to SIMD instructions.
 
 A library's generator or logarithm is a call, and one call makes a whole loop take its elements singly.
 Everything is single precision for the same reason. Random numbers are hashes of a key, so they have no
@@ -18,7 +18,7 @@ NEGLIGIBLE = float32(1e-18)  # arithmetic on much smaller numbers is many times 
 
 
 @vectorised
-def scrambled(key: int | uint32) -> uint32:
+def hash32(key: int | uint32) -> uint32:
     """Wellons' `lowbias32` hash."""
     bits = uint32(key)
     bits = uint32(uint32(bits ^ (bits >> uint32(16))) * uint32(0x7FEB352D))
@@ -27,20 +27,21 @@ def scrambled(key: int | uint32) -> uint32:
 
 
 @vectorised
-def stream(seed: int, number: int) -> int:
-    """Where a run of keys begins. There are 16 for each seed."""
-    return int(scrambled(seed * 16 + number))
+def first_key(seed: int, number: int) -> int:
+    """The first key of a run of random numbers. There are 16 runs for each seed."""
+    return int(hash32(seed * 16 + number))
 
 
 @vectorised
 def uniform(key: int) -> float32:
-    return float32(int32(scrambled(key) >> uint32(8))) * float32(2.0**-24)
+    """A random number from 0 to 1."""
+    return float32(int32(hash32(key) >> uint32(8))) * float32(2.0**-24)
 
 
 @vectorised
 def normal(key: int) -> float32:
-    """The sum of four random bytes, which reaches 3.4 σ."""
-    bits = scrambled(key)
+    """A nearly normal random number: the sum of four random bytes, which reaches 3.4 σ."""
+    bits = hash32(key)
     pairs = uint32((bits & uint32(0x00FF00FF)) + ((bits >> uint32(8)) & uint32(0x00FF00FF)))
     total = int32((pairs & uint32(0xFFFF)) + (pairs >> uint32(16)))
     return (float32(total) - float32(510)) * float32(1 / 147.8)
@@ -48,7 +49,7 @@ def normal(key: int) -> float32:
 
 @vectorised
 def log(value: float32) -> float32:
-    """Of a positive number, to six places."""
+    """The natural logarithm of a positive number, to six places."""
     bits = float32(value).view(np.int32)
     exponent = int32(int32(bits - int32(0x3F3504F3)) >> int32(23))  # leaves the rest within √½ and √2
     rest = int32(bits - (exponent << int32(23))).view(np.float32)
@@ -66,7 +67,7 @@ def decay(amount: float32) -> float32:
 
 @vectorised
 def cos_sin(angle: float32) -> tuple[float32, float32]:
-    """Within 0.002 up to a radian."""
+    """Cosine and sine, within 0.002 up to a radian."""
     square = angle * angle
     return (
         ONE - square * (HALF - square * float32(1 / 24)),

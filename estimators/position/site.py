@@ -12,6 +12,8 @@ from estimators.position.raster import Raster, rasterise, room_number
 
 @dataclass(frozen=True)
 class Site:
+    """The floors, beacons and surveys, shared by all wearers."""
+
     floors: dict[int, Floor] = field(default_factory=dict)
     beacons: dict[str, Place] = field(default_factory=dict)
     surveys: Mapping[int, Survey] = field(default_factory=dict)
@@ -25,13 +27,13 @@ class Site:
         for number, floor in self.floors.items():
             if floor is earlier.floors.get(number) and number in earlier._rasters:
                 self._rasters[number] = earlier._rasters[number]
-                if number in earlier._radios and self._radio_facts(number) == earlier._radio_facts(number):
+                if number in earlier._radios and self._radio_inputs(number) == earlier._radio_inputs(number):
                     self._radios[number] = earlier._radios[number].without_other_floors()
 
     def _placed_on(self, floor: int) -> dict[str, tuple[float, float]]:
         return {name: (place.x, place.y) for name, place in self.beacons.items() if place.floor == floor}
 
-    def _radio_facts(self, floor: int) -> object:
+    def _radio_inputs(self, floor: int) -> object:
         return self._placed_on(floor), {
             name: rows.tobytes() for name, rows in self.surveys.get(floor, {}).items()
         }
@@ -47,11 +49,13 @@ class Site:
         return self._versions[floor]
 
     def raster(self, floor: int) -> Raster:
+        """A floor's grids."""
         if floor not in self._rasters:
             self._rasters[floor] = rasterise(self.floors[floor], walls=self.walls)
         return self._rasters[floor]
 
     def radio(self, floor: int) -> RadioModel:
+        """A floor's radio model."""
         if floor not in self._radios:
             self._radios[floor] = RadioModel(
                 self.raster(floor), self._placed_on(floor), self.surveys.get(floor, {})
@@ -59,6 +63,7 @@ class Site:
         return self._radios[floor]
 
     def signal_map(self, floor: int, beacon: str) -> SignalMap:
+        """A beacon's expected signal on a floor."""
         place = self.beacons[beacon]
         return self.radio(floor).map(beacon, (place.x, place.y))
 

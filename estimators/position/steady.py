@@ -1,4 +1,4 @@
-"""Whether the signals of someone who takes no steps hold steady, and their average while they do."""
+"""Change detection on the signals of someone who takes no steps."""
 
 from dataclasses import dataclass, field
 
@@ -13,6 +13,8 @@ SCANS_MISSED = 2  # in a row, before a loud beacon counts as unheard rather than
 
 @dataclass
 class Average:
+    """One beacon's average level at rest."""
+
     level_dbm: float
     scans: int = 1
     missed: int = 0
@@ -20,12 +22,15 @@ class Average:
 
 @dataclass
 class SteadyLevels:
+    """The average signals since they last changed."""
+
     beacons: dict[str, Average] = field(default_factory=dict)
     usual_db2: float = USUAL_DB2[1]
     died: str | None = None  # the loudest beacon, if it fell silent while the others held steady
 
     @property
     def levels_dbm(self) -> dict[str, float]:
+        """The average of each beacon."""
         return {name: average.level_dbm for name, average in self.beacons.items()}
 
     def add(self, levels_dbm: dict[str, float], *, in_doubt: bool, after_gap: bool) -> bool:
@@ -43,7 +48,7 @@ class SteadyLevels:
             changed |= self._several_vanished(levels_dbm) and (
                 after_gap or self.beacons.keys().isdisjoint(levels_dbm)
             )
-            self._note_death(levels_dbm)
+            self._note_dead_beacon(levels_dbm)
             least, _, most = USUAL_DB2
             rise = USUAL_FACTOR_IN_DOUBT if in_doubt else USUAL_FACTOR  # a ride is not to become usual
             factor = rise if square_db2 > self.usual_db2 else 1 / USUAL_FACTOR
@@ -67,7 +72,7 @@ class SteadyLevels:
         faintest_dbm = min(levels_dbm.values())
         return sum(dbm > faintest_dbm for name, dbm in self.levels_dbm.items() if name not in levels_dbm) > 1
 
-    def _note_death(self, levels_dbm: dict[str, float]) -> None:
+    def _note_dead_beacon(self, levels_dbm: dict[str, float]) -> None:
         before = self.levels_dbm
         loudest = max(before, key=before.__getitem__)
         squares_db2 = [(dbm - before[name]) ** 2 for name, dbm in levels_dbm.items() if name in before]

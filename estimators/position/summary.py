@@ -1,4 +1,4 @@
-"""From a cloud of particles to a room, a dot and a circle."""
+"""Statistics of a cloud of particles: its room, centre and radius."""
 
 import math
 
@@ -11,7 +11,7 @@ from estimators.position.raster import FREE, Rooms, ground_at, room_number
 from estimators.position.simd import HALF, ZERO
 from estimators.state import Array
 
-HELD = 0.9
+RADIUS_SHARE = 0.9
 _HALVINGS = 12
 # A particle in no room that is not beyond an exit has most often strayed through a wall, and counts less.
 STRAYED = 0.05
@@ -37,7 +37,7 @@ def by_room(cloud: Cloud, frame: Array, rooms: Rooms, count: int) -> tuple[int, 
 
 @vectorised
 def outside_chance(cloud: Cloud, frame: Array, ground: Ground, rooms: Rooms) -> float:
-    """Of being in no room."""
+    """The chance of being in no room."""
     inside = outside = 0.0
     for i in range(cloud.shape[1]):
         x, y, weight = cloud[X, i], cloud[Y, i], np.float64(cloud[WEIGHT, i])
@@ -66,17 +66,17 @@ def spread_m(cloud: Cloud) -> float:
 
 @vectorised
 def radius_m(cloud: Cloud, x: float, y: float) -> float:
-    """Of the circle around that place which holds `HELD` of the weight."""
+    """The radius of the circle around (x, y) that holds `RADIUS_SHARE` of the weight."""
     count = cloud.shape[1]
     squares, mean = np.empty(count, np.float32), ZERO
     for i in range(count):
         east, north = cloud[X, i] - float32(x), cloud[Y, i] - float32(y)
         squares[i] = east * east + north * north
         mean += squares[i] * cloud[WEIGHT, i]
-    low, high = ZERO, float32(mean / (1 - HELD))  # by Markov's inequality
+    low, high = ZERO, float32(mean / (1 - RADIUS_SHARE))  # by Markov's inequality
     for _ in range(_HALVINGS):
         middle, inside = (low + high) * HALF, ZERO
         for i in range(count):
             inside += cloud[WEIGHT, i] * float32(squares[i] <= middle)
-        low, high = (low, middle) if inside >= HELD else (middle, high)
+        low, high = (low, middle) if inside >= RADIUS_SHARE else (middle, high)
     return math.sqrt(high)
