@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from benchmarks.figures import Figure
 from benchmarks.steps import accelerations
-from estimators.falls import Fall, Falls
+from estimators.falls import Fall, FallDetector
 from estimators.samples import GRAVITY_MS2, Samples
 
 BASELINE = "2 g and 45°"
@@ -39,7 +39,7 @@ def _raised(trials: Sequence[Samples], **thresholds: Any) -> NDArray[np.bool_]:
     """As `stepward analyse` has it."""
 
     def falls(trial: Samples) -> list[Fall]:
-        detector = Falls(**thresholds)
+        detector = FallDetector(**thresholds)
         return detector.feed(trial) + detector.finish()
 
     return np.array([any(not fall.needs_place for fall in falls(trial)) for trial in trials])

@@ -14,7 +14,7 @@ from benchmarks.figures import Figure, analysed, columns
 from estimators.position import Sighting
 from estimators.tracker import Tracker
 from gateway.files.recording import open_recording
-from stepward.analysis.setting import load_floor, site_of
+from stepward.analysis.tracker_setup import load_floor, site_of
 
 Errors = NDArray[np.float64]  # rows of error and radius, in metres
 SCAN_S, SCAN_EVERY_S = 0.5, 5.0

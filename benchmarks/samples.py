@@ -71,6 +71,7 @@ def _in_turns(jobs: Sequence[Callable[[], object]], rounds: int) -> list[float]:
 
 
 def estimators(day: Array, rounds: int) -> None:
+    """Print the estimators' time for the day beside mobgap's."""
     hour = day[: 3600 * RATE_HZ]
     print(f"In the first hour Stepward finds {_ours(hour):,} steps, and mobgap {_mobgap(hour):,}.")
     ours_s, theirs_s = _in_turns([lambda: _ours(day), lambda: _mobgap(day)], rounds)
@@ -98,6 +99,7 @@ def _peak_mb(*words: object) -> float:
 
 
 def analyse(day: Array, rounds: int, longer: int) -> None:
+    """Print the time and memory of `stepward analyse`, beside the time of pandas."""
     with tempfile.TemporaryDirectory() as folder:
         _write(path := Path(folder, "day.csv"), day, 1)
         os.sync()

@@ -24,7 +24,7 @@ from gateway.packets import bodies, codec
 from server.run import listen, run_server
 from server.store import accounts, assignments, devices, floors, gateways, home, rows, schema
 from server.store.database import Database, locate, now_ms
-from stepward.cli.process import settle
+from stepward.cli.process import tune_interpreter
 
 CALLERS, CALLS_APART_S, AFTER_S = 200, 0.6, 2.0
 
@@ -132,7 +132,7 @@ def main() -> None:
         )
         threads = stack.enter_context(ThreadPoolExecutor(2))
         page.wait_for_selector(".list li")
-        settle()
+        tune_interpreter()
 
         def send(method: str, path: str, body: bytes | None) -> float:
             headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}

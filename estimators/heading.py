@@ -17,7 +17,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from estimators.attitude.vqf import Attitude
+from estimators.attitude.vqf import VqfFilter
 from estimators.compass import Axis
 from estimators.compiled import compiled
 from estimators.samples import MAX_SAMPLE_GAP_S, Samples
@@ -181,8 +181,10 @@ class _North:
 
 
 @dataclass
-class Heading:
-    attitude: Attitude = field(default_factory=Attitude)
+class HeadingEstimator:
+    """Gives each step a heading and a movement."""
+
+    attitude: VqfFilter = field(default_factory=VqfFilter)
     last_t: float | None = None
     filters: Array = field(default_factory=lambda: np.zeros((4, 3)))
     bin: Array = field(default_factory=lambda: np.array([-np.inf] + [0.0] * (_WIDTH - 1)))

@@ -13,11 +13,11 @@ from typing import Self
 
 import numpy as np
 
-from estimators.activity import Activity, Minute, activity_counter
-from estimators.calibration import Calibration, StillPoses
+from estimators.activity import ActivityCounter, Minute, activity_counter
+from estimators.calibration import Calibration, OffsetEstimator
 from estimators.compass import Axis, level_heading
-from estimators.falls import Fall, Falls
-from estimators.heading import Heading
+from estimators.falls import Fall, FallDetector
+from estimators.heading import HeadingEstimator
 from estimators.method import Method
 from estimators.position import Fix, Locator, Place, Sighting, Site
 from estimators.reckoning import DeadReckoning
@@ -86,10 +86,10 @@ class Tracker:
     profile: Profile
     locator: Locator
     detector: StepDetector
-    activity: Activity
-    poses: StillPoses = field(default_factory=StillPoses)
-    heading: Heading = field(default_factory=Heading)
-    falls: Falls = field(default_factory=Falls)
+    activity: ActivityCounter
+    poses: OffsetEstimator = field(default_factory=OffsetEstimator)
+    heading: HeadingEstimator = field(default_factory=HeadingEstimator)
+    falls: FallDetector = field(default_factory=FallDetector)
     # Where the wearable's own dead reckoning stood. None: its first report is the start.
     reckoning: DeadReckoning | None = field(default_factory=DeadReckoning)
     own_length_m: float = 0.0  # of a step in it; 0 until seen
@@ -107,7 +107,7 @@ class Tracker:
     def use(self, profile: Profile) -> None:
         """Switch to a changed profile."""
         if profile.calibration.accelerometer != self.profile.calibration.accelerometer:
-            self.poses = StillPoses()  # those were measured through the old calibration
+            self.poses = OffsetEstimator()  # those were measured through the old calibration
         self.profile = profile
 
     def restarted(self) -> Self:

@@ -33,6 +33,7 @@ def _relay() -> None:
 
 
 def run() -> None:
+    """The beacon's main loop."""
     radio = link.Link()
     ble.active(True)
     ble.gap_advertise(ADVERTISE_US, link.ADVERTISEMENT + radio.address)

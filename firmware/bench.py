@@ -14,7 +14,7 @@ def _started() -> Sensors:
 
 
 def iron(seconds: int = 30) -> None:
-    """Meanwhile, turn the finished wearable slowly every way."""
+    """Print the magnetometer's offset. Meanwhile, turn the finished wearable slowly every way."""
     sensors = _started()
     low, high = [32767] * 3, [-32768] * 3
     for _ in range(seconds * 10):
@@ -31,6 +31,7 @@ def iron(seconds: int = 30) -> None:
 
 
 def compass(seconds: int = 30) -> None:
+    """Print the heading once a second."""
     sensors = _started()
     for _ in range(seconds):
         utime.sleep_ms(1000)

@@ -19,7 +19,9 @@ _LANDING, _DOWN, _SOON, _LATER = (9, 13), (10, 14), (12, 17), (16, 21)
 _SETTLED = (14, 21)
 
 
-class Falls:
+class FallDetector:
+    """Finds falls, a sample at a time."""
+
     def __init__(self) -> None:
         self._slices = []  # type: list[tuple[int, ...]]
         self._sums = [0, 0, 0, 0, 0]

@@ -28,15 +28,18 @@ def crc(data: bytes) -> bytes:
 
 
 def ticks(ms: int) -> bytes:
+    """Milliseconds as a packet's five bytes."""
     return ustruct.pack("<HHB", ms & 0xFFFF, ms >> 16 & 0xFFFF, ms >> 32)
 
 
 def is_acknowledgement(payload: bytes) -> bool:
+    """Whether this is an undamaged acknowledgement."""
     head = bytes((VERSION, ACKNOWLEDGEMENT))
     return len(payload) == 16 and payload[:2] == head and payload[14:] == crc(payload[:14])
 
 
 def transmit(address: bytes, payload: bytes) -> bool:
+    """Send without waiting. False if the module refused."""
     try:
         xbee.transmit(address, payload, tx_options=_NO_RETRIES)
     except OSError:  # not joined, no route, or no buffer free
@@ -45,6 +48,8 @@ def transmit(address: bytes, payload: bytes) -> bool:
 
 
 class Link:
+    """Numbers, stamps and sends this boot's packets."""
+
     def __init__(self) -> None:
         self.address = bytes(xbee.atcmd("SH")) + bytes(xbee.atcmd("SL"))
         self.boot = ustruct.unpack("<H", uos.urandom(2))[0]

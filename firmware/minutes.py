@@ -11,6 +11,8 @@ MOVING_SQUARED = 25 * 25  # mg
 
 
 class Minutes:
+    """Counts the running minute, and keeps the last day's."""
+
     def __init__(self) -> None:
         self.index = 0  # of the running minute
         self.total = self.steps = 0

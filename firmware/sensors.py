@@ -23,6 +23,8 @@ _SET_UP = (
 
 
 class Sensors:
+    """Reads the accelerometer, the magnetometer and the battery's gauge."""
+
     def __init__(self) -> None:
         self._bus = machine.I2C(1, freq=400000)
 

@@ -10,6 +10,8 @@ MAX_BEACONS = 16
 
 
 class Sightings:
+    """Gathers the RSSI of the beacons nearby."""
+
     def __init__(self) -> None:
         self._scan = None  # type: ble.Scan | None
         self._heard = {}  # type: dict[bytes, tuple[int, int]]  # for each address, its least loss and when

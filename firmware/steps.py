@@ -27,7 +27,9 @@ class _LowPass:
         return result
 
 
-class Bounces:
+class BounceDetector:
+    """Finds the peaks of vertical acceleration."""
+
     def __init__(self) -> None:
         self.up = (0, 0, 0)  # gravity
         self.sway_squared = 0
@@ -83,6 +85,8 @@ class Bounces:
 
 
 class Rhythm:
+    """Counts the bounces that come in a rhythm as steps."""
+
     def __init__(self) -> None:
         self._last_at = self._walking_at = -PAUSE
         self._last_swing = self._firm_run = self._even_run = 0
@@ -91,7 +95,9 @@ class Rhythm:
         # When each was, and which way.
         self._waiting = []  # type: list[tuple[int, tuple[int, int]]]
 
-    def take(self, at: int, swing: int, bounces: Bounces, way: tuple[int, int]) -> list[tuple[int, int]]:
+    def take(
+        self, at: int, swing: int, bounces: BounceDetector, way: tuple[int, int]
+    ) -> list[tuple[int, int]]:
         """The `way` of each step that this bounce confirms."""
         interval = at - self._last_at
         if interval < (ECHO if swing * 100 < 55 * self._last_swing else MIN_INTERVAL):
@@ -109,7 +115,7 @@ class Rhythm:
         confirmed, self._waiting = self._waiting, []
         return [bounce[1] for bounce in confirmed]
 
-    def _count_runs(self, interval: int, swing: int, bounces: Bounces) -> None:
+    def _count_runs(self, interval: int, swing: int, bounces: BounceDetector) -> None:
         (x, y, z), (a, b, c) = bounces.up, self._last_up
         aligned = x * a + y * b + z * c > length(x, y, z) * length(a, b, c) // 1000 * LEVEL
         level = aligned or interval >= PAUSE

@@ -15,6 +15,7 @@ def root(square: int) -> int:
 
 
 def length(x: int, y: int, z: int) -> int:
+    """A vector's length, rounded down."""
     return root(x * x + y * y + z * z)
 
 

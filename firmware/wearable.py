@@ -10,7 +10,7 @@ import utime
 import xbee
 from minutes import Minutes
 from sightings import Sightings
-from steps import Bounces, Rhythm
+from steps import BounceDetector, Rhythm
 from vectors import heading
 
 BUTTON = "D4"  # to ground
@@ -27,18 +27,22 @@ SENSOR_LOST_MS = 2000
 
 
 class Alarm:
+    """A fall or a call that is repeated until it is acknowledged."""
+
     def __init__(self, sequence: int, body: bytes, now: int) -> None:
         self.sequence, self.body = sequence, body
         self.raised = self.due = now
 
 
 class Wearable:
+    """The wearable's state, and what it does in each turn of the main loop."""
+
     def __init__(self) -> None:
         self._minutes = Minutes()  # first, while the heap has room for it in one piece
         self._link = link.Link()
         self._sensors = sensors.Sensors()
         self._button = machine.Pin(BUTTON, machine.Pin.IN, machine.Pin.PULL_UP)
-        self._bounces, self._rhythm, self._falls = Bounces(), Rhythm(), falls.Falls()
+        self._bounces, self._rhythm, self._falls = BounceDetector(), Rhythm(), falls.FallDetector()
         self._sightings = Sightings()
         self._alarms = []  # type: list[Alarm]
         self._samples = self._east_mm = self._north_mm = 0
@@ -148,6 +152,7 @@ class Wearable:
 
 
 def run() -> None:
+    """The wearable's main loop."""
     wearable = Wearable()
     while True:
         wearable.turn()

@@ -6,6 +6,7 @@ from pathlib import Path
 
 
 def uptime_s() -> float:
+    """Seconds since the machine booted."""
     # CLOCK_BOOTTIME keeps running through a suspend, which time.monotonic() does not on Linux.
     return time.clock_gettime(time.CLOCK_BOOTTIME) if hasattr(time, "CLOCK_BOOTTIME") else time.monotonic()
 

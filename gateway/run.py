@@ -64,7 +64,7 @@ def run_gateway(
     record: Path | None = None,
     ports: Callable[[], list[str]] = usb_ports,
 ) -> Iterator[threading.Event]:
-    """With "auto" for `port`, the coordinator is looked for on `ports`."""
+    """Run a gateway in threads. With "auto" for `port`, the coordinator is looked for on `ports`."""
     socket_address(port)  # a malformed address is refused now, not retried for ever
     uplink_url(server)
     with ExitStack() as stack:

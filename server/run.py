@@ -23,20 +23,23 @@ class StartError(Exception):
 
 @dataclass(frozen=True)
 class RunningServer:
+    """A server that is answering requests."""
+
     url: str  # at which this machine reaches it
     stopped: threading.Event
 
 
 @contextmanager
 def open_database(data_dir: Path, url: str | None = None) -> Iterator[Database]:
+    """Open the database at `url`, or else the one in the data folder."""
     data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
     with closing(Database(locate(data_dir, url))) as database:
         yield database
 
 
 @contextmanager
-def sole_use(data_dir: Path) -> Iterator[None]:
-    """Two servers on one journal would each run half of a resident's packets."""
+def lock_data_dir(data_dir: Path) -> Iterator[None]:
+    """Lock the data folder: two servers on one journal would each run half of a resident's packets."""
     data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
     try:
         held = FileLock(data_dir / "server.lock").acquire(timeout=0)
@@ -47,6 +50,7 @@ def sole_use(data_dir: Path) -> Iterator[None]:
 
 
 def listen(host: str, port: int) -> socket.socket:
+    """Open the server's socket. Raises StartError."""
     try:
         listener = socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -62,7 +66,7 @@ def listen(host: str, port: int) -> socket.socket:
 def run_server(
     database: Database, listener: socket.socket, origins: Collection[str] = (), broker: Broker | None = None
 ) -> Iterator[RunningServer]:
-    """Yields once requests are being answered."""
+    """Run the server in a thread. Yields once requests are being answered."""
     config = uvicorn.Config(
         create_app(database, origins, broker),
         log_config=None,

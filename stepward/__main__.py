@@ -1,3 +1,5 @@
+"""`python -m stepward`"""
+
 from stepward.cli import main
 
 main()

@@ -1,4 +1,4 @@
-"""The server's REST API, patient with a server that is restarting."""
+"""A client of the REST API, which retries while the server restarts."""
 
 import logging
 import time
@@ -15,17 +15,21 @@ _UNAVAILABLE = (502, 503, 504)
 
 
 class ServerError(Exception):
+    """The server refused, or cannot be reached."""
+
     def __init__(self, message: str, status: int | None = None) -> None:
         super().__init__(message)
         self.status = status
 
 
 class Client:
+    """Calls the REST API with a token."""
+
     def __init__(self, server: str, token: str) -> None:
         if not (token.isascii() and token.isprintable() and token.strip()):
             raise ServerError("that is not a token")
         self.server = server.rstrip("/")
-        self.patience_s = FIRST_CONTACT_S
+        self.retry_for_s = FIRST_CONTACT_S
         self._http = httpx.Client(
             headers={"Authorization": f"Bearer {token.strip()}"}, timeout=30, trust_env=False
         )
@@ -38,7 +42,7 @@ class Client:
         response = self._send(
             method, self.server + (path if path.startswith("/api/") else f"/api/v1{path}"), body
         )
-        self.patience_s = RESTART_S
+        self.retry_for_s = RESTART_S
         try:
             answer: Any = response.json() if response.content else None
             if not response.is_success:
@@ -54,7 +58,7 @@ class Client:
             path = page["next"]
 
     def _send(self, method: str, url: str, body: Any) -> httpx.Response:
-        deadline = time.monotonic() + self.patience_s
+        deadline = time.monotonic() + self.retry_for_s
         warned = False
         while True:
             try:
@@ -67,6 +71,6 @@ class Client:
             if time.monotonic() > deadline:
                 raise ServerError(f"cannot reach {self.server}: {cause}")
             if not warned:
-                log.warning("cannot reach %s (%s); trying for %.0f s", self.server, cause, self.patience_s)
+                log.warning("cannot reach %s (%s); trying for %.0f s", self.server, cause, self.retry_for_s)
                 warned = True
             time.sleep(0.3)

@@ -25,11 +25,14 @@ _MAX_VALUE = 1e9  # a 24-bit sensor's counts stay far below
 
 
 def angle(*names: str, required: bool = True) -> Column:
+    """A column of angles, under any of these names."""
     return Column(names, _ANGLE_UNITS, required)
 
 
 @dataclass(frozen=True)
 class Measurements:
+    """A table of numbers, read whole."""
+
     path: Path
     values: dict[str, Array]  # by column, as written; but t in seconds
     units: dict[str, str]  # where the header names one

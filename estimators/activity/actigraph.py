@@ -118,6 +118,8 @@ def _count(t: Array, intervals: Array, acceleration: Array, run: Array, axes: Ar
 
 @dataclass
 class ActigraphCounts:
+    """Sums ActiGraph's counts on each axis over the running minute."""
+
     run: Array = field(default_factory=lambda: np.zeros(4))
     axes: Array = field(default_factory=lambda: np.zeros((3, _TOTAL + 1)))
 

@@ -13,10 +13,10 @@ import numpy as np
 from estimators.activity.actigraph import ActigraphCounts
 from estimators.activity.dynamic import DynamicCounts
 from estimators.activity.minute import LIMBS, Minute
-from estimators.activity.posture import Trunk
+from estimators.activity.posture import PostureTracker
 from estimators.activity.published import PublishedCounts
-from estimators.activity.walking import Walking
-from estimators.activity.wear import Wear
+from estimators.activity.walking import WalkingTotals
+from estimators.activity.wear import WearDetector
 from estimators.compiled import compiled
 from estimators.samples import MAX_SAMPLE_GAP_S, Samples
 from estimators.state import Array
@@ -33,14 +33,14 @@ def _time(t: Array, previous_t: float, covered_s: float, intervals: Array) -> fl
 
 
 @dataclass
-class Activity:
-    """A minute without samples is never reported."""
+class ActivityCounter:
+    """Turns samples and steps into minutes. A minute without samples is never reported."""
 
     counter: DynamicCounts | PublishedCounts = field(default_factory=DynamicCounts)
     actigraph: ActigraphCounts = field(default_factory=ActigraphCounts)
-    wear: Wear = field(default_factory=Wear)
-    trunk: Trunk = field(default_factory=Trunk)
-    walking: Walking = field(default_factory=Walking)
+    wear: WearDetector = field(default_factory=WearDetector)
+    trunk: PostureTracker = field(default_factory=PostureTracker)
+    walking: WalkingTotals = field(default_factory=WalkingTotals)
     index: int | None = None
     previous_t: float | None = None
     covered_s: float = 0.0
@@ -114,4 +114,4 @@ class Activity:
         self.actigraph.next_minute()
         self.wear.next_minute(self.covered_s)
         self.trunk.next_minute()
-        self.walking, self.covered_s = Walking(), 0.0
+        self.walking, self.covered_s = WalkingTotals(), 0.0

@@ -52,6 +52,8 @@ def _integrate(intervals: Array, acceleration: Array, averages: Array, integral_
 
 @dataclass
 class DynamicCounts:
+    """Sums the default activity counts over the running minute."""
+
     kind: Literal["dynamic"] = "dynamic"
     averages: Array = field(default_factory=lambda: np.zeros(7))
     integral_gs: float = 0.0

@@ -25,6 +25,8 @@ ACTIGRAPH_PER_COUNT = 1.87
 
 @dataclass(frozen=True)
 class Effort:
+    """A minute's intensity and its METs."""
+
     intensity: Intensity
     mets: float
 
@@ -53,7 +55,7 @@ VERTICAL_AXIS = CutPoints(25, 1013)
 def effort(
     counts: float | None, actigraph_counts: float | None, covered_s: float, worn: Worn | None = None
 ) -> Effort | None:
-    """Of a worn minute. `counts` are default counts, used only where `actigraph_counts` are unknown.
+    """The effort of a worn minute. Default `counts` are used only where `actigraph_counts` are unknown.
 
     None without counts, for too little of a minute, and for a wearable on a limb.
     """

@@ -14,7 +14,7 @@ Posture = Literal["upright", "lying"]
 
 @dataclass(frozen=True)
 class Minute:
-    """Totals are over `covered_s`, not scaled up to a whole minute. None is unknown."""
+    """One minute's activity. Totals are over `covered_s`, not scaled up to 60 s. None is unknown."""
 
     index: int  # starts at 60 × index seconds
     counts: float

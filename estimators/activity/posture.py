@@ -52,7 +52,9 @@ def _follow(
 
 
 @dataclass
-class Trunk:
+class PostureTracker:
+    """Learns which way is upright, and times upright and lying over the running minute."""
+
     vectors: Array = field(default_factory=lambda: np.zeros((3, 3)))
     tally: Array = field(default_factory=lambda: np.zeros(3))
 

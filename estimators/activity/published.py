@@ -25,6 +25,8 @@ def _integrate(intervals: Array, acceleration: Array, integral_gs: float) -> flo
 
 @dataclass
 class PublishedCounts:
+    """Sums the published activity counts over the running minute."""
+
     kind: Literal["published"] = "published"
     integral_gs: float = 0.0
 

@@ -10,7 +10,9 @@ MIN_TIMED_STEPS = 4
 
 
 @dataclass
-class Walking:
+class WalkingTotals:
+    """The running minute's totals of steps, distance and walking time."""
+
     steps: int = 0
     distance_m: float = 0.0
     # The first step of a bout has no interval, so it is left out of these.

@@ -71,7 +71,9 @@ def _watch(
 
 
 @dataclass
-class Wear:
+class WearDetector:
+    """Tells whether the wearable is worn, and whether its sensor is stuck."""
+
     gathering: Array = field(default_factory=lambda: np.zeros(3))
     vectors: Array = field(default_factory=lambda: np.zeros((_EARLIER + HALF_BREATH_MEANS, 3)))
     signs: Array = field(default_factory=lambda: np.zeros(5))

@@ -1,13 +1,14 @@
 """Orientation from a gyroscope and an accelerometer."""
 
 from estimators.attitude.lee import LeeFilter
-from estimators.attitude.vqf import Attitude
+from estimators.attitude.vqf import VqfFilter
 from estimators.method import Method
 
-__all__ = ["Attitude", "AttitudeFilter", "LeeFilter", "attitude_filter"]
+__all__ = ["AttitudeFilter", "LeeFilter", "VqfFilter", "attitude_filter"]
 
-AttitudeFilter = Attitude | LeeFilter
+AttitudeFilter = VqfFilter | LeeFilter
 
 
 def attitude_filter(method: Method) -> AttitudeFilter:
-    return LeeFilter() if method == "published" else Attitude()
+    """A new orientation filter for this method."""
+    return LeeFilter() if method == "published" else VqfFilter()

@@ -124,6 +124,8 @@ def _run(
 
 @dataclass
 class LeeFilter:
+    """Lee's Kalman filter, as a streaming estimator."""
+
     ca: float = CA
     gyroscope_noise_rad_s: float = GYROSCOPE_NOISE_RAD_S
     accelerometer_noise_ms2: float = ACCELEROMETER_NOISE_MS2

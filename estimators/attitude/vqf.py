@@ -41,7 +41,9 @@ def _run(vqf: Any, samples: Samples, rotation: Array) -> Array:
 
 
 @dataclass
-class Attitude:
+class VqfFilter:
+    """VQF, as a streaming estimator whose state can be saved."""
+
     kind: Literal["vqf"] = "vqf"
     last_t: float | None = None
     interval_s: float | None = None  # nominal: the first one seen

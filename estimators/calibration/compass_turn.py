@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimators.calibration.refusal import PoorInput
+from estimators.calibration.errors import CalibrationError
 from estimators.compass import Compass
 from estimators.compass.published import dual_compass
 from estimators.state import Array
@@ -30,6 +30,8 @@ MAX_PAIR_SKEW_DEG = 45.0  # from opposite, on average
 
 @dataclass(frozen=True)
 class TurnFit:
+    """A compass's fitted deviation, with the errors before and after it."""
+
     compass: Compass
     before_deg: Array  # the error of each reading, or of each pair's mean
     after_deg: Array
@@ -43,14 +45,16 @@ def _raw(readings_deg: Array) -> Array:
     """One unwrapped heading a row, from one column of readings or two."""
     raw = readings_deg[:, 0] % 360
     if len(raw) < MIN_READINGS:
-        raise PoorInput(f"it takes {MIN_READINGS} readings or more, spread around the circle")
+        raise CalibrationError(f"it takes {MIN_READINGS} readings or more, spread around the circle")
     if readings_deg.shape[1] == 2:
         if abs(_wrapped(readings_deg[:, 1] - readings_deg[:, 0] - 180)).mean() > MAX_PAIR_SKEW_DEG:
-            raise PoorInput("the two compasses do not read about 180° apart; mount them back to back")
+            raise CalibrationError("the two compasses do not read about 180° apart; mount them back to back")
         raw = np.array([dual_compass(front, back) for front, back in readings_deg % 360])
     ordered = np.sort(raw)
     if (gap := np.diff(ordered, append=ordered[0] + 360).max()) > MAX_GAP_DEG:
-        raise PoorInput(f"the readings leave out {gap:.0f}° of the circle; turn slowly, all the way round")
+        raise CalibrationError(
+            f"the readings leave out {gap:.0f}° of the circle; turn slowly, all the way round"
+        )
     return np.unwrap(raw, period=360)
 
 
@@ -72,7 +76,7 @@ def _fit(raw: Array, excess: Array, unknowns: list[Array], published: bool) -> T
         else:
             compass = Compass(*_polar(*terms[:2]), *_polar(*terms[2:4]), round(offset, 2))
     except ValueError as error:
-        raise PoorInput(
+        raise CalibrationError(
             "the readings do not follow the turn; check that both count degrees clockwise, and move any"
             " magnet away from the compass"
         ) from error
@@ -86,12 +90,15 @@ def _checked(
     fit = _fit(raw, excess, unknowns, published=False)
     _, sector, counts = np.unique(raw // SECTOR_DEG, return_inverse=True, return_counts=True)
     if (misfit := np.sqrt(np.mean((np.bincount(sector, fit.after_deg) / counts) ** 2))) > limit_deg:
-        raise PoorInput(f"{misfit:.1f}° of error would remain; {advice}")
+        raise CalibrationError(f"{misfit:.1f}° of error would remain; {advice}")
     return _fit(raw, excess, unknowns, published=True) if published else fit
 
 
 def fit_to_turntable(readings_deg: Array, true_deg: Array, *, published: bool = False) -> TurnFit:
-    """`readings_deg` has a column for each compass. `published` fits A alone. Raises PoorInput."""
+    """Fit the deviation against known headings. `published` fits A alone. Raises CalibrationError.
+
+    `readings_deg` has a column for each compass.
+    """
     raw = _raw(readings_deg)
     typical = np.degrees(np.angle(np.exp(1j * np.radians(raw - true_deg)).mean()))
     advice = "keep the compass level and away from steel, and check that the reference runs clockwise"
@@ -101,12 +108,12 @@ def fit_to_turntable(readings_deg: Array, true_deg: Array, *, published: bool = 
 def _whole_turn(readings_deg: Array) -> Array:
     raw = _raw(readings_deg)
     if np.ptp(raw) < MIN_TURN_DEG:
-        raise PoorInput(f"the turn covers {np.ptp(raw):.0f}°; go a little past one full circle")
+        raise CalibrationError(f"the turn covers {np.ptp(raw):.0f}°; go a little past one full circle")
     return raw
 
 
 def fit_to_gyroscope(t: Array, readings_deg: Array, rate: Array, *, published: bool = False) -> TurnFit:
-    """`rate` is the rate of turn, in any unit and of either sign."""
+    """Fit the deviation against a gyroscope's `rate` of turn, in any unit and of either sign."""
     raw = _whole_turn(readings_deg)
     turned = np.concatenate(([0], np.cumsum(np.diff(t) * (rate[1:] + rate[:-1]) / 2)))
     advice = "keep the compass level and away from steel, and take half a minute over the turn"
@@ -114,13 +121,13 @@ def fit_to_gyroscope(t: Array, readings_deg: Array, rate: Array, *, published: b
 
 
 def fit_to_even_turn(t: Array, readings_deg: Array, *, published: bool = False) -> TurnFit:
-    """For a turn at a constant rate, with or without a rest at either end."""
+    """Fit the deviation to a turn at a constant rate, with or without a rest at either end."""
     raw = _whole_turn(readings_deg)
     progress = (raw - raw[0]) * np.sign(raw[-1] - raw[0])
     begun, unfinished = progress > RAMP_DEG, progress < progress[-1] - RAMP_DEG
     turning = np.minimum.accumulate(begun[::-1])[::-1] & np.minimum.accumulate(unfinished)
     advice = "the turn was not even: use a motor, or log a gyroscope or a turntable's angle beside it"
     if turning.sum() < MIN_READINGS or np.ptp(raw[turning]) < MIN_TURN_DEG - MAX_GAP_DEG:
-        raise PoorInput(advice)
+        raise CalibrationError(advice)
     raw, t = raw[turning], t[turning]
     return _checked(raw, raw, [t - t[0]], published, MAX_EVEN_MISFIT_DEG, advice)

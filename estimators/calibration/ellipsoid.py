@@ -16,6 +16,8 @@ def _products(points: Array, cross_axis: bool) -> list[Array]:
 
 @dataclass(frozen=True)
 class Ellipsoid:
+    """An ellipsoid, as its centre and the matrix that makes it a unit sphere."""
+
     centre: Array
     matrix: Array  # symmetric; matrix · (point − centre) has length 1
 

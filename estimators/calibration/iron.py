@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.calibration.ellipsoid import fit_ellipsoid
-from estimators.calibration.refusal import PoorInput
+from estimators.calibration.errors import CalibrationError
 from estimators.calibration.stored import Correction
 from estimators.state import Array
 
@@ -29,6 +29,8 @@ _ADVICE = "turn the wearable slowly every way for a minute, or lay it level and 
 
 @dataclass(frozen=True)
 class IronFit:
+    """A magnetometer's fitted correction, with the errors before and after it."""
+
     correction: Correction
     level: bool  # only the horizontal plane was seen, and the figures below are of that part
     field_ut: float
@@ -43,28 +45,28 @@ def _cells(points: Array) -> Array:
 
 
 def fit_iron(magnetic: Array, acceleration: Array) -> IronFit:
-    """Raises PoorInput."""
+    """Fit hard and soft iron to a tumble or a level turn. Raises CalibrationError."""
     mean = acceleration.mean(axis=0)
     level = bool(np.linalg.norm(mean) > LEVEL_COS * np.linalg.norm(acceleration, axis=1).mean())
     seen = np.linalg.svd(mean[None])[2][1:] if level else np.eye(3)  # the axes that were explored, as rows
     points = _cells(magnetic @ seen.T)
     fit = fit_ellipsoid(points) if len(points) >= MIN_CELLS else None
     if fit is None or fit.dilution(points, cross_axis=True) * math.sqrt(len(points)) > MAX_DILUTION:
-        raise PoorInput(f"the magnetometer saw too few directions; {_ADVICE}")
+        raise CalibrationError(f"the magnetometer saw too few directions; {_ADVICE}")
     directions = fit.directions(points)
     if level:
         bearings = np.sort(np.degrees(np.arctan2(*directions.T)))
         if (gap := np.diff(bearings, append=bearings[0] + 360).max()) > MAX_LEVEL_GAP_DEG:
-            raise PoorInput(f"the turn leaves out {gap:.0f}° of the circle; {_ADVICE}")
+            raise CalibrationError(f"the turn leaves out {gap:.0f}° of the circle; {_ADVICE}")
     field_ut = float(np.exp(np.log(fit.radii).mean()))
     lengths, raw_lengths = np.linalg.norm(directions, axis=1), np.linalg.norm(points, axis=1)
     if lengths.std() > MAX_RESIDUAL or fit.radii.max() > MAX_SQUASH * fit.radii.min():
-        raise PoorInput(
+        raise CalibrationError(
             "the field changed during the recording; repeat it in one spot, a metre or more from steel,"
             " magnets and motors"
         )
     if not FIELD_RANGE_UT[0] <= field_ut <= FIELD_RANGE_UT[1]:
-        raise PoorInput(
+        raise CalibrationError(
             f"the field is {field_ut:.0f} µT, which is not the Earth's; keep away from magnets, and name"
             " the unit in the header, as in 'mx (uT)'"
         )

@@ -6,7 +6,7 @@ offset: the correction's matrix is the inverse of Ψᵀ.
 
 import numpy as np
 
-from estimators.calibration.refusal import PoorInput
+from estimators.calibration.errors import CalibrationError
 from estimators.calibration.stored import Correction
 from estimators.state import Array
 
@@ -17,7 +17,7 @@ def least_spread(true: Array) -> float:
 
 
 def fit_known(true: Array, readings: Array, *, cross_axis: bool) -> Correction:
-    """Raises PoorInput if the readings do not follow the inputs."""
+    """Fit a correction to known inputs. Raises CalibrationError if the readings do not follow the inputs."""
     inputs, outputs = true - true.mean(axis=0), readings - readings.mean(axis=0)
     if cross_axis:
         response = np.linalg.lstsq(inputs, outputs)[0].T
@@ -29,7 +29,7 @@ def fit_known(true: Array, readings: Array, *, cross_axis: bool) -> Correction:
         return Correction.of(readings.mean(axis=0) - response @ true.mean(axis=0), np.linalg.inv(response))
     except ValueError as error:
         gains = ", ".join(f"{gain:.3g}" for gain in np.diag(response))
-        raise PoorInput(
+        raise CalibrationError(
             f"x, y and z read {gains} times the truth; check that the sensor's axes lie along the rig's,"
             " and name the units in the header, as in 'gx (deg/s)' or 'pitch (rad)'"
         ) from error

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from estimators.calibration.errors import CalibrationError
 from estimators.calibration.known_inputs import fit_known, least_spread
-from estimators.calibration.refusal import PoorInput
 from estimators.calibration.stored import Correction
 from estimators.samples import GRAVITY_MS2, MAX_SAMPLE_GAP_S, Samples
 from estimators.state import Array
@@ -44,6 +44,8 @@ _GYROSCOPE = _Sensor(
 
 @dataclass(frozen=True)
 class SensorFit:
+    """One sensor's fitted correction, with the errors before and after it."""
+
     correction: Correction
     cross_axis: bool
     before: float  # RMS error of an axis over a window, in the sensor's SI unit
@@ -72,12 +74,14 @@ def true_rotation(angles: Array, rates: Array) -> Array:
 def _fit(sensor: _Sensor, true: Array, readings: Array, cross_axis: bool) -> SensorFit:
     spreads = true.std(axis=0) if len(true) else np.zeros(3)
     if idle := [axis for axis, spread in zip("xyz", spreads, strict=True) if spread < sensor.min_spread]:
-        raise PoorInput(f"the run hardly tries the {sensor.name} along {', '.join(idle)}; {sensor.advice}")
+        raise CalibrationError(
+            f"the run hardly tries the {sensor.name} along {', '.join(idle)}; {sensor.advice}"
+        )
     cross_axis = cross_axis and least_spread(true) >= sensor.min_spread
     correction = fit_known(true, readings, cross_axis=cross_axis)
     before, after = (float(np.sqrt(np.mean((v - true) ** 2))) for v in (readings, correction.apply(readings)))
     if after > sensor.max_residual:
-        raise PoorInput(
+        raise CalibrationError(
             f"the {sensor.name} does not follow the encoders; check that the wearable is clamped with its"
             " axes along the table's, and that the two are logged on one clock"
         )
@@ -89,10 +93,10 @@ def fit_rate_table(
 ) -> tuple[SensorFit, SensorFit]:
     """The accelerometer's fit and the gyroscope's, given pitch, roll and yaw in radians for each sample."""
     if samples.rotation is None:
-        raise PoorInput("there is no gyroscope; add the columns gx, gy and gz")
+        raise CalibrationError("there is no gyroscope; add the columns gx, gy and gz")
     t, angles = samples.t, np.unwrap(angles, axis=0)
     if len(t) < 3 or np.diff(t).max() > MAX_SAMPLE_GAP_S:
-        raise PoorInput("the run is too short or has a gap; log it in one piece")
+        raise CalibrationError("the run is too short or has a gap; log it in one piece")
     starts = np.flatnonzero(np.diff(t // WINDOW_S, prepend=-np.inf))
 
     def means(values: Array) -> Array:

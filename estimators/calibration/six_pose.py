@@ -11,7 +11,7 @@ cross-axis terms.
 import numpy as np
 
 from estimators.calibration.ellipsoid import Ellipsoid, fit_ellipsoid
-from estimators.calibration.refusal import PoorInput
+from estimators.calibration.errors import CalibrationError
 from estimators.state import Array
 
 MIN_POSES = 6
@@ -71,20 +71,24 @@ def errors_g(fit: Ellipsoid, poses: Array) -> Array:
 
 
 def autocalibrate(poses: Array, *, cross_axis: bool = True) -> Ellipsoid:
-    """The offsets o as `centre`, and a `matrix` that turns v − o into g. Raises PoorInput."""
+    """The offsets o as `centre`, and a `matrix` that turns v − o into g. Raises CalibrationError."""
     if len(poses) < MIN_POSES:
-        raise PoorInput(f"it takes {MIN_POSES} different still poses, and this has {len(poses)}; {_ADVICE}")
+        raise CalibrationError(
+            f"it takes {MIN_POSES} different still poses, and this has {len(poses)}; {_ADVICE}"
+        )
     fit = _solve(poses)
     if (
         fit is None
         or fit.dilution(poses, cross_axis=False) > MAX_DILUTION
         or fit.radii.max() > MAX_GAIN_RATIO * fit.radii.min()
     ):
-        raise PoorInput(f"the poses are too alike, or one was not still; {_ADVICE}")
+        raise CalibrationError(f"the poses are too alike, or one was not still; {_ADVICE}")
     if cross_axis and len(poses) >= MIN_CROSS_AXIS_POSES:
         full = fit_ellipsoid(poses)
         if full and full.dilution(poses, cross_axis=True) <= MAX_CROSS_AXIS_DILUTION:
             fit = full
     if (residual_g := np.sqrt(np.mean(errors_g(fit, poses) ** 2))) > MAX_RESIDUAL_G:
-        raise PoorInput(f"the poses disagree by {1000 * residual_g:.0f} mg, so one was not still; {_ADVICE}")
+        raise CalibrationError(
+            f"the poses disagree by {1000 * residual_g:.0f} mg, so one was not still; {_ADVICE}"
+        )
     return fit

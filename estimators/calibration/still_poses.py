@@ -125,8 +125,11 @@ def _run(t: Array, readings: Array, window: Array, poses: Array, target: Array, 
 
 
 @dataclass
-class StillPoses:
-    """Feed it samples that have had the stored calibration, and start a new one when that changes."""
+class OffsetEstimator:
+    """Estimates the accelerometer's offset in service, and subtracts it.
+
+    Feed it samples that have had the stored calibration, and start a new one when that changes.
+    """
 
     offset_ms2: Array = field(default_factory=lambda: np.zeros(3))  # what is being subtracted now
     target_ms2: Array = field(default_factory=lambda: np.zeros(3))

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from estimators.falls import impact
 from estimators.falls.impact import Fall
-from estimators.falls.slices import COLUMNS, COUNT, PEAK, PEAK_T, SLICE_S, WAIT, Slices
-from estimators.falls.upright import Upright
+from estimators.falls.slices import COLUMNS, COUNT, PEAK, PEAK_T, SLICE_S, WAIT, Slicer
+from estimators.falls.upright import UprightHistory
 from estimators.falls.window import AFTER, BEFORE, Span, Window
 from estimators.samples import Samples
 from estimators.state import Array
@@ -29,13 +29,15 @@ _TIPPING_COSINE = math.cos(math.radians(impact.HARD_TIPPED_DEG - 1))
 
 
 @dataclass
-class Falls:
+class FallDetector:
+    """Finds falls in a stream of accelerometer samples."""
+
     # Lower thresholds catch softer falls, and more people who flop onto a bed.
     violence_g: float = impact.VIOLENCE_G
     gap_violence_g: float = impact.GAP_VIOLENCE_G
     onset_g: float = impact.ONSET_G
-    slices: Slices = field(default_factory=Slices)
-    upright: Upright = field(default_factory=Upright)
+    slices: Slicer = field(default_factory=Slicer)
+    upright: UprightHistory = field(default_factory=UprightHistory)
     # The BEFORE slices that were judged last, then those that wait.
     recent: Array = field(default_factory=lambda: np.empty((0, COLUMNS)))
     fall_t: float | None = None
@@ -63,8 +65,8 @@ class Falls:
         end = max(len(rows) - AFTER, overdue, BEFORE)
         self.recent = rows[end - BEFORE :].copy()
         falls = []
-        for at in _suspects(rows, end):
-            fall = self._judge(rows, at, on_trunk=on_trunk)
+        for at in _candidates(rows, end):
+            fall = self._classify(rows, at, on_trunk=on_trunk)
             if not fall:
                 continue
             earliest_t = fall.t - (rows[at, WAIT] if fall.needs_place else 0.0)
@@ -73,7 +75,7 @@ class Falls:
                 self.fall_t = self.fall_t if fall.needs_place else fall.t  # which may come to nothing
         return falls
 
-    def _judge(self, rows: Array, at: int, *, on_trunk: bool) -> Fall | None:
+    def _classify(self, rows: Array, at: int, *, on_trunk: bool) -> Fall | None:
         around = rows[at - BEFORE : at + AFTER + 1]
         around = around[around[:, PEAK_T] <= rows[at, PEAK_T] + DEADLINE_S]
         first = (around[: BEFORE + 1, WAIT] > MAX_GAP_S).nonzero()[0].max(initial=0)
@@ -92,7 +94,7 @@ def _on_trunk(gait: "Gait | None") -> bool:
     return gait is None or gait.worn not in ("hand", "ankle")
 
 
-def _suspects(rows: Array, end: int) -> list[int]:
+def _candidates(rows: Array, end: int) -> list[int]:
     """The rows from BEFORE to `end` that are worth judging. It only saves time: the rules ask for more."""
     waits = rows[BEFORE : end + 1, WAIT]
     if end >= len(rows):
@@ -107,8 +109,8 @@ def _suspects(rows: Array, end: int) -> list[int]:
     broken = (rows[nearby, WAIT] >= impact.POSTURE_GAP_S).any(axis=1) | (at + AFTER >= len(rows))
     before, after = _postures(rows, nearby, impact.UPRIGHT), _postures(rows, nearby, impact.DOWN)
     lengths = np.sqrt((before * before).sum(axis=1) * (after * after).sum(axis=1))
-    suspects: list[int] = at[broken | ((before * after).sum(axis=1) < _TIPPING_COSINE * lengths)].tolist()
-    return suspects
+    candidates: list[int] = at[broken | ((before * after).sum(axis=1) < _TIPPING_COSINE * lengths)].tolist()
+    return candidates
 
 
 def _postures(rows: Array, nearby: NDArray[np.intp], span: Span) -> Array:

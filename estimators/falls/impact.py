@@ -57,6 +57,8 @@ _EARLIER, _LAST, _BEFORE_GAP, _ALL = (-9, -1), (-2, 1), (-4, 0), (-9, 12)
 
 @dataclass(frozen=True)
 class Fall:
+    """A detected fall, with its evidence."""
+
     t: float  # of the impact
     peak_g: float  # the largest that was seen
     tipped_deg: float | None  # None if the posture afterwards is unknown

@@ -18,7 +18,9 @@ _NO_SLICES = np.empty((0, COLUMNS))
 
 
 @dataclass
-class Slices:
+class Slicer:
+    """Cuts samples into quarter-second slices, each a row of statistics."""
+
     # The samples of the unfinished slice, and the time of the one before them.
     t: Array = field(default_factory=lambda: np.empty(0))
     acceleration: Array = field(default_factory=lambda: np.empty((0, 3)))

@@ -15,7 +15,9 @@ _KEPT_S = 30.0  # longer than any moment waits to be judged
 
 
 @dataclass
-class Upright:
+class UprightHistory:
+    """Remembers the direction of gravity in recent bouts of walking."""
+
     unfinished: Array = field(default_factory=lambda: np.empty((0, COLUMNS)))
     walks: Array = field(default_factory=lambda: np.empty((0, 4)))  # when each bout ended, and x, y, z
 

@@ -21,7 +21,7 @@ def angle_deg(one: Array, other: Array) -> float:
 
 @dataclass(frozen=True)
 class Window:
-    """Always has BEFORE slices before the moment, and up to AFTER after it: those heard in time."""
+    """The slices around a moment: BEFORE before it, and those of AFTER after it that were heard in time."""
 
     slices: Array
 

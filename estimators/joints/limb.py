@@ -30,6 +30,8 @@ MIN_NOISE_MS2 = 0.01  # under any accelerometer's, so that a stuck one does not 
 
 @dataclass(frozen=True)
 class Segment:
+    """One segment of a limb, with the samples of its sensor units."""
+
     units: list[Samples]  # with parallel axes; all the limb's units share one even time base
     distances_m: list[float] = field(default_factory=list)  # of each unit from the inner joint, if known
     length_m: float | None = None  # to the outer joint
@@ -42,8 +44,10 @@ class Segment:
 
 @dataclass(frozen=True)
 class Limb:
+    """A limb's angles over time, with warnings about its segments."""
+
     angles: list[Array]  # (alpha, beta) of the first segment against the vertical, then of each joint
-    doubts: list[tuple[int, str]]  # a segment's index, and what is wrong with it
+    warnings: list[tuple[int, str]]  # a segment's index, and what is wrong with it
 
 
 def _unit_length(vectors: Array) -> Array:
@@ -57,7 +61,7 @@ def _up_by_gyroscope(acceleration: Array, rotation: Array, interval_s: float) ->
     return np.column_stack((2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)))
 
 
-def _felt(segment: Segment, distance_m: float | None) -> Array:
+def _acceleration_at(segment: Segment, distance_m: float | None) -> Array:
     """The acceleration at this point of the segment, as nearly as its units can tell."""
     readings = [unit.acceleration for unit in segment.units]
     if segment.spread_out and distance_m is not None:
@@ -78,29 +82,33 @@ def _as_one_unit(segment: Segment, interval_s: float) -> Unit:
         for u in segment.units
         if u.rotation is not None
     ]
-    up = np.mean(ups, axis=0) if ups else gaussian_filter1d(_felt(segment, 0), SMOOTH_S / interval_s, axis=0)
+    up = (
+        np.mean(ups, axis=0)
+        if ups
+        else gaussian_filter1d(_acceleration_at(segment, 0), SMOOTH_S / interval_s, axis=0)
+    )
     return Unit(_unit_length(up), first.acceleration, first.rotation)
 
 
-def _doubts(unit: Unit, mounting: Mounting, start: slice, aligned: bool) -> list[str]:
-    doubts = []
+def _warnings(unit: Unit, mounting: Mounting, start: slice, aligned: bool) -> list[str]:
+    warnings = []
     if not mounting.sure:
-        doubts.append("may bend the other way; strap all the units on the same way round")
+        warnings.append("may bend the other way; strap all the units on the same way round")
     if not aligned and abs(angles_from_gravity(mounting.to_segment(unit.up))[:, 0]).max() > MAX_SIDEWAYS_RAD:
-        doubts.append("left the plane of the movement by over 45°; check one movement at a time")
+        warnings.append("left the plane of the movement by over 45°; check one movement at a time")
     if unit.rotation is not None:
         if not aligned and np.linalg.norm(unit.rotation[start], axis=1).mean() > MAX_START_RAD_S:
-            doubts.append("was moving at the start, so its zero is uncertain; begin with a second's rest")
+            warnings.append("was moving at the start, so its zero is uncertain; begin with a second's rest")
         unseen = np.mean((unit.rotation * unit.up).sum(axis=1) ** 2)
         if unseen > max(UNSEEN_SHARE * np.mean((unit.rotation**2).sum(axis=1)), MIN_UNSEEN_RAD_S**2):
-            doubts.append(
+            warnings.append(
                 "turned mostly about the vertical, which is not measured; lay the joint's axis level"
             )
-    return doubts
+    return warnings
 
 
 def limb_angles(segments: list[Segment], method: Method = "default", *, aligned: bool = False) -> Limb:
-    """`aligned` units have their segments' axes. Otherwise angles count from the starting pose."""
+    """A limb's angles. `aligned` units have their segments' axes; others count from the starting pose."""
     t = segments[0].units[0].t
     interval_s = float(t[1] - t[0])
     start = slice(math.ceil(START_S / interval_s))
@@ -110,7 +118,7 @@ def limb_angles(segments: list[Segment], method: Method = "default", *, aligned:
     by_gyroscope = method == "default" and all(unit.rotation is not None for unit in units)
 
     def vector(i: int, distance_m: float | None) -> Array:
-        felt = units[i].up if by_gyroscope else _felt(segments[i], distance_m)
+        felt = units[i].up if by_gyroscope else _acceleration_at(segments[i], distance_m)
         if method == "default" and not by_gyroscope:
             felt = gaussian_filter1d(felt, SMOOTH_S / interval_s, axis=0)
         return mountings[i].to_segment(felt)
@@ -125,9 +133,9 @@ def limb_angles(segments: list[Segment], method: Method = "default", *, aligned:
             angles.append(joint_angles(vector(i, inner.length_m), vector(i + 1, 0)))
         else:  # with parallel hinges the bends subtract, and there is no second solution to stray onto
             angles.append(own_angles(i + 1, 0) - own_angles(i, inner.length_m))
-    doubts = [
-        (i, doubt)
+    warnings = [
+        (i, warning)
         for i, pair in enumerate(zip(units, mountings, strict=True))
-        for doubt in _doubts(*pair, start, aligned)
+        for warning in _warnings(*pair, start, aligned)
     ]
-    return Limb(angles, doubts)
+    return Limb(angles, warnings)

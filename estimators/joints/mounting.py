@@ -34,6 +34,8 @@ class Unit:
 
 @dataclass(frozen=True)
 class Mounting:
+    """The rotation from a unit's frame to its segment's."""
+
     axes: Array  # rows: the segment's x, y and z in the unit's frame
     sure: bool = True  # false if the hinge's sign is a guess
 
@@ -115,7 +117,7 @@ def _beside(unit: Unit, neighbour: Unit, known: Mounting, start: slice, interval
 
 
 def find_mountings(units: list[Unit], start: slice, interval_s: float) -> list[Mounting]:
-    """For one unit a segment, in order along the limb. The last joint's largest bend comes out positive."""
+    """Each unit's mounting, in order along the limb. The last joint's largest bend comes out positive."""
     lead = int(np.argmax([swing_rad(unit, start) for unit in units]))
     found = {lead: _own(units[lead], start)}
     for i in (*range(lead + 1, len(units)), *range(lead - 1, -1, -1)):

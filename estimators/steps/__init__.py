@@ -1,11 +1,12 @@
 """Steps and their lengths."""
 
 from estimators.method import Method
-from estimators.steps.rhythm import RhythmSteps
-from estimators.steps.threshold import ThresholdSteps
+from estimators.steps.rhythm import RhythmStepDetector
+from estimators.steps.threshold import ThresholdStepDetector
 
-StepDetector = RhythmSteps | ThresholdSteps
+StepDetector = RhythmStepDetector | ThresholdStepDetector
 
 
 def step_detector(method: Method) -> StepDetector:
-    return ThresholdSteps() if method == "published" else RhythmSteps()
+    """A new step detector for this method."""
+    return ThresholdStepDetector() if method == "published" else RhythmStepDetector()

@@ -49,6 +49,8 @@ _GRAVITY_FILTERS, _SWAY_FILTERS, _STEP_FILTERS, _SIZE = 21, 27, 33, 37
 
 
 class Bounce(NamedTuple):
+    """One peak of vertical acceleration."""
+
     t: float
     known_t: float
     swing_ms2: float  # from the trough before
@@ -158,7 +160,9 @@ def _bounces(t: Array, acceleration: Array, state: Array) -> list[tuple[float, .
 
 
 @dataclass
-class Bounces:
+class BounceDetector:
+    """Finds bounces in a stream of accelerometer samples."""
+
     state: Array = field(default_factory=lambda: np.full(_SIZE, -np.inf))
 
     def feed(self, samples: Samples) -> list[Bounce]:

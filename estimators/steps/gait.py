@@ -10,6 +10,8 @@ MAX_INTERVAL_S = 1.4  # 43 steps a minute: steps further apart have no cadence
 
 @dataclass(frozen=True)
 class Gait:
+    """What step lengths depend on: where the sensor is worn, and by whom."""
+
     worn: Worn | None = None
     height_m: float | None = None
     scale: float = 1.0  # this person's step length over the model's, learnt from known distances
@@ -17,6 +19,8 @@ class Gait:
 
 @dataclass(frozen=True)
 class Step:
+    """A detected step."""
+
     t: float
     known_t: float  # the time of the sample at which the detector became sure of it
     length_m: float
@@ -24,5 +28,5 @@ class Step:
 
 
 def interval_since(previous_t: float | None, t: float) -> float | None:
-    """A step's `interval_s`."""
+    """The time since the step before, or None if this one begins a bout."""
     return t - previous_t if previous_t is not None and t - previous_t < MAX_INTERVAL_S else None

@@ -11,6 +11,8 @@ AGREEMENT_RATIO = 1.2  # four times the spread between the long walks of benchma
 
 @dataclass(frozen=True)
 class KnownWalk:
+    """A walk of known length, beside its estimate."""
+
     known_m: float
     estimated_m: float  # the sum of its steps' lengths, at scale 1
 

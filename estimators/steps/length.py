@@ -16,7 +16,7 @@ SHORTEST_SHARE, LONGEST_SHARE = 0.08, 0.55
 
 
 def typical_length_m(gait: Gait, interval_s: float | None = None) -> float:
-    """For a wearable that sends no signal: from the wearer's height, and the pace if it is known.
+    """A step's length from the wearer's height, and the pace if known: for a wearable without samples.
 
     Length is taken to be proportional to cadence, as people speed up by raising both.
     """
@@ -25,7 +25,7 @@ def typical_length_m(gait: Gait, interval_s: float | None = None) -> float:
 
 
 def step_length_m(gait: Gait, swing_ms2: float, interval_s: float | None) -> float:
-    """From the swing of vertical acceleration, trough to peak.
+    """A step's length from the swing of vertical acceleration, trough to peak.
 
     A full step grows with the fourth root of the swing, as in Weinberg's model.
     Departure: that gives a step on the spot half a metre, so softer steps shrink in proportion.

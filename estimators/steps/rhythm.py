@@ -16,7 +16,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from estimators.samples import Samples
-from estimators.steps.bounce import Bounce, Bounces
+from estimators.steps.bounce import Bounce, BounceDetector
 from estimators.steps.gait import MAX_INTERVAL_S, Gait, Step, interval_since
 from estimators.steps.length import step_length_m
 
@@ -40,9 +40,11 @@ MAX_DELAY_S = 5.0  # the longest that a step may be kept back
 
 
 @dataclass
-class RhythmSteps:
+class RhythmStepDetector:
+    """Finds steps by the rhythm of bounces."""
+
     kind: Literal["rhythm"] = "rhythm"  # tells the detectors apart in a saved state
-    bounces: Bounces = field(default_factory=Bounces)
+    bounces: BounceDetector = field(default_factory=BounceDetector)
     last: Bounce | None = None
     intervals_s: tuple[float, float] = (PAUSE_S, PAUSE_S)  # the last two, the older first
     firm_run: int = 0

@@ -42,7 +42,9 @@ def _crossings(
 
 
 @dataclass
-class ThresholdSteps:
+class ThresholdStepDetector:
+    """Finds steps by the published threshold."""
+
     kind: Literal["threshold"] = "threshold"  # tells the detectors apart in a saved state
     window_s: float = 0.1  # the paper's 10 samples, at 100 Hz
     threshold_g2: float = 1.3

@@ -19,19 +19,19 @@ from gateway.run import running
 from gateway.spool import Spool
 from gateway.uplink import Uplink
 
-PATIENCE_S = 10.0  # with a server that takes nothing
+TIMEOUT_S = 10.0  # with a server that takes nothing
 _CHUNKS_A_SAVE = 2000
 
 
-def _chunks(path: Path) -> Iterator[recorder.Chunk]:
+def _chunks(path: Path) -> Iterator[recorder.SerialChunk]:
     """With an empty one wherever the line went quiet, as a port would give."""
     last_s = 0.0
     for chunk in recorder.chunks(path):
         if chunk.utc_s - last_s > IDLE_S:
-            yield recorder.Chunk(last_s, True, b"")
+            yield recorder.SerialChunk(last_s, True, b"")
         last_s = chunk.utc_s
         yield chunk
-    yield recorder.Chunk(last_s, True, b"")
+    yield recorder.SerialChunk(last_s, True, b"")
 
 
 def listing(path: Path, tally: Counter[str]) -> Iterator[str]:
@@ -91,6 +91,6 @@ def send(path: Path, server: str, token: str) -> None:
             while spool.depth:
                 if spool.depth < depth:
                     depth, moved_s = spool.depth, clock.uptime_s()
-                if uplink.refused or clock.uptime_s() - moved_s > PATIENCE_S:
+                if uplink.refused or clock.uptime_s() - moved_s > TIMEOUT_S:
                     raise ConnectionError(uplink.problem or "the server takes nothing")
                 time.sleep(0.05)

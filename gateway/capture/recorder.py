@@ -23,14 +23,16 @@ _LINE = re.compile(r"(\d{1,10}\.\d{3})\s+([<>])\s+((?:[0-9a-f]{2})+)", re.ASCII 
 
 
 @dataclass(frozen=True)
-class Chunk:
+class SerialChunk:
+    """Bytes that crossed the serial line together."""
+
     utc_s: float
     received: bool  # by the gateway
     data: bytes
 
 
 class Recorder:
-    """It stops when the file is large or the disk full. The gateway goes on."""
+    """Writes a recording, until the file is large or the disk full. The gateway then goes on without it."""
 
     def __init__(self, path: Path, api_mode: int) -> None:
         self._file = os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb", buffering=0)
@@ -57,6 +59,8 @@ class Recorder:
 
 @dataclass(frozen=True)
 class RecordedPort:
+    """A port whose traffic is also recorded."""
+
     port: Port
     recorder: Recorder
 
@@ -77,7 +81,7 @@ class RecordedPort:
 
 
 def api_mode_of(path: Path) -> int:
-    """As the gateway was told it. Raises RecordingError."""
+    """The API mode that the gateway was started with. Raises RecordingError."""
     with open_text(path) as text:
         head = [line.strip() for line in text.peek(10, 200)]
     for mode in (1, 2):
@@ -86,12 +90,12 @@ def api_mode_of(path: Path) -> int:
     raise RecordingError(path, "this is not a recording made by `stepward gateway --record`")
 
 
-def chunks(path: Path) -> Iterator[Chunk]:
-    """Raises RecordingError. A last line that was cut short is passed over."""
+def chunks(path: Path) -> Iterator[SerialChunk]:
+    """A recording's chunks, without a last line that was cut short. Raises RecordingError."""
     longest = 2 * _BYTES_A_LINE + 100
     with open_text(path) as text:
         for number, line in enumerate(iter(lambda: text.readline(longest), ""), 1):
             if found := _LINE.fullmatch(line.strip()):
-                yield Chunk(float(found[1]), found[2] == "<", bytes.fromhex(found[3]))
+                yield SerialChunk(float(found[1]), found[2] == "<", bytes.fromhex(found[3]))
             elif line.strip()[:1] not in ("", "#") and (line.endswith("\n") or len(line) == longest):
                 raise RecordingError(path, "expected a time, < or >, and bytes in hex", number)

@@ -12,7 +12,7 @@ RATES = (1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200, 230400, 460800, 92
 # The factory's and ours first.
 SEARCHED = (9600, 115200, 57600, 38400, 19200, 230400, 4800, 460800, 921600, 2400, 1200)
 ANSWER_S = 1.0  # an answer may queue behind received packets
-GLANCE_S = 0.2  # for one at a rate that is only being tried
+PROBE_S = 0.2  # for one at a rate that is only being tried
 GUARD_S = 1.1  # of silence on both sides of +++; the factory's GT is 1 s
 # A module whose last packet is older than this may as well be gone.
 HEARD_WITHIN_S = 45.0
@@ -23,8 +23,8 @@ class ModuleError(Exception):
     """The module did not do what it was asked."""
 
 
-class Module:
-    """Each read, with or without bytes, is also handed to `heard`, so asking costs no packet.
+class XBeeModule:
+    """An XBee that takes AT commands. Each read is also handed to `heard`, so asking costs no packet.
 
     `baud` is None behind a serial server. Methods raise OSError once the line is gone.
     """
@@ -34,7 +34,7 @@ class Module:
     ) -> None:
         self.baud = baud
         self.in_command_mode = False
-        self.news = False  # set when it reports a change, such as a restart
+        self.status_changed = False  # set when it reports a change, such as a restart
         self._port = port
         self._heard = heard
         self._decoder = frames.FrameDecoder(escaped=api_mode == 2)
@@ -43,7 +43,7 @@ class Module:
         self._packet_s: float | None = None  # of the last one since it last answered
 
     @property
-    def delivers(self) -> bool:
+    def delivers_packets(self) -> bool:
         """Whether packets come although it does not answer."""
         return self._packet_s is not None and clock.uptime_s() - self._packet_s < HEARD_WITHIN_S
 
@@ -68,21 +68,21 @@ class Module:
                 if command == "AP" and ok and value:
                     self._decoder.escaped = value == b"\x02"
             case xbee.ModemStatus():
-                self.news = True
+                self.status_changed = True
             case xbee.Received():
                 self._packet_s = clock.uptime_s()
 
     def send(self, frame: bytes) -> None:
         self._port.write(frames.encode(frame, escaped=self._decoder.escaped))
 
-    def _request(self, frame: bytes, patience_s: float) -> xbee.AtResponse | None:
+    def _request(self, frame: bytes, timeout_s: float) -> xbee.AtResponse | None:
         command = frame[2:4].decode()
         self._answers.pop(command, None)
         self.send(frame)
-        self.wait(patience_s, lambda: command in self._answers)
+        self.wait(timeout_s, lambda: command in self._answers)
         return self._answers.get(command)
 
-    def greet(self) -> bool:
+    def answers_in_frames(self) -> bool:
         """Whether it answers in frames. This question and its answer read the same in both API modes."""
         return any(self._request(xbee.at_query("AP"), ANSWER_S) for _ in range(2))
 
@@ -90,34 +90,34 @@ class Module:
         """Try each baud rate with frames, then with command mode. Gives up as soon as a packet comes."""
         first = self.baud
         rates = list(dict.fromkeys((first, *SEARCHED))) if first else [None]
-        for attempt, tried in ((self.glance, rates[1:]), (self._enter_command_mode, rates)):
+        for attempt, tried in ((self.probe, rates[1:]), (self._enter_command_mode, rates)):
             for rate in tried:
-                self.follow(rate)
+                self.switch_baud(rate)
                 if attempt():
                     return True
-                if self.delivers:
+                if self.delivers_packets:
                     return False
-        self.follow(first)
+        self.switch_baud(first)
         return False
 
-    def follow(self, baud: int | None) -> None:
+    def switch_baud(self, baud: int | None) -> None:
         if baud and self.baud and baud != self.baud:
             self._port.set_baud(baud)
             self.baud = baud
 
-    def glance(self) -> bool:
-        return self._request(xbee.at_query("AP"), GLANCE_S) is not None
+    def probe(self) -> bool:
+        return self._request(xbee.at_query("AP"), PROBE_S) is not None
 
     def _enter_command_mode(self) -> bool:
-        if self.wait(GUARD_S, lambda: self.delivers):
+        if self.wait(GUARD_S, lambda: self.delivers_packets):
             return False
         self._text = b""
         self._port.write(b"+++")
-        self.wait(GUARD_S + GLANCE_S, lambda: b"OK\r" in self._text or self.delivers)
+        self.wait(GUARD_S + PROBE_S, lambda: b"OK\r" in self._text or self.delivers_packets)
         self.in_command_mode = b"OK\r" in self._text
         return self.in_command_mode
 
-    def _say(self, line: str) -> str:
+    def _text_command(self, line: str) -> str:
         self._text = b""
         self._port.write(f"AT{line}\r".encode())
         if not self.wait(ANSWER_S, lambda: b"\r" in self._text):
@@ -136,14 +136,14 @@ class Module:
             answer = self._ask(xbee.at_query(command))
             return int.from_bytes(answer.value, "big") if answer.ok and answer.value else None
         try:
-            return int(self._say(command), 16)
+            return int(self._text_command(command), 16)
         except ValueError:
             return None
 
     def do(self, command: str, value: bytes = b"") -> None:
         """Run a command, or change a setting from the next `apply` on."""
         if self.in_command_mode:
-            done = self._say(command + value.hex().upper()) == "OK"
+            done = self._text_command(command + value.hex().upper()) == "OK"
         else:
             done = self._ask(xbee.at_set(command, value) if value else xbee.at_query(command)).ok
         if not done:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 
 from gateway.coordinator import settings
-from gateway.coordinator.at_commands import Module
+from gateway.coordinator.at_commands import XBeeModule
 from gateway.coordinator.port import explain, open_port, socket_address
 from gateway.coordinator.settings import Findings
 
@@ -14,14 +14,16 @@ NO_PORT = "there is no USB serial port: plug in the coordinator, or name its por
 @contextmanager
 def opened(
     name: str, baud: int, api_mode: int, heard: Callable[[bytes], None] = lambda _: None
-) -> Iterator[Module]:
+) -> Iterator[XBeeModule]:
+    """Open a port, and yield the module on it."""
     with closing(open_port(name, baud)) as port:
-        yield Module(port, None if socket_address(name) else baud, api_mode, heard)
+        yield XBeeModule(port, None if socket_address(name) else baud, api_mode, heard)
 
 
 def examine(
     names: Iterable[str], baud: int, api_mode: int, heard: Callable[[bytes], None] = lambda _: None
 ) -> dict[str, Findings]:
+    """Check the module on each of these ports."""
     found = {}
     for name in names:
         try:
@@ -41,8 +43,8 @@ def choose(names: list[str], baud: int, api_mode: int, heard: Callable[[bytes], 
         try:
             with opened(name, baud, api_mode, heard) as module:
                 for rate in dict.fromkeys((baud, settings.BAUD)):
-                    module.follow(rate)
-                    if module.glance() and not settings.examine(module, name).problems:
+                    module.switch_baud(rate)
+                    if module.probe() and not settings.examine(module, name).problems:
                         return name
         except (OSError, ValueError):
             continue

@@ -20,6 +20,7 @@ _RECEIVE_FRAME_START = re.compile(rb"\x7e(?:\x00(?:.(?:[\x90\x91]|\Z)|\Z)|\Z)", 
 
 
 def encode(data: bytes, *, escaped: bool) -> bytes:
+    """A frame's bytes on the wire."""
     body = len(data).to_bytes(2, "big") + data + bytes([0xFF - sum(data) % 256])
     if escaped:
         body = _NEEDS_ESCAPE.sub(lambda match: bytes([ESCAPE, match[0][0] ^ ESCAPE_MASK]), body)

@@ -12,7 +12,7 @@ from typing import Any
 
 from gateway import clock
 from gateway.coordinator import xbee
-from gateway.coordinator.at_commands import Module, ModuleError
+from gateway.coordinator.at_commands import ModuleError, XBeeModule
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +21,7 @@ BEGIN_WITHIN_S = 5.0
 
 
 class Joining:
-    """`order` and `report` are for the uplink's thread, the rest for the radio's."""
+    """Opens and closes joining. The uplink's thread calls `order` and `report`, the radio's the rest."""
 
     def __init__(self, marker: Path) -> None:
         self._marker = marker  # exists while NJ may be ours, so that the next gateway tidies up
@@ -56,7 +56,7 @@ class Joining:
     def due(self) -> bool:
         return self._waiting is not None or (self._seconds > 0 and clock.uptime_s() > (self._until_s or 0))
 
-    def attend(self, module: Module) -> None:
+    def carry_out(self, module: XBeeModule) -> None:
         """Carry out the waiting order, or tidy up after a window that has ended."""
         with self._mutex:
             waiting, self._waiting = self._waiting, None
@@ -77,7 +77,7 @@ class Joining:
         finally:
             self._answer = (waiting[0], refusal)
 
-    def _set(self, module: Module, seconds: int) -> None:
+    def _set(self, module: XBeeModule, seconds: int) -> None:
         self._seconds = 0
         if seconds and (module.read("CE") == 0 or module.read("AI")):
             raise ModuleError("the module is not the coordinator of a network")

@@ -21,7 +21,7 @@ _LIKELY_VENDORS = (0x0403, 0x10C4, 0x05C5)
 
 
 class Port(Protocol):
-    """Each method raises OSError once the line is gone."""
+    """A line to the coordinator. Each method raises OSError once it is gone."""
 
     def read(self) -> bytes:
         """What has arrived, or nothing after IDLE_S."""
@@ -61,6 +61,7 @@ def socket_address(name: str) -> tuple[str, int] | None:
 
 
 def open_port(name: str, baud: int) -> Port:
+    """Open a serial port, or connect to a serial server."""
     address = socket_address(name)
     return _SocketPort(address) if address else _SerialPort(name, baud)
 

@@ -1,4 +1,4 @@
-"""The coordinator's side of a running gateway: finding it, reading it, and keeping an eye on it."""
+"""The gateway's radio loop: it finds the coordinator, reads it, and checks its settings."""
 
 import logging
 import threading
@@ -9,7 +9,7 @@ from typing import Any
 from gateway import clock
 from gateway.capture.recorder import RecordedPort, Recorder
 from gateway.coordinator import discovery, settings
-from gateway.coordinator.at_commands import Module
+from gateway.coordinator.at_commands import XBeeModule
 from gateway.coordinator.joining import Joining
 from gateway.coordinator.port import AUTO, Port, explain, open_port, socket_address
 from gateway.coordinator.receiver import Receiver
@@ -73,13 +73,13 @@ class Radio:
                 if names := self._ports() if name == AUTO else [name]:
                     name = discovery.choose(names, self._baud, self._api_mode, self._unless_stopped)
                     with closing(open_port(name, self._baud)) as port:
-                        self._attend(
+                        self._read_port(
                             RecordedPort(port, self._recorder) if self._recorder else port, name, names
                         )
                 else:
-                    self._note(Findings([discovery.NO_PORT]))
+                    self._set_findings(Findings([discovery.NO_PORT]))
             except (OSError, ValueError) as error:
-                self._note(Findings([explain(name, error)]))
+                self._set_findings(Findings([explain(name, error)]))
             except _StoppedError:
                 pass
             self._receiver.feed(b"", clock.uptime_s())
@@ -90,28 +90,28 @@ class Radio:
         if self._stop.is_set():
             raise _StoppedError
 
-    def _attend(self, port: Port, name: str, names: list[str]) -> None:
+    def _read_port(self, port: Port, name: str, names: list[str]) -> None:
         """Returns if another port may be the better one."""
         log.info("reading the coordinator on %s", name)
         baud = None if socket_address(name) else self._baud
-        module = Module(port, baud, self._api_mode, lambda data: self._hear(port, module, data))
+        module = XBeeModule(port, baud, self._api_mode, lambda data: self._on_bytes(port, module, data))
         while True:
-            module.news = False
+            module.status_changed = False
             findings = settings.examine(module, name, joining=self.joining.ours)
             if findings.values and module.baud and module.baud != self._baud:
                 log.warning("the module's baud rate is %d, not %d: following it", module.baud, self._baud)
                 self._baud = module.baud
-            self._note(findings)
+            self._set_findings(findings)
             if _takes_frames(findings):
-                self.joining.attend(module)
+                self.joining.carry_out(module)
                 self._spool.filled.set()  # so that the server hears of it now
-                module.wait(CHECK_EVERY_S, lambda: module.news or self.joining.due())
+                module.wait(CHECK_EVERY_S, lambda: module.status_changed or self.joining.due())
             else:
-                module.wait(CHECK_EVERY_S, lambda: module.news)
+                module.wait(CHECK_EVERY_S, lambda: module.status_changed)
             if findings.problems and self._port == AUTO and (len(names) > 1 or self._ports() != names):
                 return
 
-    def _hear(self, port: Port, module: Module, data: bytes) -> None:
+    def _on_bytes(self, port: Port, module: XBeeModule, data: bytes) -> None:
         now_s = clock.uptime_s()
         self._receiver.feed(data, now_s)
         self._unless_stopped(data)
@@ -119,10 +119,12 @@ class Radio:
             self._saved_s = now_s
             if replies := self._receiver.save():
                 port.write(replies)
-            outdated = module.delivers and self._findings.problems and not _takes_frames(self._findings)
-            self._note(Findings() if outdated else self._findings)
+            outdated = (
+                module.delivers_packets and self._findings.problems and not _takes_frames(self._findings)
+            )
+            self._set_findings(Findings() if outdated else self._findings)
 
-    def _note(self, findings: Findings) -> None:
+    def _set_findings(self, findings: Findings) -> None:
         if findings != self._findings:
             self._findings = findings
             self._spool.filled.set()

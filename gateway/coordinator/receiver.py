@@ -19,7 +19,7 @@ UNREADABLE = (
 
 
 class Receiver:
-    """Packets that it cannot read are spooled too: judging them is the server's job."""
+    """Decodes frames into the spool. A packet that it cannot read is spooled too, for the server to count."""
 
     def __init__(self, spool: Spool, *, escaped: bool) -> None:
         self._spool = spool

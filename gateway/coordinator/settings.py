@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from gateway.coordinator import xbee
-from gateway.coordinator.at_commands import RATES, Module, ModuleError
+from gateway.coordinator.at_commands import RATES, ModuleError, XBeeModule
 
 BAUD = 115200
 SLOWEST_BAUD = 57600  # that carries all that the air can
@@ -30,48 +30,54 @@ Values = dict[str, int | None]
 
 @dataclass(frozen=True)
 class Findings:
+    """The result of checking a module."""
+
     problems: list[str] = field(default_factory=list)  # no packet can arrive
     warnings: list[str] = field(default_factory=list)  # it works, but should not stay so
     values: Values = field(default_factory=dict)  # empty if it did not answer
 
 
-def examine(module: Module, name: str, *, joining: bool = False) -> Findings:
+def examine(module: XBeeModule, name: str, *, joining: bool = False) -> Findings:
     """Find the module's baud rate and mode, and judge its settings. `joining` is whether we opened it."""
     try:
-        if module.greet() or (not module.delivers and module.search()):
+        if module.answers_in_frames() or (not module.delivers_packets and module.search()):
             values = read(module)
             if module.in_command_mode:
                 module.apply()
             if values["AP"] is not None:
-                return judge(values | {"NJ": 0} if joining else values)
+                return check_settings(values | {"NJ": 0} if joining else values)
             return Findings([f"what answers on {name} is not an XBee with API mode"])
     except ModuleError as error:
         module.in_command_mode = False  # it leaves by itself after 10 s
         return Findings(warnings=[f"{error}, so its settings are unchecked"])
-    if module.delivers:
+    if module.delivers_packets:
         return Findings(warnings=[ONE_WAY])
     if module.baud:
         return Findings([f"no XBee answers on {name} at any baud rate: is the module seated and powered?"])
     return Findings([f"no XBee answers on {name}: is it powered, and at the serial server's baud rate?"])
 
 
-def read(module: Module) -> Values:
+def read(module: XBeeModule) -> Values:
+    """The module's settings that are checked."""
     return {command: module.read(command) for command in _READ}
 
 
 def baud_of(values: Values) -> int | None:
+    """The baud rate that BD stands for."""
     code = values["BD"]
     return RATES[code] if code is not None and code < len(RATES) else code
 
 
 def other_protocol(values: Values) -> str | None:
+    """The problem, if the module's firmware is not ZigBee."""
     protocol = _OTHER_PROTOCOLS.get((values["VR"] or 0) >> 12)
     if protocol and (values["HV"] or 0) >> 8 in _XBEE_3:
         return f"the module has {protocol} firmware: load the Zigbee firmware with Digi's XCTU"
     return None
 
 
-def judge(values: Values) -> Findings:
+def check_settings(values: Values) -> Findings:
+    """The problems and warnings that these settings give."""
     if wrong := other_protocol(values):
         return Findings([wrong], [], values)
     problems, warnings = [], []
@@ -109,9 +115,9 @@ def changes(values: Values, api_mode: int, *, may_change_baud: bool) -> dict[str
     return {command: value for command, value in wanted.items() if values[command] not in (value, None)}
 
 
-def store(module: Module, wanted: dict[str, int], link_key: bytes | None) -> None:
+def store(module: XBeeModule, wanted: dict[str, int], link_key: bytes | None) -> None:
     """Change the settings together, and for good. Raises ModuleError."""
-    if not (module.greet() or module.search()):
+    if not (module.answers_in_frames() or module.search()):
         raise ModuleError("the module no longer answers")
     if link_key:
         module.do("KY", link_key)
@@ -121,9 +127,9 @@ def store(module: Module, wanted: dict[str, int], link_key: bytes | None) -> Non
     with suppress(ModuleError):  # it may answer at its new rate already
         module.apply()
     if "BD" in wanted:
-        module.follow(BAUD)
+        module.switch_baud(BAUD)
     with suppress(ModuleError):
         for _ in range(FORMING_S):
-            if module.greet() and not module.read("AI"):
+            if module.answers_in_frames() and not module.read("AI"):
                 break
             module.wait(1.0)

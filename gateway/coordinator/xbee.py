@@ -36,22 +36,30 @@ _MODEM_STATES = {
 
 @dataclass(frozen=True)
 class Received:
+    """A packet that came over the air."""
+
     source: str  # the 64-bit address as 16 hex digits: the 16-bit one changes on rejoining
     payload: bytes
 
 
 @dataclass(frozen=True)
 class TransmitStatus:
+    """Whether a packet that was sent arrived."""
+
     delivered: bool
 
 
 @dataclass(frozen=True)
 class ModemStatus:
+    """A change that the module reports by itself."""
+
     description: str
 
 
 @dataclass(frozen=True)
 class AtResponse:
+    """The answer to an AT command."""
+
     command: str
     ok: bool
     value: bytes
@@ -88,11 +96,12 @@ def transmitted_payload(request: bytes) -> bytes:
 
 
 def at_query(command: str) -> bytes:
+    """A request to read a setting, or to run a command."""
     return bytes([AT_COMMAND, 1]) + command.encode("ascii")
 
 
 def at_set(command: str, value: bytes) -> bytes:
-    """It takes effect with the next AC."""
+    """A request to change a setting. It takes effect with the next AC."""
     return bytes([QUEUED_AT_COMMAND, 1]) + command.encode("ascii") + value
 
 
@@ -109,6 +118,7 @@ def at_answer(request: bytes, settings: MutableMapping[str, int]) -> bytes:
 
 
 def as_bytes(value: int) -> bytes:
+    """A setting's value, big-endian, in as few bytes as hold it."""
     return value.to_bytes((value.bit_length() + 7) // 8 or 1, "big")
 
 

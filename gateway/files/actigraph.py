@@ -42,7 +42,7 @@ _INCLINOMETER_BIT = 32
 
 @dataclass(frozen=True)
 class CountedMinute:
-    """None is what the file does not hold."""
+    """One minute of a count file. None is what the file does not hold."""
 
     index: int  # minutes since the file's start
     covered_s: int
@@ -55,6 +55,8 @@ class CountedMinute:
 
 @dataclass(frozen=True)
 class CountFile:
+    """An ActiGraph count file, as minutes."""
+
     start: datetime  # by the device's clock, with no time zone
     epoch_s: int
     worn: Worn | None
@@ -62,7 +64,7 @@ class CountFile:
 
 
 def holds_counts(path: Path, text: Text) -> bool:
-    """Takes nothing from `text`."""
+    """Whether this is a count file. It takes nothing from `text`."""
     if preamble := actilife.read_preamble(path, text):
         return preamble.epoch_s != 0 if preamble.epoch_s is not None else not preamble.rate_hz
     return _has_titles(text, "axis ?1")  # a recording may well have a column of labels called "activity"
@@ -75,6 +77,7 @@ def _has_titles(text: Text, pattern: str) -> bool:
 
 
 def is_count_file(path: Path) -> bool:
+    """Whether the file holds ActiGraph's counts rather than samples."""
     if is_export(path) or not path.is_file():  # a pipe can be read only once
         return False
     with open_text(path) as text:
@@ -82,7 +85,7 @@ def is_count_file(path: Path) -> bool:
 
 
 def read_count_file(path: Path, notes: list[str]) -> CountFile:
-    """Raises RecordingError. What was assumed is added to `notes`."""
+    """Read a count file. Raises RecordingError. What was assumed is added to `notes`."""
     with open_text(path) as text:
         preamble = actilife.read_preamble(path, text)
         header = _header_by_mode(preamble, text) if preamble else None

@@ -25,6 +25,7 @@ _COLUMNS |= {
 
 
 def open_raw(preamble: Preamble, text: Text, notes: list[str]) -> Motion:
+    """The samples under ActiLife's header."""
     if not (rate_hz := preamble.rate_hz):
         cause = (
             "the epoch period is 0, as for raw samples, but the first line gives no rate such as 'at 30 Hz'"

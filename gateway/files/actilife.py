@@ -30,6 +30,7 @@ _YEARS = range(1990, 2100)
 
 
 def head_of(text: Text) -> list[str]:
+    """The first lines, tidied. They are still to be read afterwards."""
     return [" ".join(tidy(line).split()) for line in text.peek(MAX_TITLE_LINES, MAX_LINE_CHARACTERS + 1)]
 
 
@@ -77,7 +78,7 @@ def stamps_of(chunk: Chunk, rows: slice = slice(None)) -> list[tuple[str, str]] 
 
 @dataclass(frozen=True)
 class Preamble:
-    """Dates and times are the device's own, with no time zone. It does not follow a change of the clocks."""
+    """ActiLife's header. Its times are the device's own, with no time zone and no change of the clocks."""
 
     path: Path
     lines: int  # up to the table
@@ -162,7 +163,7 @@ class Preamble:
 
 
 def read_preamble(path: Path, text: Text) -> Preamble | None:
-    """None if ActiLife's banner is not there. Nothing is taken from `text`."""
+    """ActiLife's header, or None if its banner is not there. Nothing is taken from `text`."""
     head = head_of(text)
     first = next((i for i, line in enumerate(head) if _BANNER.search(line)), None)
     if first is None:
@@ -197,9 +198,11 @@ def stamp_titles(cells: Sequence[str]) -> list[str]:
 
 
 def has_titles(cells: Sequence[str]) -> bool:
+    """Whether a row holds titles rather than figures."""
     return sum(cell[:1].isalpha() for cell in cells) > len(cells) / 2
 
 
 def untitled(titles: Sequence[str], separator: str, columns: Mapping[str, Column]) -> Header:
+    """A header for a table that has none."""
     found = read_header(",".join(titles), columns)
     return Header(separator, found.titles, found.positions, found.units, [])

@@ -19,6 +19,8 @@ Choice = TypeVar("Choice")
 
 @dataclass(frozen=True)
 class Description:
+    """What NAME.json says. None is not given."""
+
     worn: Worn | None = None
     height_m: float | None = None
     forward: Axis | None = None
@@ -30,6 +32,7 @@ class Description:
 
 
 def read_description(path: Path, notes: list[str]) -> Description:
+    """Read NAME.json. Raises RecordingError."""
     content = read_json(path)
     if not isinstance(content, dict):
         raise RecordingError(path, 'expected an object, such as {"worn": "waist"}')

@@ -13,14 +13,18 @@ _BRACKETED = re.compile(r"[(\[]([^)\]]{0,40})[)\]]")
 
 @dataclass(frozen=True)
 class Column:
-    names: tuple[str, ...]  # as `plain` leaves them
-    units: Mapping[str, float]  # the factor to SI of each unit, named as `plain` leaves it
+    """A column that a reader looks for."""
+
+    names: tuple[str, ...]  # as `normalise_title` leaves them
+    units: Mapping[str, float]  # the factor to SI of each unit, named as `normalise_title` leaves it
     required: bool = True
     text: bool = False  # may hold something other than numbers
 
 
 @dataclass(frozen=True)
 class Header:
+    """Where a table has the columns that were looked for."""
+
     separator: str
     titles: list[str]
     positions: dict[str, int]
@@ -28,13 +32,14 @@ class Header:
     repeated: list[str]  # columns that more than one title could be
 
 
-def plain(title: str) -> str:
+def normalise_title(title: str) -> str:
     """Lower-case letters and digits only: `m/s²` gives `ms2`, `µT` gives `ut`, `°/s` gives `degs`."""
     folded = unicodedata.normalize("NFKC", title).lower().replace("μ", "u").replace("°", "deg")
     return re.sub("[^a-z0-9]", "", folded)
 
 
 def split(line: str, separator: str) -> list[str]:
+    """A line's cells."""
     if separator == " ":
         return line.split()
     try:
@@ -46,9 +51,9 @@ def split(line: str, separator: str) -> list[str]:
 def _match(title: str, column: Column) -> str | None:
     """The unit that `title` states for this column, "" for none, or None if it is another column."""
     bracketed = _BRACKETED.search(title)
-    name = plain(_BRACKETED.sub("", title))
+    name = normalise_title(_BRACKETED.sub("", title))
     if name in column.names:
-        return plain(bracketed[1]) if bracketed else ""
+        return normalise_title(bracketed[1]) if bracketed else ""
     return next((unit for unit in column.units if name.removesuffix(unit) in column.names), None)
 
 
@@ -69,11 +74,11 @@ def _read(titles: Sequence[str], separator: str, columns: Mapping[str, Column]) 
         header.positions[key], unit = found[0]
         if unit:
             header.units[key] = unit
-        if len(found) > 1 and plain(titles[found[0][0]]) == plain(titles[found[1][0]]):
+        if len(found) > 1 and normalise_title(titles[found[0][0]]) == normalise_title(titles[found[1][0]]):
             header.repeated.append(key)
     return header
 
 
 def _rank(title: str, unit: str, column: Column) -> int:
-    name = plain(_BRACKETED.sub("", title))
+    name = normalise_title(_BRACKETED.sub("", title))
     return column.names.index(name if name in column.names else name.removesuffix(unit))

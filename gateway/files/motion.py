@@ -102,6 +102,8 @@ COLUMNS = {"t": TIME} | {
 
 @dataclass(frozen=True)
 class Block:
+    """Consecutive samples, in SI units."""
+
     t: Floats
     acceleration: Floats
     rotation: Floats | None
@@ -113,11 +115,14 @@ Clock = Callable[[Table, Chunk], tuple[TimeBase, Callable[[Chunk], Floats]]]
 
 
 def time_column(table: Table, first: Chunk) -> tuple[TimeBase, Callable[[Chunk], Floats]]:
+    """The usual `Clock`, which reads the column t."""
     base = find_time_base(table, first, sampled=True)
     return base, lambda chunk: seconds(table, chunk, base)
 
 
 class Motion:
+    """Reads a table's samples, a block at a time."""
+
     def __init__(self, table: Table, clock: Clock = time_column) -> None:
         self._table = table
         chunks = table.chunks()

@@ -36,6 +36,7 @@ Files = dict[str, tuple[Path, Callable[[], AbstractContextManager[Text]]]]
 
 
 def is_export(path: Path) -> bool:
+    """Whether the path is a folder or a zip file, as an export is."""
     return path.is_dir() or path.suffix.lower() == ".zip"
 
 
@@ -67,7 +68,7 @@ def _files(path: Path, stack: ExitStack) -> Files:
 
 @contextmanager
 def open_export(path: Path, notes: list[str]) -> Iterator["Export"]:
-    """Raises RecordingError, here or while it is read."""
+    """Open an export. Raises RecordingError, here or while it is read."""
     try:
         with ExitStack() as stack:
             yield Export(path, _files(path, stack), stack, notes)

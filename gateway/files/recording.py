@@ -25,16 +25,18 @@ Part = tuple[Block | None, list[Signal]]
 
 
 def name_of(path: Path) -> str:
+    """A recording's name: its file's, without the endings."""
     parts = _NAME.fullmatch(path.name)
     return parts["name"] if parts and parts["name"].strip(".") else "recording"
 
 
 def is_radio_only(path: Path) -> bool:
+    """Whether the file is a NAME.rssi.csv."""
     parts = _NAME.fullmatch(path.name)
     return bool(parts and parts["rssi"])
 
 
-def distinct(paths: Sequence[Path]) -> list[Path]:
+def distinct_recordings(paths: Sequence[Path]) -> list[Path]:
     """Each recording once. A wildcard also catches NAME.rssi.csv and NAME.json, parts of NAME.csv."""
     chosen: dict[str, Path] = {}
     described = {path.with_name(name_of(path) + ".json") for path in paths if path.name}
@@ -65,6 +67,8 @@ def description_of(path: Path, notes: list[str]) -> Description:
 
 @dataclass
 class Recording:
+    """An open recording: its samples, signals and description."""
+
     name: str
     description: Description = field(default_factory=Description)
     origin: datetime | None = None  # of t = 0, if the file has dates
@@ -93,7 +97,7 @@ class Recording:
 
 @contextmanager
 def open_recording(path: Path) -> Iterator[Recording]:
-    """Raises RecordingError, here or while the recording is read."""
+    """Open a recording of any format. Raises RecordingError, here or while the recording is read."""
     recording = Recording(name_of(path))
 
     with ExitStack() as files:

@@ -26,6 +26,8 @@ SWITCH_ON = "switch on Accelerometer and Gravity in Sensor Logger"
 
 @dataclass(frozen=True)
 class Series:
+    """One sensor's readings over time."""
+
     t: Floats  # in s, rising
     vectors: Floats
 

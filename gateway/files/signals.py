@@ -21,6 +21,8 @@ COLUMNS = {
 
 @dataclass(frozen=True)
 class Signal:
+    """One beacon's RSSI at one time."""
+
     t: float
     beacon: str
     rssi_dbm: float

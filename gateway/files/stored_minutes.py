@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gateway.files import actilife
-from gateway.files.header import Column, plain
+from gateway.files.header import Column, normalise_title
 from gateway.files.table import Chunk, Table, is_empty
 from gateway.files.text import RecordingError, open_text
 from gateway.files.times import CLOCKS_WENT_BACK, TIME, find_time_base, seconds
@@ -31,19 +31,24 @@ _WORDS = {
 }
 _COLUMNS = (
     {"start": replace(TIME, names=("start", *TIME.names)), "date": actilife.STAMP_COLUMNS["date"]}
-    | {key: Column((plain(key),), {"perminute": 1.0}, key not in _OPTIONAL_MAXIMA) for key in _MAXIMA}
-    | {key: Column((plain(key),), {}, required=False, text=True) for key in _WORDS}
+    | {
+        key: Column((normalise_title(key),), {"perminute": 1.0}, key not in _OPTIONAL_MAXIMA)
+        for key in _MAXIMA
+    }
+    | {key: Column((normalise_title(key),), {}, required=False, text=True) for key in _WORDS}
 )
 
 
 @dataclass(frozen=True)
 class MinuteFile:
+    """A table of minutes that has been read."""
+
     start: datetime  # with a time zone only if the file gives one
     minutes: dict[int, dict[str, Any]]  # by the minutes since `start`: the cells that are not empty
 
 
 def read_minute_file(path: Path, notes: list[str]) -> MinuteFile:
-    """Raises RecordingError. What was assumed is added to `notes`."""
+    """Read a table of minutes. Raises RecordingError. What was assumed is added to `notes`."""
     minutes: dict[int, dict[str, Any]] = {}
     base = None
     with open_text(path) as text:
@@ -94,10 +99,10 @@ def _rows(path: Path, chunk: Chunk) -> list[dict[str, Any]]:
         for row in np.flatnonzero(~np.isnan(values)):
             rows[row][key] = float(values[row])
     for key in (key for key in _WORDS if key in chunk.values):
-        words = {plain(word): word for word in _WORDS[key]}
+        words = {normalise_title(word): word for word in _WORDS[key]}
         for cells, cell, line in zip(rows, chunk.values[key], chunk.lines.tolist(), strict=True):
-            if plain(cell) in words:
-                cells[key] = words[plain(cell)]
+            if normalise_title(cell) in words:
+                cells[key] = words[normalise_title(cell)]
             elif not is_empty(cell):
                 raise RecordingError(
                     path, f"{key} is {cell[:40]!r}; use one of {', '.join(_WORDS[key])}", line

@@ -33,20 +33,24 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a\0"))
 
 @dataclass(frozen=True)
 class Chunk:
+    """Consecutive rows of a table, by column."""
+
     lines: NDArray[np.int64]  # of each row, in the file
     values: dict[str, NDArray[Any]]  # numbers, NaN where empty; or strings, for a text column
 
 
 def tidy(cell: str) -> str:
+    """A cell without invisible characters, spaces, quotes or a leading =."""
     return cell.translate(_INVISIBLE).strip().removeprefix("=").strip("\"'").strip()
 
 
 def is_comment(start: str) -> bool:
-    """A spreadsheet's errors, such as #DIV/0!, begin alike but stand in a row of data."""
+    """Whether a line is a comment. A spreadsheet's errors, such as #DIV/0!, begin alike but are data."""
     return start.startswith("#") and not _SHEET_ERROR.match(start)
 
 
 def is_empty(cell: str) -> bool:
+    """Whether a cell is blank, or says that it has no value."""
     return cell.lower() in _EMPTY
 
 
@@ -59,6 +63,8 @@ def number(cell: str) -> float | None:
 
 
 class Table:
+    """Finds a table's header, and reads its rows in chunks."""
+
     def __init__(
         self,
         path: Path,

@@ -41,6 +41,8 @@ codecs.register_error("stepward-windows-1252", _as_windows_1252)
 
 @dataclass(frozen=True)
 class Text:
+    """A decoded file, whose next lines can be peeked at."""
+
     stream: TextIO
     _file: BinaryIO
     _size: int
@@ -76,6 +78,7 @@ def _encoding(head: bytes) -> str:
 
 
 def as_text(path: Path, file: io.BufferedReader, size: int) -> Text:
+    """An open file as text, whatever its compression and encoding."""
     source = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
     head = source.peek(256)[:256]
     if head[:4] in _NOT_TEXT:
@@ -85,6 +88,7 @@ def as_text(path: Path, file: io.BufferedReader, size: int) -> Text:
 
 @contextmanager
 def open_text(path: Path) -> Iterator[Text]:
+    """Open a file as text. Any failure to read it raises RecordingError."""
     try:
         with path.open("rb") as file:
             yield as_text(path, file, path.stat().st_size)
@@ -95,6 +99,7 @@ def open_text(path: Path) -> Iterator[Text]:
 
 
 def read_json(path: Path) -> Any:
+    """Read a JSON file. Raises RecordingError."""
     with open_text(path) as text:
         content = text.read(MAX_JSON_CHARACTERS + 1)
     if len(content) > MAX_JSON_CHARACTERS:

@@ -47,6 +47,8 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class TimeBase:
+    """The unit and origin of a time column."""
+
     unit_s: float | None  # None for ISO 8601 dates
     origin: datetime | None  # of t = 0, if the file has dates: the whole second of its first row
 
@@ -80,7 +82,7 @@ def _dates(table: Table, chunk: Chunk) -> "pd.DatetimeIndex":
 
 
 def find_time_base(table: Table, chunk: Chunk, *, sampled: bool, unit_s: float | None = None) -> TimeBase:
-    """Judge from the first chunk. `sampled` rows come at a sensor's rate, which gives the unit away.
+    """The time base, from the first chunk. `sampled` rows come at a sensor's rate, which shows the unit.
 
     For other rows, `unit_s` is what whole numbers probably mean.
     """
@@ -136,11 +138,12 @@ def _check_zones(table: Table, chunk: Chunk) -> None:
 
 
 def as_utc(moment: datetime) -> datetime:
+    """The moment, taken as UTC if it has no time zone."""
     return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
 def seconds(table: Table, chunk: Chunk, base: TimeBase) -> Floats:
-    """Rounded to the microsecond, so that the unit of a file leaves no trace in the result."""
+    """A chunk's times in seconds, rounded to the microsecond so that the file's unit leaves no trace."""
     if base.unit_s is None:
         assert base.origin is not None
         _check_zones(table, chunk)

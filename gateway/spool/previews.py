@@ -50,7 +50,7 @@ class _Wearable(Generic[Item]):
 
 
 class Previews(Generic[Item]):
-    """In memory only. `watch` is for the radio's thread, the rest for the uplink's."""
+    """Picks and queues the copies, in memory. The radio's thread calls `watch`, the uplink's the rest."""
 
     def __init__(self) -> None:
         self._mutex = threading.Lock()

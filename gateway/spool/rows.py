@@ -22,6 +22,8 @@ _MAX_SECONDS = 1e11
 
 @dataclass(frozen=True)
 class Arrival:
+    """A packet as the radio received it, stamped with the uptime."""
+
     uptime_s: float
     source: str
     payload: bytes
@@ -30,6 +32,8 @@ class Arrival:
 
 @dataclass(frozen=True)
 class Frame:
+    """A packet as it is sent to the server, stamped with UTC."""
+
     received_ms: int  # UTC
     confirmed: bool  # whether the server has vouched for the clock behind `received_ms`
     source: str
@@ -38,7 +42,7 @@ class Frame:
 
 @dataclass(frozen=True)
 class Batch:
-    """Stays the same, id included, until it is acknowledged, so the server can tell a repeat."""
+    """Frames that are sent together. It keeps its id until acknowledged, so the server can tell a repeat."""
 
     id: str
     frames: list[Frame]
@@ -47,6 +51,8 @@ class Batch:
 
 
 class Epoch(NamedTuple):
+    """One boot of the machine, with the offset from its uptime to UTC."""
+
     name: str
     offset_s: float
     confirmed: bool
@@ -58,16 +64,20 @@ UNDATED = Epoch("undated", 0.0, False)
 
 
 class Row(NamedTuple):
+    """A stored arrival, with its epoch and its batch."""
+
     epoch: Epoch
     arrival: Arrival
     batch: str | None = None
 
 
 def is_seconds(value: Any) -> bool:
+    """Whether a stored value can be a time."""
     return isinstance(value, float | int) and abs(value) < _MAX_SECONDS
 
 
 def is_alarm(source: str, payload: bytes) -> bool:
+    """Whether a payload is an undamaged fall or call."""
     try:
         return isinstance(codec.decode(source, payload).packet.body, Alarm)
     except PacketError:
@@ -75,10 +85,11 @@ def is_alarm(source: str, payload: bytes) -> bool:
 
 
 def checksum(epoch_id: int, uptime_s: float, source: str, payload: bytes) -> int:
+    """The CRC that is stored with a row."""
     return zlib.crc32(struct.pack("<qd", epoch_id, uptime_s + 0.0) + source.encode() + payload)
 
 
-def checked(stored: tuple[Any, ...], epochs: dict[int, Epoch]) -> tuple[Row | None, bool]:
+def validate_row(stored: tuple[Any, ...], epochs: dict[int, Epoch]) -> tuple[Row | None, bool]:
     """A stored row if it can be sent, and whether it was damaged. Rows of release 0.1.0 have no checksum.
 
     An alarm whose own packet is whole is sent in spite of other damage: its wearable has stopped repeating.
@@ -95,7 +106,7 @@ def checked(stored: tuple[Any, ...], epochs: dict[int, Epoch]) -> tuple[Row | No
     return (Row(UNDATED, Arrival(0.0, source, payload, True)) if is_alarm(source, payload) else None), True
 
 
-def checked_faults(stored: list[tuple[Any, Any]], damaged: int) -> dict[str, int]:
+def validate_faults(stored: list[tuple[Any, Any]], damaged: int) -> dict[str, int]:
     """The stored counts that a server would take, with the rest counted among the `damaged` rows."""
     whole = [
         (kind, count)

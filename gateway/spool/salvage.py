@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from gateway.spool.rows import UNDATED, Arrival, Epoch, Row, checked, is_alarm
+from gateway.spool.rows import UNDATED, Arrival, Epoch, Row, is_alarm, validate_row
 from gateway.spool.store import ERRORS, Store
 
 KEPT_FILES = 3
@@ -77,7 +77,7 @@ def _checked(store: Store, stored: tuple[Any, ...], epochs: dict[int, Epoch]) ->
     crc = None
     with suppress(*ERRORS):
         (crc,) = store.db.execute("SELECT max(crc) FROM checksums WHERE id = ?", stored[:1]).fetchone()
-    return checked((*stored[2:-1], crc), epochs or {stored[2]: UNDATED})[0]
+    return validate_row((*stored[2:-1], crc), epochs or {stored[2]: UNDATED})[0]
 
 
 def _alarms_by_search(path: Path) -> Iterator[Row]:

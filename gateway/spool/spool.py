@@ -48,7 +48,7 @@ class SpoolError(Exception):
 
 
 class Spool:
-    """Safe to share between threads. Only one process can have a folder open.
+    """The durable queue of frames. Threads can share it, but only one process can have its folder open.
 
     Once it is open, neither the disk nor the file can make a method fail.
     """

@@ -12,7 +12,7 @@ MAX_WARNINGS = 20  # that a server takes
 
 
 class StaffWarnings:
-    """Timed ones outlast a restart if the disk allows. A reboot of the machine starts their time anew."""
+    """The current warnings. Timed ones outlast a restart if the disk allows; a reboot starts them anew."""
 
     def __init__(self, path: Path) -> None:
         self.lasting: list[str] = []  # shown until they are taken away

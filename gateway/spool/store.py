@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from typing import Any
 
-from gateway.spool.rows import WORD, Epoch, Row, checked, checked_faults, checksum, is_seconds
+from gateway.spool.rows import WORD, Epoch, Row, checksum, is_seconds, validate_faults, validate_row
 
 FORMAT = 1
 # A busy server slows a backlog by holding back each acknowledgement. With more, that would not be enough.
@@ -51,6 +51,8 @@ def is_damage(error: Exception) -> bool:
 
 
 class Store:
+    """The spool's SQLite database."""
+
     def __init__(self, uri: str = ":memory:") -> None:
         self.db = sqlite3.connect(uri, LOCKED_S, check_same_thread=False, uri=True)
         self.db.text_factory = lambda text: text.decode(errors="replace")
@@ -156,7 +158,7 @@ class Store:
         return count
 
     def stored(self, which: str, *values: Any, limit: int = -1) -> sqlite3.Cursor:
-        """Each row's id, its batch, and then what `checked` takes."""
+        """Each row's id, its batch, and then what `validate_row` takes."""
         crc = "(SELECT crc FROM checksums WHERE checksums.id = frames.id)" if self.has_checksums else "NULL"
         return self.db.execute(
             f"SELECT id, batch, epoch, uptime_s, source, payload, urgent, {crc} FROM frames"
@@ -168,7 +170,7 @@ class Store:
         """Those that can be sent, the number that were damaged, and the ids of all."""
         epochs, rows, damaged, ids = self.epochs(), [], 0, []
         for stored in self.stored(which, *values, limit=limit).fetchall():
-            row, was_damaged = checked(stored[2:], epochs)
+            row, was_damaged = validate_row(stored[2:], epochs)
             damaged += was_damaged
             ids.append(stored[0])
             if row:
@@ -178,7 +180,7 @@ class Store:
     def faults(self, batch_id: str, damaged: int = 0) -> dict[str, int]:
         """With "" for `batch_id`, those of no batch yet."""
         stored = self.db.execute("SELECT kind, count FROM faults WHERE batch = ?", (batch_id,)).fetchall()
-        return checked_faults(stored, damaged)
+        return validate_faults(stored, damaged)
 
     def sealed(self) -> Any:
         """The id of a batch that awaits acknowledgement: of alarms, if there is one."""

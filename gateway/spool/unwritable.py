@@ -8,7 +8,7 @@ from gateway.spool.store import BATCH_FRAMES, ERRORS, Store
 
 
 class UnwritableFile:
-    """What was taken stays in the file until `urgent_id` and `ordinary_id` can be used to delete it."""
+    """A spool file that is only read. What was taken is deleted later, by `urgent_id` and `ordinary_id`."""
 
     def __init__(self, path: Path) -> None:
         self.urgent_id = self.ordinary_id = 0  # the last that were taken

@@ -1,6 +1,6 @@
 """Finds falls in raw samples as they arrive, ahead of the pipeline's queue.
 
-It keeps the last seconds of each wearable's samples in memory, and runs a new `Falls` over them when the
+It keeps the last seconds of each wearable's samples in memory, and runs a `FallDetector` over them when the
 wearable has tilted, dropped out or gone silent. So it needs no saved state, and takes packets in any order.
 """
 
@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from estimators.falls import Fall, Falls
+from estimators.falls import Fall, FallDetector
 from estimators.falls.detector import DEADLINE_S, SAME_FALL_S
 from estimators.falls.impact import LONG_GAP_S
 from estimators.samples import Samples
@@ -139,7 +139,7 @@ class _Buffer:
         return found
 
     def _falls(self, samples: Samples, *, on_limb: bool = False) -> list[Fall]:
-        detector = Falls()
+        detector = FallDetector()
         falls = detector.feed(samples, on_limb=on_limb)
         if self.silent:
             falls += detector.finish(on_limb=on_limb)

@@ -13,8 +13,8 @@ from sqlalchemy import Connection
 
 from estimators.calibration import Calibration
 from estimators.calibration.compass_turn import fit_to_turntable
+from estimators.calibration.errors import CalibrationError
 from estimators.calibration.iron import fit_iron
-from estimators.calibration.refusal import PoorInput
 from estimators.state import Array
 from gateway.packets import bodies
 from server.store import traffic
@@ -101,15 +101,15 @@ def sides_up(acceleration: Array) -> int:
 
 
 def fit_tumble(magnetic: Array, acceleration: Array) -> Fit:
-    """Raises PoorInput."""
+    """Raises CalibrationError."""
     if not len(magnetic):
-        raise PoorInput("no samples came from the wearable; bring it nearer to a beacon")
+        raise CalibrationError("no samples came from the wearable; bring it nearer to a beacon")
     try:
         fit = fit_iron(magnetic, acceleration)
         return Fit(Calibration(magnetometer=fit.correction), "µT", fit.before_ut, fit.after_ut, fit.level)
     except ValueError as error:
         # Packets have one unit, so the advice on a file's header does not apply.
-        raise PoorInput(str(error).partition(", and name the unit")[0]) from error
+        raise CalibrationError(str(error).partition(", and name the unit")[0]) from error
 
 
 def walked(db: Connection, address: str, started_ms: int | None, until_ms: int, now_ms: int) -> Leg:
@@ -141,14 +141,14 @@ def walked(db: Connection, address: str, started_ms: int | None, until_ms: int, 
 
 
 def fit_walk(legs: Sequence[Leg], first_deg: float) -> Fit:
-    """`first_deg` is the magnetic heading of the first leg. Raises PoorInput."""
+    """`first_deg` is the magnetic heading of the first leg. Raises CalibrationError."""
     compasses = min(len(leg.readings_deg) for leg in legs)
     readings = np.array([leg.readings_deg[:compasses] for leg in legs])
     try:
         fit = fit_to_turntable(readings, (first_deg + np.array(LEGS_DEG, float)) % 360)
-    except PoorInput as error:
+    except CalibrationError as error:
         cause = str(error).partition(";")[0]
-        raise PoorInput(
+        raise CalibrationError(
             f"{cause}; check that the marks make a true square, away from steel and magnets, that the"
             " wearable sits level and firm, and that each leg was walked the way its arrow points"
         ) from error

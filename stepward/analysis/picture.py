@@ -19,14 +19,15 @@ MAX_TRACK_POINTS = 20_000
 _TRACK_INCHES, _TIMELINE_INCHES, _HEIGHT_INCHES = 6.0, 8.0, 5.4
 
 
-def thinned(fixes: list[Fix]) -> list[Fix]:
-    """Few enough to keep, however long the recording is."""
+def downsample(fixes: list[Fix]) -> list[Fix]:
+    """Every other fix, until they are few enough to keep however long the recording is."""
     while len(fixes) > MAX_TRACK_POINTS:
         fixes = [*fixes[:-1:2], fixes[-1]]
     return fixes
 
 
 def draw(path: Path, title: str, timeline: Timeline, fixes: list[Fix], floor: Floor | None) -> None:
+    """Write the picture as a PNG file, if there is anything to show."""
     track = _TRACK_INCHES * bool(fixes)
     width = track + _TIMELINE_INCHES * bool(timeline.rows)
     if not width:

@@ -22,11 +22,11 @@ from gateway.files.description import Worn
 from gateway.files.recording import Part, Recording, description_of, name_of, open_recording
 from gateway.files.text import RecordingError
 from server.imports.minutes import counted_rows, estimated_row
-from stepward.analysis.picture import draw, thinned
-from stepward.analysis.setting import FLOOR, site_of, tracker_for
+from stepward.analysis.picture import downsample, draw
 from stepward.analysis.summary import Analysis, summarise
 from stepward.analysis.tables import HEADERS, Tables
 from stepward.analysis.timeline import Timeline
+from stepward.analysis.tracker_setup import FLOOR, site_of, tracker_for
 
 __all__ = ["SOURCES", "Analysis", "analyse"]
 
@@ -65,10 +65,10 @@ def analyse(
         if "rssi" not in use:
             recording.signals = []
         _check_signals(Path(file), recording, site)
-        with _drafted(folder) as draft, ExitStack() as files:
-            run = _Run(recording, site, Tables(draft, files, recording.origin), use, method)
+        with _staging_folder(folder) as draft, ExitStack() as files:
+            run = _Analyser(recording, site, Tables(draft, files, recording.origin), use, method)
             parts = files.enter_context(closing(_read_ahead(recording.parts())))
-            run.through(parts, progress or (lambda _: None))
+            run.run(parts, progress or (lambda _: None))
             if picture:
                 draw(draft / PICTURE, recording.name, run.timeline, run.fixes, site.floors.get(FLOOR))
     found = run.timeline
@@ -81,7 +81,7 @@ def _analyse_counts(path: Path, folder: Path, worn: Worn | None, picture: bool) 
     notes.insert(0, f"counts are ActiGraph's axis 1, in epochs of {file.epoch_s} s from {file.start}")
     rows = counted_rows(file, worn or description_of(path, notes).worn or file.worn)
     start_t, end_t = 60 * rows[0].index, 60 * rows[-1].index + rows[-1].covered_s
-    with _drafted(folder) as draft, ExitStack() as files:
+    with _staging_folder(folder) as draft, ExitStack() as files:
         Tables(draft, files, file.start).write_minutes(rows)
         if picture:
             draw(draft / PICTURE, folder.name, Timeline(file.start, start_t, end_t, rows), [], None)
@@ -101,7 +101,7 @@ def _check_signals(path: Path, recording: Recording, site: Site) -> None:
 
 
 @contextmanager
-def _drafted(folder: Path) -> Iterator[Path]:
+def _staging_folder(folder: Path) -> Iterator[Path]:
     """Somewhere to write results, which replace those in `folder` only if all goes well."""
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".") as temporary:
@@ -129,7 +129,7 @@ def _without_place(falls: list[Fall]) -> list[Fall]:
     return [fall for fall in falls if not fall.needs_place]
 
 
-class _Run:
+class _Analyser:
     def __init__(
         self, recording: Recording, site: Site, tables: Tables, use: Collection[str], method: Method
     ) -> None:
@@ -142,7 +142,7 @@ class _Run:
         self._tracker = tracker_for(recording, site, method, use)
         self._attitude = attitude_filter(method)
 
-    def through(self, parts: Iterator[Part], progress: Callable[[float], None]) -> None:
+    def run(self, parts: Iterator[Part], progress: Callable[[float], None]) -> None:
         for block, signals in parts:
             sightings = [Sighting(signal.t, signal.beacon, signal.rssi_dbm) for signal in signals]
             if block is None:
@@ -153,7 +153,7 @@ class _Run:
                     Samples(block.t, block.acceleration, block.rotation, block.magnetic), sightings
                 )
             self._tables.write_track(events)
-            self.fixes = thinned(self.fixes + events.fixes)
+            self.fixes = downsample(self.fixes + events.fixes)
             self._keep(events.minutes)
             progress(self._recording.fraction_read)
         # A recording that ends is a wearable gone silent. On a limb, too many movements would then pass.

@@ -42,6 +42,7 @@ def _mean(weighted: Iterable[tuple[float | None, float | None]]) -> float | None
 def summarise(
     folder: Path, duration_s: float, rows: Sequence[Row], falls: int | None, notes: Sequence[str]
 ) -> Analysis:
+    """Add the minutes up."""
     worn = [row for row in rows if row.worn]
     worn_s = sum(row.covered_s for row in worn)
     return Analysis(

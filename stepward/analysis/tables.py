@@ -66,6 +66,8 @@ def _minute(start: str, row: Row, state: str) -> str:
 
 
 class Tables:
+    """Writes the CSV files as results come."""
+
     def __init__(self, folder: Path, files: ExitStack, origin: datetime | None) -> None:
         self._folder = folder
         self._files = files

@@ -33,6 +33,8 @@ _UNITS = {
 
 @dataclass
 class Timeline:
+    """What the picture shows over time, gathered as results come."""
+
     origin: datetime | None
     start_t: float = np.inf
     end_t: float = -np.inf
@@ -79,6 +81,7 @@ def _clock_of(timeline: Timeline) -> _Clock:
 
 
 def draw_timeline(place: SubplotSpec, timeline: Timeline) -> None:
+    """Draw activity, steps, falls, intensity and posture on one time axis."""
     rows, clock = timeline.rows, _clock_of(timeline)
     has_steps = any(row.steps is not None for row in rows)
     one_bar = bool(timeline.trace) and len(rows) == 1  # which would say nothing

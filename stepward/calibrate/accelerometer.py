@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from estimators.calibration import Calibration, Correction, six_pose
+from estimators.calibration.errors import CalibrationError
 from estimators.calibration.known_inputs import fit_known, least_spread
-from estimators.calibration.refusal import PoorInput
 from estimators.joints.gravity import still_reading
 from estimators.samples import GRAVITY_MS2
 from estimators.state import Array
 from gateway.files import motion
 from gateway.files.text import RecordingError
-from stepward.calibrate.result import Error, Outcome, described, triple
+from stepward.calibrate.result import CalibrationResult, ErrorFigure, describe_correction, format_numbers
 from stepward.measurements import OPTIONAL_TIME, Measurements, angle, read_table
 
 MAX_TABLE_POSES = 100  # a file with more rows is a recording
@@ -44,23 +44,23 @@ class Conversion:
 
 def calibrate_accelerometer(
     path: Path, conversion: Conversion | None = None, *, published: bool = False
-) -> Outcome:
-    """`conversion` is for raw counts. Raises RecordingError or PoorInput."""
+) -> CalibrationResult:
+    """Calibrate from a file; `conversion` is for raw counts. Raises RecordingError or CalibrationError."""
     notes: list[str] = []
     table = read_table(path, _COLUMNS, notes)
     conversion = conversion or _conversion(table, notes)
     try:
         if "alpha" in table or "beta" in table:
-            outcome = _from_known_poses(table, conversion)
+            result = _from_known_poses(table, conversion)
         else:
-            outcome = _from_any_poses(_poses(table, conversion, notes), conversion, published)
-    except PoorInput as error:
+            result = _from_any_poses(_poses(table, conversion, notes), conversion, published)
+    except CalibrationError as error:
         if not notes:
             raise
-        raise PoorInput(f"{error} (assumed that {'; '.join(notes)})") from error
+        raise CalibrationError(f"{error} (assumed that {'; '.join(notes)})") from error
     except ValueError as error:
-        raise PoorInput(f"{error}; check the unit, or --counts-per-g and --zero") from error
-    return replace(outcome, assumed=notes)
+        raise CalibrationError(f"{error}; check the unit, or --counts-per-g and --zero") from error
+    return replace(result, assumed=notes)
 
 
 def _poses(table: Measurements, conversion: Conversion | None, notes: list[str]) -> Array:
@@ -95,27 +95,28 @@ def _conversion(table: Measurements, notes: list[str]) -> Conversion | None:
     return None
 
 
-def _errors(name: str, before_g: Array, after_g: Array) -> list[Error]:
+def _errors(name: str, before_g: Array, after_g: Array) -> list[ErrorFigure]:
     before, after = 1000 * abs(before_g), 1000 * abs(after_g)
     return [
-        Error(f"largest {name}", "mg", before.max(), after.max()),
-        Error(f"RMS {name}", "mg", np.sqrt(np.mean(before**2)), np.sqrt(np.mean(after**2))),
+        ErrorFigure(f"largest {name}", "mg", before.max(), after.max()),
+        ErrorFigure(f"RMS {name}", "mg", np.sqrt(np.mean(before**2)), np.sqrt(np.mean(after**2))),
     ]
 
 
-def _from_any_poses(poses: Array, conversion: Conversion | None, published: bool) -> Outcome:
+def _from_any_poses(poses: Array, conversion: Conversion | None, published: bool) -> CalibrationResult:
     fit = six_pose.autocalibrate(poses, cross_axis=not published)
     scales = 1 / np.diag(fit.matrix)
     k1, k2 = (scales[0] / scales[1:]) ** 2
     details = [
-        f"In the file's unit: o = {triple(fit.centre, 'z.7g')}; s = {triple(scales, '.6g')} per g",
+        f"In the file's unit: o = {format_numbers(fit.centre, 'z.7g')};"
+        f" s = {format_numbers(scales, '.6g')} per g",
         f"k1 = {k1:.6f}; k2 = {k2:.6f}",
     ]
     calibration = None
     if conversion:
         correction = Correction.of(conversion.to_si(fit.centre), fit.matrix * conversion.per_g)
         calibration = Calibration(accelerometer=correction)
-        details.insert(0, described(correction, "mg", 1000 / GRAVITY_MS2))
+        details.insert(0, describe_correction(correction, "mg", 1000 / GRAVITY_MS2))
     else:
         conversion = Conversion(scales.mean(), fit.centre.mean())
         details.append("Before is with one offset and one scale for all three axes.")
@@ -124,25 +125,29 @@ def _from_any_poses(poses: Array, conversion: Conversion | None, published: bool
     before_g = np.linalg.norm(conversion.to_si(poses), axis=1) / GRAVITY_MS2 - 1
     crossed = ", with cross-axis terms" if np.triu(fit.matrix, 1).any() else ""
     errors = _errors("error of 1 g", before_g, six_pose.errors_g(fit, poses))
-    return Outcome(f"Accelerometer, from {len(poses)} still poses{crossed}", calibration, errors, details)
+    return CalibrationResult(
+        f"Accelerometer, from {len(poses)} still poses{crossed}", calibration, errors, details
+    )
 
 
-def _from_known_poses(table: Measurements, conversion: Conversion | None) -> Outcome:
+def _from_known_poses(table: Measurements, conversion: Conversion | None) -> CalibrationResult:
     if not ("alpha" in table and "beta" in table):
-        raise PoorInput("a known pose needs both alpha and beta")
+        raise CalibrationError("a known pose needs both alpha and beta")
     if conversion is None:
-        raise PoorInput("known poses in raw counts need --counts-per-g and --zero")
+        raise CalibrationError("known poses in raw counts need --counts-per-g and --zero")
     true = GRAVITY_MS2 * still_reading(np.radians(table.degrees("alpha", "beta")))
     if len(true) < MIN_KNOWN_POSES or least_spread(true) < MIN_KNOWN_SPREAD_G * GRAVITY_MS2:
-        raise PoorInput(f"it takes {MIN_KNOWN_POSES} known poses or more, far apart in both alpha and beta")
+        raise CalibrationError(
+            f"it takes {MIN_KNOWN_POSES} known poses or more, far apart in both alpha and beta"
+        )
     readings = conversion.to_si(table.columns(*_AXES))
     correction = fit_known(true, readings, cross_axis=True)
     before_g, after_g = ((values - true) / GRAVITY_MS2 for values in (readings, correction.apply(readings)))
     if np.sqrt(np.mean(after_g**2)) > six_pose.MAX_RESIDUAL_G:
-        raise PoorInput("the readings do not follow the poses; check each row's alpha and beta")
-    return Outcome(
+        raise CalibrationError("the readings do not follow the poses; check each row's alpha and beta")
+    return CalibrationResult(
         f"Accelerometer, from {len(true)} known poses, with its axes' misalignment",
         Calibration(accelerometer=correction),
         _errors("error of an axis", before_g, after_g),
-        [described(correction, "mg", 1000 / GRAVITY_MS2)],
+        [describe_correction(correction, "mg", 1000 / GRAVITY_MS2)],
     )

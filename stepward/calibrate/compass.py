@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from estimators.calibration import Calibration, compass_turn
+from estimators.calibration.errors import CalibrationError
 from estimators.calibration.iron import fit_iron
-from estimators.calibration.refusal import PoorInput
 from estimators.state import Array
 from gateway.files import motion
 from gateway.files.table import Table
 from gateway.files.text import RecordingError, open_text
-from stepward.calibrate.result import Error, Outcome, described
+from stepward.calibrate.result import CalibrationResult, ErrorFigure, describe_correction
 from stepward.measurements import OPTIONAL_TIME, Measurements, angle, read_samples, read_table
 
 MAX_QUIET_OFFSET_DEG = 10.0  # more than a compass sits askew on a board
@@ -27,11 +27,11 @@ _READINGS = {
 } | {key: motion.COLUMNS[key] for key in _GYROSCOPE}
 
 
-def calibrate_compass(path: Path, *, published: bool = False) -> Outcome:
-    """Raises RecordingError or PoorInput."""
+def calibrate_compass(path: Path, *, published: bool = False) -> CalibrationResult:
+    """Calibrate from a file. Raises RecordingError or CalibrationError."""
     if _has_magnetometer(path):
         if published:
-            raise PoorInput("the published model is for heading-only compasses; leave out --method")
+            raise CalibrationError("the published model is for heading-only compasses; leave out --method")
         return _magnetometer(path)
     notes: list[str] = []
     table = read_table(path, _READINGS, notes)
@@ -39,8 +39,8 @@ def calibrate_compass(path: Path, *, published: bool = False) -> Outcome:
     against, fit = _fit_turn(table, readings, published)
     before, after, compass = fit.before_deg, fit.after_deg, fit.compass
     errors = [
-        Error("largest heading error", "°", abs(before).max(), abs(after).max()),
-        Error("RMS heading error", "°", np.sqrt(np.mean(before**2)), np.sqrt(np.mean(after**2))),
+        ErrorFigure("largest heading error", "°", abs(before).max(), abs(after).max()),
+        ErrorFigure("RMS heading error", "°", np.sqrt(np.mean(before**2)), np.sqrt(np.mean(after**2))),
     ]
     details = [f"A = {compass.deviation_deg:.1f}°"]
     if not published:
@@ -53,7 +53,7 @@ def calibrate_compass(path: Path, *, published: bool = False) -> Outcome:
     if against == _EVEN:
         details.append("An uneven turn can pass for deviation. If it was by hand, log a gyroscope too.")
     title = f"{'A pair of compasses' if readings.shape[1] == 2 else 'One compass'}, against {against}"
-    return Outcome(title, Calibration(compass=compass), errors, details, notes)
+    return CalibrationResult(title, Calibration(compass=compass), errors, details, notes)
 
 
 def _has_magnetometer(path: Path) -> bool:
@@ -80,23 +80,23 @@ def _fit_turn(table: Measurements, readings: Array, published: bool) -> tuple[st
     return _EVEN, compass_turn.fit_to_even_turn(t, readings, published=published)
 
 
-def _magnetometer(path: Path) -> Outcome:
+def _magnetometer(path: Path) -> CalibrationResult:
     notes: list[str] = []
     samples, _ = read_samples(path, notes)
     if samples.magnetic is None:
-        raise PoorInput("the columns mx, my and mz are empty")
+        raise CalibrationError("the columns mx, my and mz are empty")
     fit = fit_iron(samples.magnetic, samples.acceleration)
     field = "horizontal field" if fit.level else "field"
     details = [
-        described(fit.correction, "µT"),
+        describe_correction(fit.correction, "µT"),
         f"The {field} is {fit.field_ut:.1f} µT. Its direction was out by up to {fit.largest_turn_deg:.0f}°.",
     ]
     if fit.level:
         details.append("This holds while the wearable stays this way up. A tumble calibrates every pose.")
-    return Outcome(
+    return CalibrationResult(
         f"Magnetometer, from {'a level turn' if fit.level else 'a tumble'}",
         Calibration(magnetometer=fit.correction),
-        [Error(f"spread of the {field}'s strength", "µT", fit.before_ut, fit.after_ut)],
+        [ErrorFigure(f"spread of the {field}'s strength", "µT", fit.before_ut, fit.after_ut)],
         details,
         notes,
     )

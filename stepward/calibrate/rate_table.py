@@ -9,15 +9,15 @@ from estimators.calibration import Calibration
 from estimators.calibration.rate_table import fit_rate_table
 from estimators.samples import GRAVITY_MS2
 from gateway.files.times import TIME
-from stepward.calibrate.result import Error, Outcome, described
+from stepward.calibrate.result import CalibrationResult, ErrorFigure, describe_correction
 from stepward.measurements import angle, read_samples, read_table
 
 _ANGLES = ("pitch", "roll", "yaw")
 _COLUMNS = {"t": TIME} | {key: angle(key, f"table{key}", f"encoder{key}") for key in _ANGLES}
 
 
-def calibrate_rate_table(path: Path, *, published: bool = False) -> Outcome:
-    """Raises RecordingError or PoorInput."""
+def calibrate_rate_table(path: Path, *, published: bool = False) -> CalibrationResult:
+    """Calibrate from a file. Raises RecordingError or CalibrationError."""
     notes: list[str] = []
     table = read_table(path, _COLUMNS, notes)
     samples, _ = read_samples(path, notes)
@@ -32,8 +32,12 @@ def calibrate_rate_table(path: Path, *, published: bool = False) -> Outcome:
         ("accelerometer", accelerometer, "mg", 1000 / GRAVITY_MS2),
         ("gyroscope", gyroscope, "°/s", math.degrees(1)),
     ):
-        errors.append(Error(f"{name}'s RMS error", unit, per_si * fit.before, per_si * fit.after))
+        errors.append(ErrorFigure(f"{name}'s RMS error", unit, per_si * fit.before, per_si * fit.after))
         terms = "with" if fit.cross_axis else "no"
-        details.append(f"{name}: {described(fit.correction, unit, per_si)}; {terms} cross-axis terms")
+        details.append(
+            f"{name}: {describe_correction(fit.correction, unit, per_si)}; {terms} cross-axis terms"
+        )
     calibration = Calibration(accelerometer.correction, gyroscope.correction)
-    return Outcome("Accelerometer and gyroscope, against the rate table", calibration, errors, details, notes)
+    return CalibrationResult(
+        "Accelerometer and gyroscope, against the rate table", calibration, errors, details, notes
+    )

@@ -7,7 +7,9 @@ from estimators.calibration import Calibration, Correction
 
 
 @dataclass(frozen=True)
-class Error:
+class ErrorFigure:
+    """One measure of error, before and after the calibration."""
+
     name: str
     unit: str
     before: float
@@ -15,19 +17,23 @@ class Error:
 
 
 @dataclass
-class Outcome:
+class CalibrationResult:
+    """A calibration, with what is printed about it."""
+
     title: str
     calibration: Calibration | None  # None for raw counts whose conversion is unknown
-    errors: list[Error]
+    errors: list[ErrorFigure]
     details: list[str]
     assumed: list[str] = field(default_factory=list)
 
 
-def triple(values: Iterable[float], style: str) -> str:
+def format_numbers(values: Iterable[float], style: str) -> str:
+    """Numbers in this format, separated by commas."""
     return ", ".join(format(value, style) for value in values)
 
 
-def described(correction: Correction, unit: str, per_si: float = 1.0) -> str:
-    offsets = triple((per_si * value for value in correction.offset), "z.2f")
-    gains = triple((row[i] for i, row in enumerate(correction.matrix)), ".4f")
+def describe_correction(correction: Correction, unit: str, per_si: float = 1.0) -> str:
+    """A correction's offsets and gains, in words."""
+    offsets = format_numbers((per_si * value for value in correction.offset), "z.2f")
+    gains = format_numbers((row[i] for i, row in enumerate(correction.matrix)), ".4f")
     return f"offset {offsets} {unit}; gain {gains}"

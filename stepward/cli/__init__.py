@@ -47,6 +47,7 @@ def _root(
 
 
 def main() -> None:
+    """Run the command line."""
     logs.start()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as cleanly as on Ctrl+C
     app(prog_name="stepward")

@@ -1,4 +1,4 @@
-"""`stepward user` and `stepward token`: the way in, for someone who can reach the database."""
+"""`stepward user` and `stepward token`: accounts and tokens, changed directly in the database."""
 
 import sys
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from stepward.cli import settings
-from stepward.cli.failure import explained
+from stepward.cli.errors import exit_on_error
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection
@@ -20,6 +20,8 @@ tokens = typer.Typer(no_args_is_help=True, help="Make a token for a program or a
 
 
 class Role(StrEnum):
+    """A user's role, as a choice on the command line."""
+
     administrator = "administrator"
     caregiver = "caregiver"
     family = "family"
@@ -40,7 +42,7 @@ def _writing(data_dir: Path, database: str | None) -> Iterator["Connection"]:
     from server.store.rows import ConflictError, NotFoundError
 
     with (
-        explained(DatabaseUnavailableError, ConflictError, NotFoundError, ValueError),
+        exit_on_error(DatabaseUnavailableError, ConflictError, NotFoundError, ValueError),
         open_database(data_dir, database) as store,
         store.write() as db,
     ):
@@ -62,7 +64,7 @@ def _ask_password() -> str:
         password = typer.prompt("Password", hide_input=True, confirmation_prompt=True)
     else:
         password = sys.stdin.readline().rstrip("\r\n")
-    with explained(ValueError):
+    with exit_on_error(ValueError):
         return hash_password(password)
 
 

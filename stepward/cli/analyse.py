@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from stepward.cli.failure import complain, explained
+from stepward.cli.errors import exit_on_error, print_error
 from stepward.cli.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def analyse(
     picture: Annotated[bool, typer.Option(help="Draw picture.png.")] = True,
 ) -> None:
     """Run the estimators on recordings, without a server."""
-    from gateway.files.recording import distinct
+    from gateway.files.recording import distinct_recordings
     from gateway.files.text import RecordingError
     from stepward.analysis.run import SOURCES, analyse
 
@@ -40,8 +40,8 @@ def analyse(
     if not sources <= set(SOURCES):
         raise typer.BadParameter(f"choose from {', '.join(SOURCES)}, separated by commas", param_hint="--use")
     found = []
-    with explained(RecordingError), progress_bar("Analysing") as show:
-        files = distinct(files)
+    with exit_on_error(RecordingError), progress_bar("Analysing") as show:
+        files = distinct_recordings(files)
         for number, file in enumerate(files):
 
             def show_part(done: float, before: int = number) -> None:
@@ -54,7 +54,7 @@ def analyse(
                     )
                 )
             except RecordingError as error:  # one bad file does not cost the others
-                complain(error)
+                print_error(error)
     if found:
         _summarise(found, out)
     if len(found) < len(files):

@@ -12,7 +12,7 @@ from typing import Annotated, BinaryIO
 import typer
 
 from stepward.cli import settings
-from stepward.cli.failure import explained
+from stepward.cli.errors import exit_on_error
 
 PIPE = Path("-")
 OUT_OF_DATE = """\
@@ -60,7 +60,7 @@ def backup(
     if file != PIPE and file.is_dir():
         file /= f"stepward-{datetime.now(UTC):%Y-%m-%dT%H%M%SZ}.backup"
     with (
-        explained(BackupError, DatabaseUnavailableError),
+        exit_on_error(BackupError, DatabaseUnavailableError),
         nullcontext(sys.stdout.buffer) if file == PIPE else _new_file(file) as opened,
     ):
         count = back_up(locate(data_dir, database), opened)
@@ -79,13 +79,13 @@ def restore(
     """Fill a database, of either kind, from a backup. Stop the server first."""
     from server.backup import restoring
     from server.backup.archive import BackupError
-    from server.run import StartError, sole_use
+    from server.run import StartError, lock_data_dir
     from server.store.database import DatabaseUnavailableError, locate
 
     with (
-        explained(BackupError, DatabaseUnavailableError, StartError),
+        exit_on_error(BackupError, DatabaseUnavailableError, StartError),
         nullcontext(sys.stdin.buffer) if file == PIPE else file.open("rb") as opened,
-        sole_use(data_dir),
+        lock_data_dir(data_dir),
     ):
         head = restoring.restore(locate(data_dir, database), opened, replace=replace, ask_staff=True)
     made = datetime.fromtimestamp(head.made_ms / 1000, UTC)

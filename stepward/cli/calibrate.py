@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from stepward.cli import settings
-from stepward.cli.failure import explained
+from stepward.cli.errors import exit_on_error
 
 if TYPE_CHECKING:
-    from stepward.calibrate.result import Outcome
+    from stepward.calibrate.result import CalibrationResult
 
 commands = typer.Typer(no_args_is_help=True, help="Calibrate a wearable's sensors, or a resident's steps.")
 
@@ -67,7 +67,7 @@ def accelerometer(
         raise typer.BadParameter("it must be a number, and goes with --counts-per-g", param_hint="--zero")
     conversion = Conversion(counts_per_g, zero) if counts_per_g else None
 
-    def fit() -> "Outcome":
+    def fit() -> "CalibrationResult":
         return calibrate_accelerometer(file, conversion, published=method == "published")
 
     _run(fit, file, out, wearable, server, token)
@@ -86,7 +86,7 @@ def rate_table(
     """Accelerometer and gyroscope together, from a run on a three-axis table."""
     from stepward.calibrate.rate_table import calibrate_rate_table
 
-    def fit() -> "Outcome":
+    def fit() -> "CalibrationResult":
         return calibrate_rate_table(file, published=method == "published")
 
     _run(fit, file, out, wearable, server, token)
@@ -107,7 +107,7 @@ def steps(
 
     if not 0 < distance < math.inf:
         raise typer.BadParameter("it must be above 0", param_hint="--distance")
-    with explained(ServerError), closing(Client(server, token)) as client:
+    with exit_on_error(ServerError), closing(Client(server, token)) as client:
         body = {"from": start, "to": end, "distance_m": distance}
         walk = client.call("POST", f"/residents/{resident}/known-walks", body)
     print(f"The walk of {walk['distance_m']:.1f} m was estimated at {walk['estimated_m']:.1f} m.")
@@ -115,41 +115,41 @@ def steps(
 
 
 def _run(
-    fit: Callable[[], "Outcome"],
+    fit: Callable[[], "CalibrationResult"],
     file: Path,
     out: Path | None,
     wearable: int | None,
     server: str | None,
     token: str | None,
 ) -> None:
-    from estimators.calibration.refusal import PoorInput
+    from estimators.calibration.errors import CalibrationError
     from gateway.files.text import RecordingError
-    from stepward.calibrate.storing import update_file, update_wearable
+    from stepward.calibrate.storage import update_file, update_wearable
     from stepward.client import ServerError
 
     if wearable and not (server and token):
         raise typer.BadParameter("it needs --server and --token", param_hint="--wearable")
-    with explained(RecordingError, ServerError):
+    with exit_on_error(RecordingError, ServerError):
         try:
-            outcome = fit()
-        except PoorInput as error:
+            result = fit()
+        except CalibrationError as error:
             raise RecordingError(file, str(error)) from error
-        _show(outcome)
+        _show(result)
         if not (out or wearable):
             print("Nothing was stored. Add --out FILE, or --wearable ID with --server and --token.")
             return
-        if outcome.calibration is None:
+        if result.calibration is None:
             cause = "to store this, say how the wearable converts its counts, with --counts-per-g and --zero"
             raise RecordingError(file, cause)
         if out:
-            update_file(out, outcome.calibration)
+            update_file(out, result.calibration)
             print(f"Written to {out}")
         if wearable and server and token:
-            update_wearable(server, token, wearable, outcome.calibration)
+            update_wearable(server, token, wearable, result.calibration)
             print(f"Stored with wearable {wearable}")
 
 
-def _show(outcome: "Outcome") -> None:
+def _show(result: "CalibrationResult") -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -157,10 +157,10 @@ def _show(outcome: "Outcome") -> None:
     table = Table("", box=box.SIMPLE_HEAD)
     for title in ("before", "after"):
         table.add_column(title, justify="right")
-    for error in outcome.errors:
+    for error in result.errors:
         table.add_row(f"{error.name} ({error.unit})", f"{error.before:.2f}", f"{error.after:.2f}")
-    print(outcome.title)
+    print(result.title)
     Console(markup=False, emoji=False, highlight=False).print(table)
-    print(*outcome.details, sep="\n")
-    if outcome.assumed:
-        print(f"Assumed that {'; '.join(outcome.assumed)}")
+    print(*result.details, sep="\n")
+    if result.assumed:
+        print(f"Assumed that {'; '.join(result.assumed)}")

@@ -71,7 +71,7 @@ def configure(serial: str, baud: int, api_mode: int, link_key: str | None, *, su
         )
     else:
         print("There is nothing to set.")
-        found = settings.judge(values)
+        found = settings.check_settings(values)
         return not (found.problems or found.warnings)
     if key or _NEW_NETWORK & wanted.keys():
         print("This starts a new network. Devices on the old one are cut off until they have joined again.")

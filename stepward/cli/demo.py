@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from stepward.cli import settings
-from stepward.cli.failure import explained, run_until_interrupted
+from stepward.cli.errors import exit_on_error, run_until_interrupted
 
 
 def demo(
@@ -33,7 +33,7 @@ def demo(
     from stepward.demo.run import run_demo
 
     with ExitStack() as stack:
-        with explained(StartError, DatabaseUnavailableError, SpoolError):
+        with exit_on_error(StartError, DatabaseUnavailableError, SpoolError):
             server, access = stack.enter_context(run_demo(data_dir, host, port, time_zone))
         if as_json:
             print(json.dumps({"url": server.url, **asdict(access)}), flush=True)

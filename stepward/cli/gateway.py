@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from stepward.cli import settings
-from stepward.cli.failure import explained, run_until_interrupted
+from stepward.cli.errors import exit_on_error, run_until_interrupted
 
 
 def _job(flag: str, text: str, **options: Any) -> Any:
@@ -61,7 +61,7 @@ def gateway(
     server, token = server or "", (token or "").strip()
 
     with ExitStack() as stack:
-        with explained(SpoolError, ValueError):
+        with exit_on_error(SpoolError, ValueError):
             if check:
                 raise typer.Exit(0 if coordinator.check(serial, baud, api_mode) else 1)
             if configure:

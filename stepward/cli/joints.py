@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from stepward.cli.failure import explained
+from stepward.cli.errors import exit_on_error
 
 if TYPE_CHECKING:
     from stepward.joints.check import Check, Link
@@ -46,7 +46,7 @@ def joints(
 
     if calibration and len(calibration) != len(files):
         raise typer.BadParameter(f"give one for each of the {len(files)} files", param_hint="--calibration")
-    with explained(RecordingError):
+    with exit_on_error(RecordingError):
         check = check_joints(_links(files, at or [], calibration or []), method, aligned=aligned)
         out.mkdir(parents=True, exist_ok=True)
         write_tables(check, out)
@@ -71,7 +71,7 @@ def _placing(text: str, last: bool) -> tuple[list[float], float | None]:
 
 
 def _links(files: list[Path], at: list[str], calibration_files: list[Path]) -> list["Link"]:
-    from stepward.calibrate.storing import read_calibration
+    from stepward.calibrate.storage import read_calibration
     from stepward.joints.check import Link
 
     placings = [_placing(text, i == len(at) - 1) for i, text in enumerate(at)] or [([0.0], None)] * len(files)

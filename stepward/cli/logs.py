@@ -1,4 +1,4 @@
-"""The log, which holds no health data. Our own lines name things by id; this sees to what others write.
+"""Logging without health data. Our own lines name things by id; this redacts what libraries write.
 
 An exception's text may quote any value, so only its kind and its traceback are shown.
 """
@@ -23,18 +23,20 @@ def _kind(error: BaseException) -> str:
     return f"{name} ({code})" if code else name
 
 
-def _told(error: BaseException | None, seen: set[int]) -> list[str]:
+def _traceback_lines(error: BaseException | None, seen: set[int]) -> list[str]:
     if error is None or id(error) in seen:
         return []
     seen.add(id(error))
     earlier = [error.__cause__ or error.__context__]
     if isinstance(error, BaseExceptionGroup):
         earlier += error.exceptions
-    lines = [line for cause in earlier for line in _told(cause, seen)]
+    lines = [line for cause in earlier for line in _traceback_lines(cause, seen)]
     return [*lines, "Traceback:\n", *traceback.format_tb(error.__traceback__), f"{_kind(error)}\n"]
 
 
-class Discreet(logging.Formatter):
+class RedactingFormatter(logging.Formatter):
+    """Formats log records without the values that exceptions quote."""
+
     def __init__(self) -> None:
         super().__init__("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S")
 
@@ -45,7 +47,7 @@ class Discreet(logging.Formatter):
         return super().format(copy)
 
     def formatException(self, ei: Any) -> str:
-        return "".join(_told(ei[1], set())).rstrip()
+        return "".join(_traceback_lines(ei[1], set())).rstrip()
 
 
 def _warning(message: Any, category: type[Warning], filename: str, lineno: int, *_: Any, **__: Any) -> None:
@@ -53,8 +55,9 @@ def _warning(message: Any, category: type[Warning], filename: str, lineno: int, 
 
 
 def start() -> None:
+    """Send the log, warnings and threads' errors through the redacting formatter."""
     handler = logging.StreamHandler()
-    handler.setFormatter(Discreet())
+    handler.setFormatter(RedactingFormatter())
     logging.basicConfig(handlers=[handler])
     warnings.showwarning = _warning
     threading.excepthook = lambda died: log.error("a thread has stopped", exc_info=died.exc_value)

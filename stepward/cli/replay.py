@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from stepward.cli import settings
-from stepward.cli.failure import explained
+from stepward.cli.errors import exit_on_error
 from stepward.cli.progress import progress_bar
 
 
@@ -24,19 +24,19 @@ def replay(
     config: settings.Config = None,
 ) -> None:
     """Send recordings to a running server, as a wearable would."""
-    from gateway.files.recording import distinct
+    from gateway.files.recording import distinct_recordings
     from gateway.spool import SpoolError
     from stepward.client import ServerError
     from stepward.replay.run import replay
-    from stepward.replay.server_setup import read_script
+    from stepward.replay.server_setup import read_source
 
     if not math.isfinite(speed):
         raise typer.BadParameter("it must be a number", param_hint="--speed")
-    with explained(ServerError, SpoolError, ValueError):
-        scripts = [read_script(file) for file in distinct(files)]
-        for script in scripts:
-            if script.recording.notes:
-                print(f"{script.recording.name}: assumed that {'; '.join(script.recording.notes)}")
+    with exit_on_error(ServerError, SpoolError, ValueError):
+        sources = [read_source(file) for file in distinct_recordings(files)]
+        for source in sources:
+            if source.recording.notes:
+                print(f"{source.recording.name}: assumed that {'; '.join(source.recording.notes)}")
         with progress_bar("Replaying") as show:
-            sent = replay(scripts, server, token, resident, speed, show)
+            sent = replay(sources, server, token, resident, speed, show)
     print(f"The server has acknowledged all {sent:,} packets.")

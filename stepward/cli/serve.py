@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from typing import Annotated
 
 from stepward.cli import process, settings
-from stepward.cli.failure import explained, run_until_interrupted
+from stepward.cli.errors import exit_on_error, run_until_interrupted
 
 BUILT_IN_GATEWAY = "Built-in gateway"
 
@@ -30,15 +30,15 @@ def serve(
     from gateway.run import run_gateway
     from gateway.spool import SpoolError
     from server.cluster.broker import Broker, BrokerError
-    from server.run import StartError, listen, open_database, run_server, sole_use
+    from server.run import StartError, listen, lock_data_dir, open_database, run_server
     from server.store import accounts, gateways, home
     from server.store.database import DatabaseUnavailableError
 
     logging.getLogger("gateway").setLevel(logging.INFO)
     with ExitStack() as stack:
-        with explained(StartError, BrokerError, DatabaseUnavailableError, SpoolError, ValueError):
+        with exit_on_error(StartError, BrokerError, DatabaseUnavailableError, SpoolError, ValueError):
             listener = stack.enter_context(listen(host, port))
-            stack.enter_context(sole_use(data_dir))
+            stack.enter_context(lock_data_dir(data_dir))
             store = stack.enter_context(open_database(data_dir, database))
             with store.write() as db:
                 zone, welcome = home.settle_time_zone(db, time_zone), accounts.new_welcome(db)
@@ -53,7 +53,7 @@ def serve(
                         run_gateway(serial, server.url, token, data_dir / "spool", baud, api_mode)
                     )
                 )
-        process.settle()
+        process.tune_interpreter()
         print(f"Stepward is at {server.url} (time zone {zone})", flush=True)
         if welcome:
             # After the #, the secret reaches no proxy's log.

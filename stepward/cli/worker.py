@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated
 
 from stepward.cli import process, settings
-from stepward.cli.failure import explained
+from stepward.cli.errors import exit_on_error
 
 
 def worker(
@@ -21,11 +21,11 @@ def worker(
 
     logging.getLogger("server.cluster").setLevel(logging.INFO)
     with (
-        explained(DatabaseUnavailableError, BrokerError),
+        exit_on_error(DatabaseUnavailableError, BrokerError),
         closing(Database(locate(Path(), database))) as store,
     ):
         broker = Broker(store, nats)
-        process.settle()
+        process.tune_interpreter()
         print("Stepward's worker has started", flush=True)
         with suppress(KeyboardInterrupt):
             work(store, broker)

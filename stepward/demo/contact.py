@@ -29,6 +29,7 @@ class _Printer(BaseHTTPRequestHandler):
 
 @contextmanager
 def printing_contact(database: Database, server_url: str) -> Iterator[None]:
+    """Run the webhook, and make it the home's first contact."""
     with HTTPServer(("127.0.0.1", 0), _Printer) as webhook:
         threading.Thread(target=webhook.serve_forever, args=(0.1,), name="contact", daemon=True).start()
         contact = {"name": NAME, "url": f"json://127.0.0.1:{webhook.server_port}/"}

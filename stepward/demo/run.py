@@ -8,13 +8,13 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from gateway.run import run_gateway
-from server.run import RunningServer, listen, open_database, run_server, sole_use
+from server.run import RunningServer, listen, lock_data_dir, open_database, run_server
 from server.store import gateways, home, overview
 from server.store.database import Database, now_ms
 from server.store.minutes import MINUTE_MS
 from stepward.demo import scenario
 from stepward.demo.contact import printing_contact
-from stepward.demo.home_setup import Access, furnish
+from stepward.demo.home_setup import Credentials, set_up_home
 from stepward.simulator import serial_server
 from stepward.simulator.world import World
 
@@ -26,16 +26,16 @@ MAX_WARM_UP_S = 60.0
 @contextmanager
 def run_demo(
     data_dir: Path | None, host: str, port: int, time_zone: str | None
-) -> Iterator[tuple[RunningServer, Access]]:
-    """Yields once residents are on the plan. Without `data_dir`, nothing is kept."""
+) -> Iterator[tuple[RunningServer, Credentials]]:
+    """Run the demo. Yields once residents are on the plan. Without `data_dir`, nothing is kept."""
     with ExitStack() as stack:
         listener = stack.enter_context(listen(host, port))
         data_dir = data_dir or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="stepward-demo-")))
-        stack.enter_context(sole_use(data_dir))
+        stack.enter_context(lock_data_dir(data_dir))
         database = stack.enter_context(open_database(data_dir))
         boot_ms = now_ms() // MINUTE_MS * MINUTE_MS
         with database.write() as db:
-            access = furnish(db, data_dir, boot_ms)
+            access = set_up_home(db, data_dir, boot_ms)
             home.settle_time_zone(db, time_zone)
             scenario.fill_past(db, boot_ms)
             zone, token = home.time_zone(db), gateways.token_for(db, GATEWAY)

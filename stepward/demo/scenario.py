@@ -21,6 +21,8 @@ DECLINE, DECLINE_MS = 0.4, 14 * DAY_MS
 
 
 def script(start_s: float) -> Script:
+    """The demo's incidents, timed from `start_s`."""
+
     def declining(time_s: float) -> float:
         return 1 - DECLINE * min(max(1 + 1000 * (time_s - start_s) / DECLINE_MS, 0), 1)
 
@@ -37,7 +39,7 @@ def script(start_s: float) -> Script:
     return Script(incidents=incidents, vigour={DECLINING: declining})
 
 
-def set_the_scene(db: Connection, time_ms: int) -> None:
+def seed_rules_and_alerts(db: Connection, time_ms: int) -> None:
     """Two residents' own rules, and some alerts that were dealt with in the past weeks."""
     chance = random.Random(0)
     periods = {person: period for person in PEOPLE if (period := assignment_of(db, person))}
@@ -69,5 +71,6 @@ def set_the_scene(db: Connection, time_ms: int) -> None:
 
 
 def fill_past(db: Connection, until_ms: int) -> None:
+    """Store every resident's history up to this time."""
     for person in PEOPLE:
         fill_history(db, script(until_ms / 1000), person, until_ms - HISTORY_MS, until_ms)

@@ -35,6 +35,8 @@ class Link:
 
 @dataclass(frozen=True)
 class Joint:
+    """One joint's angles over time."""
+
     name: str
     bend_deg: Array  # NaN where it cannot be told
     sideways_deg: Array
@@ -48,6 +50,8 @@ class Joint:
 
 @dataclass(frozen=True)
 class Check:
+    """The result of a range-of-motion check."""
+
     t: Array
     joints: list[Joint]  # the first is the first segment against the vertical
     notes: list[str]
@@ -94,7 +98,7 @@ def _read(files: Sequence[Path], notes: list[str]) -> list[Samples]:
 
 
 def check_joints(links: Sequence[Link], method: Method = "default", *, aligned: bool = False) -> Check:
-    """`links` run from the body outwards. Raises RecordingError."""
+    """Find the joints' angles. `links` run from the body outwards. Raises RecordingError."""
     notes: list[str] = []
     units = iter(_read([file for link in links for file in link.files], notes))
     segments = []
@@ -106,7 +110,7 @@ def check_joints(links: Sequence[Link], method: Method = "default", *, aligned: 
     names = [name_of(link.files[0]) for link in links]
     if len(set(names)) < len(names):
         names = [f"{name} {number}" for number, name in enumerate(names, 1)]
-    notes += [f"{names[i]} {doubt}" for i, doubt in limb.doubts]
+    notes += [f"{names[i]} {warning}" for i, warning in limb.warnings]
     by_gyroscope = method == "default" and all(s.units[0].rotation is not None for s in segments)
     if not by_gyroscope and not all(segment.spread_out for segment in segments):
         notes.append("These angles come from gravity alone, so they hold for slow movement only")
@@ -119,6 +123,7 @@ def check_joints(links: Sequence[Link], method: Method = "default", *, aligned: 
 
 
 def write_tables(check: Check, folder: Path) -> None:
+    """Write angles.csv and range.csv."""
     columns = {"t": check.t.round(6)}
     for number, joint in enumerate(check.joints):
         columns[f"bend{number}_deg"] = joint.bend_deg.round(2)

@@ -12,6 +12,7 @@ _INK, _BEND, _SIDEWAYS = "#1c2b33", "#0b7a75", "#9aa7ae"
 
 
 def draw(check: Check, path: Path) -> None:
+    """Write the plot as a PNG file."""
     figure = Figure(figsize=(9, 0.8 + 2.2 * len(check.joints)), dpi=100, layout="constrained")
     panels = figure.subplots(len(check.joints), sharex=True, squeeze=False)[:, 0]
     for number, (axes, joint) in enumerate(zip(panels, check.joints, strict=True)):

@@ -19,14 +19,14 @@ from gateway.spool import Spool
 from gateway.uplink import Uplink, uplink_url
 from stepward.client import Client, ServerError
 from stepward.replay.packets import TAIL_MS, bodies_of
-from stepward.replay.server_setup import MARGIN_S, Script, lend_wearable, place_floor
+from stepward.replay.server_setup import MARGIN_S, ReplaySource, assign_temporary_wearable, place_floor
 
 MAX_SPOOLED_FRAMES = 100_000  # reading ahead any further would only fill the disk
 RESULTS_WAIT_S = 30.0
 
 
 @dataclass(frozen=True)
-class _Line:
+class _PortlessGateway:
     """A gateway without a port."""
 
     spool: Spool
@@ -44,16 +44,16 @@ class _Line:
 
 
 @contextmanager
-def _gateway(client: Client) -> Iterator[_Line]:
+def _gateway(client: Client) -> Iterator[_PortlessGateway]:
     name = f"Replay {secrets.token_hex(3)}"
     token = client.call("POST", "/gateways", {"name": name})["token"]
     try:
         with tempfile.TemporaryDirectory() as folder, closing(Spool(Path(folder))) as spool:
             uplink = Uplink(spool, client.server, token)
             with running(spool, uplink.run):
-                yield _Line(spool, Receiver(spool, escaped=True), uplink)
+                yield _PortlessGateway(spool, Receiver(spool, escaped=True), uplink)
     except BaseException:
-        client.patience_s = 0  # whoever interrupted does not want to wait for the server
+        client.retry_for_s = 0  # whoever interrupted does not want to wait for the server
         raise
     finally:
         with suppress(ServerError):  # left behind, it would show as a gateway that is down
@@ -63,14 +63,14 @@ def _gateway(client: Client) -> Iterator[_Line]:
 
 
 def replay(
-    scripts: Sequence[Script],
+    sources: Sequence[ReplaySource],
     server: str,
     token: str,
     resident_id: int,
     speed: float,
     progress: Callable[[float], None],
 ) -> int:
-    """Returns the number of packets, once all are acknowledged. Raises ServerError.
+    """Send the recordings, and return the number of packets once all are acknowledged. Raises ServerError.
 
     Packets keep the recording's own pace in their ticks. Faster than real time, they are dated so
     that the last one is sent at the moment that it bears.
@@ -78,19 +78,19 @@ def replay(
     uplink_url(server)
     with closing(Client(server, token)) as client:
         client.call("GET", f"/residents/{resident_id}")
-        floors = [place_floor(client, script) for script in scripts]
-        lengths_s = [script.duration_s + TAIL_MS / 1000 for script in scripts]
+        floors = [place_floor(client, source) for source in sources]
+        lengths_s = [source.duration_s + TAIL_MS / 1000 for source in sources]
         total_s, done_s, sent = sum(lengths_s), 0.0, 0
         with _gateway(client) as line:
             server_now_s = datetime.fromisoformat(client.call("GET", "/home")["now"]).timestamp()
             began_s = clock.uptime_s()
             backdated_s = max(total_s - (total_s / speed if speed else 0), 0)
-            for script, (floor_id, addresses), length_s in zip(scripts, floors, lengths_s, strict=True):
-                wearable = lend_wearable(
-                    client, script, resident_id, floor_id, server_now_s - backdated_s + done_s
+            for source, (floor_id, addresses), length_s in zip(sources, floors, lengths_s, strict=True):
+                wearable = assign_temporary_wearable(
+                    client, source, resident_id, floor_id, server_now_s - backdated_s + done_s
                 )
                 saved_s = 0.0
-                for ticks_ms, wire in _frames(script, wearable["address"], addresses):
+                for ticks_ms, wire in _frames(source, wearable["address"], addresses):
                     played_s = done_s + ticks_ms / 1000
                     wait_s = began_s + played_s / speed - clock.uptime_s() if speed else 0
                     if wait_s > SAVE_EVERY_S or clock.uptime_s() - saved_s > SAVE_EVERY_S:
@@ -107,9 +107,9 @@ def replay(
     return sent
 
 
-def _frames(script: Script, address: str, beacons: dict[str, str]) -> Iterator[tuple[int, bytes]]:
-    with open_recording(script.path) as recording:
-        for number, (ticks_ms, body) in enumerate(bodies_of(recording, script.first_t, beacons)):
+def _frames(source: ReplaySource, address: str, beacons: dict[str, str]) -> Iterator[tuple[int, bytes]]:
+    with open_recording(source.path) as recording:
+        for number, (ticks_ms, body) in enumerate(bodies_of(recording, source.first_t, beacons)):
             packet = codec.encode(codec.Packet(1, number % 2**16, ticks_ms, body))
             yield ticks_ms, frames.encode(xbee.receive(address, packet), escaped=True)
 

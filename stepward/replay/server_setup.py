@@ -13,7 +13,7 @@ from estimators.floor import MAX_NAME_LENGTH
 from estimators.position.radio import Survey
 from gateway.files.recording import Recording, open_recording
 from gateway.files.survey import read_survey
-from stepward.analysis.setting import calibration_of, load_floor, start_of
+from stepward.analysis.tracker_setup import calibration_of, load_floor, start_of
 from stepward.client import Client, ServerError
 
 # Around the assignment, for the difference between our reading of the server's clock and the gateway's.
@@ -22,8 +22,8 @@ _LOCAL_PREFIX = "02"  # marks an address as locally administered: no real module
 
 
 @dataclass(frozen=True)
-class Script:
-    """What one pass through a recording shows. The pass also finds any fault, before anything is sent."""
+class ReplaySource:
+    """A recording that was read through once, so that any fault is found before anything is sent."""
 
     path: Path
     recording: Recording
@@ -35,7 +35,8 @@ class Script:
     calibration: Calibration
 
 
-def read_script(path: Path) -> Script:
+def read_source(path: Path) -> ReplaySource:
+    """Read a recording through, with its floor, survey and calibration."""
     with open_recording(path) as recording:
         times = [signal.t for signal in recording.signals[:1] + recording.signals[-1:]]
         for block, _ in recording.parts():
@@ -45,7 +46,7 @@ def read_script(path: Path) -> Script:
         read_survey(recording.description.survey, recording.notes) if recording.description.survey else {}
     )
     beacons, first_t = floor.beacons() if floor else {}, min(times)
-    return Script(
+    return ReplaySource(
         path, recording, first_t, max(times) - first_t, plan, beacons, survey, calibration_of(recording)
     )
 
@@ -70,47 +71,47 @@ def _add(client: Client, path: str, body: dict[str, Any], key: str) -> Any:
         raise
 
 
-def place_floor(client: Client, script: Script) -> tuple[int | None, dict[str, str]]:
+def place_floor(client: Client, source: ReplaySource) -> tuple[int | None, dict[str, str]]:
     """The id of the recording's floor, and its beacons' addresses. The same plan is added only once."""
-    path = script.recording.description.floor
+    path = source.recording.description.floor
     if path is None:
         return None, {}
-    fingerprint = _digest(script.plan)
+    fingerprint = _digest(source.plan)
     name = f"{_label(path.stem, 10)} ({fingerprint[:4].lower()})"
     floor = next((floor for floor in client.items("/floors") if floor["name"] == name), None)
-    floor = floor or client.call("POST", "/floors", {"name": name, "plan": script.plan})
-    addresses = {beacon: _LOCAL_PREFIX + _digest([fingerprint, beacon])[:14] for beacon in script.beacons}
+    floor = floor or client.call("POST", "/floors", {"name": name, "plan": source.plan})
+    addresses = {beacon: _LOCAL_PREFIX + _digest([fingerprint, beacon])[:14] for beacon in source.beacons}
     placed = {beacon["address"] for beacon in client.items("/beacons")}
-    for beacon, (x, y) in script.beacons.items():
+    for beacon, (x, y) in source.beacons.items():
         if addresses[beacon] not in placed:
             body = {"address": addresses[beacon], "name": beacon, "floor_id": floor["id"], "x": x, "y": y}
             _add(client, "/beacons", body, "address")
     if readings := {
-        addresses[name]: rows.tolist() for name, rows in script.survey.items() if name in addresses
+        addresses[name]: rows.tolist() for name, rows in source.survey.items() if name in addresses
     }:
         client.call("PUT", f"/floors/{floor['id']}/survey", {"readings": readings})
     return floor["id"], addresses
 
 
-def lend_wearable(
-    client: Client, script: Script, resident_id: int, floor_id: int | None, start_s: float
+def assign_temporary_wearable(
+    client: Client, source: ReplaySource, resident_id: int, floor_id: int | None, start_s: float
 ) -> Any:
     """A new wearable that is the resident's for just this recording, beside any that they have."""
     address = _LOCAL_PREFIX + secrets.token_hex(7).upper()
-    name = f"Replay of {_label(script.recording.name, 10)}"
+    name = f"Replay of {_label(source.recording.name, 10)}"
     wearable = _add(
         client,
         "/wearables",
-        {"address": address, "name": name, "calibration": asdict(script.calibration)},
+        {"address": address, "name": name, "calibration": asdict(source.calibration)},
         "address",
     )
-    start = start_of(script.recording)
+    start = start_of(source.recording)
     since, until = (
         datetime.fromtimestamp(s, UTC).isoformat()
-        for s in (start_s - MARGIN_S, start_s + script.duration_s + MARGIN_S)
+        for s in (start_s - MARGIN_S, start_s + source.duration_s + MARGIN_S)
     )
     assignment = {"resident_id": resident_id, "wearable_id": wearable["id"], "since": since, "until": until}
-    assignment |= {"worn": script.recording.description.worn, "forward": script.recording.description.forward}
+    assignment |= {"worn": source.recording.description.worn, "forward": source.recording.description.forward}
     if start:
         assignment["start"] = {"floor_id": floor_id, "x": start[0], "y": start[1]}
     _add(client, "/assignments", assignment, "wearable_id")

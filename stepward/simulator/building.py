@@ -21,6 +21,8 @@ AT_FRONT_DOOR, IN_FRONT_OF_THE_HOUSE, DOWN_THE_STREET = (0.7, _AISLE_Y), (-5.0, 
 
 @dataclass(frozen=True)
 class Room:
+    """A rectangular room, and the way into it."""
+
     bounds: tuple[float, float, float, float]  # west, south, east, north
     way_in: tuple[Point, ...]  # from the middle of the corridor, through its doors
     bed: tuple[float, float, float, float] | None = None

@@ -15,7 +15,7 @@ from server.store.positions import PositionRow
 from server.store.rows import Record
 from stepward.simulator.building import Point
 from stepward.simulator.people import Person
-from stepward.simulator.routine import Routine, stirring
+from stepward.simulator.routine import Routine, resting_counts
 from stepward.simulator.wearables import COUNTS_PER_STEP
 
 RADIUS_M = 2.0
@@ -32,7 +32,7 @@ def history(
     start_ms: int,
     end_ms: int,
 ) -> tuple[list[MinuteRow], list[PositionRow]]:
-    """`start_ms` and `end_ms` are whole minutes."""
+    """One resident's minutes and positions from `start_ms` to `end_ms`, which are whole minutes."""
     chance = random.Random(start_ms + assignment.id)
     start_s, end_s, length = start_ms / 1000, end_ms / 1000, (end_ms - start_ms) // MINUTE_MS
     steps, stirs = [0] * (length + 1), [0] * (length + 1)
@@ -81,7 +81,7 @@ def history(
         if outing or trip.doing == "off":
             (unknown if outing else off).update(stay)
         for index in range(stay.start, min(stay.stop + 1, length)):
-            stirs[index] = stirring(trip.doing, chance)
+            stirs[index] = resting_counts(trip.doing, chance)
         for rested in range(1, 0 if outing else math.ceil((until_s - time_s) / RESTING_EVERY_S)):
             pass_by(time_s + rested * RESTING_EVERY_S, trip.corners[-1])
         if not outing and trip.corners[0] == trip.corners[-1]:

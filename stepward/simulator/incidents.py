@@ -27,6 +27,8 @@ _SCENES: dict[Kind, tuple[str | None, Point | None, Doing, float]] = {
 
 @dataclass
 class Incident:
+    """One scripted event in a resident's day."""
+
     kind: Kind
     cue_s: float  # it begins then, or when the walk under way has ended
     minutes: float | None = None  # in place of the scene's

@@ -12,6 +12,8 @@ Kind = Literal["firmware", "summary", "steps", "samples"]  # the first is a summ
 
 @dataclass(frozen=True)
 class Person:
+    """An invented resident."""
+
     number: int
     name: str
     wearable: Kind
@@ -51,6 +53,8 @@ PEOPLE = (
 
 @dataclass(frozen=True)
 class Footstep:
+    """One simulated step."""
+
     time_s: float
     heading_deg: float
     place: Point  # where it ends

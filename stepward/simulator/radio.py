@@ -29,13 +29,13 @@ SPOT_M = 0.5
 
 @cache
 def beacon_addresses(wing: int, building: Building = LINDEN_HOUSE) -> dict[str, str]:
-    """Wings are taken to be out of each other's range."""
+    """A wing's beacons' addresses, by name. Wings are taken to be out of each other's range."""
     return {name: f"0013A200BE{wing:02X}{number:04X}" for number, name in enumerate(building.beacons, 1)}
 
 
 @dataclass(frozen=True)
 class Faults:
-    """The chance of each, for one copy of a packet."""
+    """The radio's faults. Most are the chance of it for one copy of a packet."""
 
     loss: float = 0.05
     repeat: float = 0.03
@@ -53,6 +53,7 @@ NO_FAULTS = Faults(0, 0, 0, 0, 0)
 def mean_rssi(
     distance_m: float, walls: int, shadowing: random.Random, wall_db: float = WALL_LOSS_DB
 ) -> float:
+    """A beacon's mean RSSI at one spot."""
     spreading_db = 10 * PATH_LOSS_EXPONENT * math.log10(math.hypot(distance_m, 1.0))
     return RSSI_AT_1_M_DBM - spreading_db - wall_db * walls + shadowing.gauss(0, PLACE_SIGMA_DB)
 
@@ -78,7 +79,7 @@ def beacons_heard(
     building: Building = LINDEN_HOUSE,
     shading_db: Mapping[str, float] | None = None,
 ) -> list[tuple[str, int]]:
-    """Their addresses and RSSI, loudest first. `shading_db` is by the beacon's name."""
+    """The addresses and RSSI of the beacons in range, loudest first. `shading_db` is by the beacon's name."""
     if building.is_dead(place):
         return []
     means = _means_at((round(place[0] / SPOT_M), round(place[1] / SPOT_M)), building)
@@ -94,7 +95,7 @@ def beacons_heard(
 
 
 def in_range(place: Point, building: Building, factor: float = 1.0) -> bool:
-    """Of any beacon, whose reach is taken to be `factor` times as long."""
+    """Whether a place is in range of any beacon, whose reach is taken to be `factor` times as long."""
     reach_m = factor * building.reach_m
     return any(math.dist(place, beacon) <= reach_m for beacon in building.beacons.values())
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from stepward.simulator.building import Point
 from stepward.simulator.incidents import Incident
 from stepward.simulator.people import Footstep, Person, footsteps
-from stepward.simulator.routine import Doing, Routine, Trip, stirring
+from stepward.simulator.routine import Doing, Routine, Trip, resting_counts
 from stepward.simulator.wearables import Wearable
 
 FLAT_PCT = 9
@@ -20,6 +20,8 @@ WHEELED_M_S, WHEELED_BY_M, WHEELED_COUNTS = (
 
 
 class Resident:
+    """Moves one person and their wearable through time."""
+
     def __init__(
         self,
         person: Person,
@@ -58,7 +60,7 @@ class Resident:
                 self._set_off(time_s)
             elif time_s >= self._next_stir_s:
                 self._next_stir_s = time_s + 60
-                self.wearable.stir(time_s, counts := stirring(self.doing, self._chance))
+                self.wearable.stir(time_s, counts := resting_counts(self.doing, self._chance))
                 self.shifts += counts > SHIFT_COUNTS
         while self._footsteps and self._footsteps[0].time_s <= time_s:
             footstep = self._footsteps.popleft()

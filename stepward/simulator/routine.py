@@ -45,7 +45,7 @@ class Trip:
     wheeled: bool = False
 
 
-def stirring(doing: Doing, chance: random.Random) -> int:
+def resting_counts(doing: Doing, chance: random.Random) -> int:
     """The counts of one minute, apart from steps."""
     share, usual = {"sleeping": (0.05, 80), "dozing": (0, 0), "fallen": (0, 0), "collapsed": (0, 0)}.get(
         doing, (0.75, 30)
@@ -54,7 +54,7 @@ def stirring(doing: Doing, chance: random.Random) -> int:
 
 
 class Routine:
-    """`vigour` gives, for a time, the share of their usual walking that the resident still does."""
+    """Chooses a resident's trips. `vigour` gives the share of their usual walking that is left at a time."""
 
     def __init__(
         self,

@@ -10,23 +10,23 @@ from server.store import assignments, devices, floors, home, minutes, positions,
 from server.store.minutes import MINUTE_MS
 from server.store.rows import Record
 from stepward.simulator.building import LINDEN_HOUSE, Building
-from stepward.simulator.fitting import profile_of
 from stepward.simulator.history import history
 from stepward.simulator.people import PEOPLE, Person
+from stepward.simulator.profiles import profile_of
 from stepward.simulator.radio import beacon_addresses
 from stepward.simulator.routine import Routine
 from stepward.simulator.world import Script
 
 
 def floor_of(wing: int) -> int:
-    """The database was empty, so its floors are numbered from 1."""
+    """The id of a wing's floor. The database was empty, so its floors are numbered from 1."""
     return wing + 1
 
 
 def seed_home(
     db: Connection, since_ms: int, people: Sequence[Person] = PEOPLE, building: Building = LINDEN_HOUSE
 ) -> None:
-    """The floors, their beacons, and the residents with their wearables."""
+    """Store the floors, their beacons, and the residents with their wearables."""
     home.change(db, name="Linden House")
     wings = 1 + max(person.wing for person in people)
     for wing in range(wings):
@@ -53,14 +53,14 @@ def seed_home(
 
 
 def assignment_of(db: Connection, person: Person) -> Record | None:
-    """None if the person's wearable has been taken away."""
+    """The person's current assignment, or None if their wearable has been taken away."""
     wearable = devices.by_address(db, [person.address]).get(person.address)
     periods = assignments.of_wearables(db, [wearable.id])[wearable.id] if wearable else []
     return next((period for period in periods if period.until_ms is None), None)
 
 
 def fill_history(db: Connection, script: Script, person: Person, since_ms: int, until_ms: int) -> None:
-    """From `since_ms`, or the person's last stored minute, up to `until_ms`. Both are whole minutes."""
+    """Store a person's history, from `since_ms` or their last minute up to `until_ms`: both whole minutes."""
     if assignment := assignment_of(db, person):
         start_ms = max((minutes.last_start_ms(db, assignment.resident_id) or 0) + MINUTE_MS, since_ms)
         if start_ms < until_ms:

@@ -15,7 +15,7 @@ MAX_LAG_S = 10.0
 
 @contextlib.contextmanager
 def serve(world: World) -> Iterator[str]:
-    """Yields the port's name, for a gateway to open."""
+    """Play the world in a thread. Yields the port's name, for a gateway to open."""
     stop = threading.Event()
     with socket.create_server(("127.0.0.1", 0)) as listener:
         listener.settimeout(TICK_S)

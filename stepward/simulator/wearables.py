@@ -32,6 +32,8 @@ class Sensors:
 
 
 class Wearable(ABC):
+    """What every simulated wearable does: status, alarms, and repeats until acknowledged."""
+
     relayed = True  # by the beacons that hear it, each with its RSSI; otherwise the mesh carries it
     still_every_ms = STILL_EVERY_MS
 
@@ -194,6 +196,8 @@ class _Counting(Wearable):
 
 
 class SummaryWearable(_Counting):
+    """Reckons its own position, and sends summaries."""
+
     _reckoning: DeadReckoning | None = None
 
     @property

@@ -21,7 +21,7 @@ from stepward.simulator.radio import (
 )
 from stepward.simulator.resident import Resident
 from stepward.simulator.routine import LivelyRoutine, Routine
-from stepward.simulator.sampling import SamplesWearable
+from stepward.simulator.samples_wearable import SamplesWearable
 from stepward.simulator.wearables import (
     FIRMWARE,
     FirmwareWearable,
@@ -44,6 +44,8 @@ KINDS: dict[str, type[Wearable]] = {
 
 @dataclass(frozen=True)
 class Script:
+    """The settings of a simulation: who lives in which building, and what goes wrong."""
+
     people: Sequence[Person] = PEOPLE
     routine: type[Routine] = LivelyRoutine
     faults: Faults = field(default_factory=Faults)
@@ -66,7 +68,7 @@ def _wearable(person: Person, boot_s: float, chance: random.Random) -> Wearable:
 
 
 class World:
-    """Everything was switched on at `boot_s`. The same arguments give the same bytes."""
+    """A running simulation, switched on at `boot_s`. The same arguments give the same bytes."""
 
     def __init__(
         self, zone: tzinfo, boot_s: float, start_s: float, seed: int, script: Script | None = None

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from estimators.heading import Heading
+from estimators.heading import HeadingEstimator
 from estimators.samples import GRAVITY_MS2, Samples
 from estimators.steps.gait import Step
 
@@ -29,7 +29,9 @@ def worn(heading_deg, mounting=LEVEL, disturbance_ut=0.0, iron_ut=(0, 0, 0), gyr
 
 
 def errors_deg(samples, truth_deg, forward="+y", compass_deg=None):
-    found = np.array([heading for heading, _ in Heading().feed(samples, STEPS, forward, compass_deg)])
+    found = np.array(
+        [heading for heading, _ in HeadingEstimator().feed(samples, STEPS, forward, compass_deg)]
+    )
     truth = np.interp([step.t for step in STEPS], T, truth_deg + 0 * T)
     return abs((found - truth + 180) % 360 - 180)
 
@@ -74,9 +76,14 @@ def test_a_heading_only_compass_serves_instead_of_a_magnetometer(gyroscope):
 
 
 def test_revising_north_also_turns_the_way_already_walked():
-    moves = [move for _, move in Heading().feed(worn(0, disturbance_ut=15 * (T < 5)), STEPS, "+y", None)]
+    moves = [
+        move for _, move in HeadingEstimator().feed(worn(0, disturbance_ut=15 * (T < 5)), STEPS, "+y", None)
+    ]
     headings = np.radians(
-        [heading for heading, _ in Heading().feed(worn(0, disturbance_ut=15 * (T < 5)), STEPS, "+y", None)]
+        [
+            heading
+            for heading, _ in HeadingEstimator().feed(worn(0, disturbance_ut=15 * (T < 5)), STEPS, "+y", None)
+        ]
     )
     assert abs(sum(moves).imag) < 0.5 * abs(0.6 * np.sin(headings).sum())
     assert math.isclose(sum(moves).real, 0.6 * len(STEPS), rel_tol=0.02)

@@ -11,7 +11,7 @@ from gateway.packets.codec import Packet, Reception
 from server.alerts.rules.fall import reason
 from server.ingest import falls
 from server.ingest.falls import FallScreen
-from stepward.simulator.sampling import SamplesWearable
+from stepward.simulator.samples_wearable import SamplesWearable
 from stepward.simulator.wearables import Sensors
 from tests.kit.falls import joined, packets, topple, unheard
 from tests.kit.walks import walk

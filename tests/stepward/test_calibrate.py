@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from estimators.joints.gravity import still_reading
 from estimators.samples import GRAVITY_MS2
-from stepward.calibrate.storing import read_calibration
+from stepward.calibrate.storage import read_calibration
 from stepward.cli import app
 from stepward.simulator.compasses import published_pair
 from tests.kit.benches import FACES, HARD_IRON_UT, SONG, held, iron_run, table_run, write_table

@@ -7,7 +7,7 @@ from sqlalchemy import text
 
 from gateway.packets import bodies
 from server.store.database import now_ms
-from stepward.cli.logs import Discreet
+from stepward.cli.logs import RedactingFormatter
 from tests.kit import commands
 from tests.kit.home import WEARABLE, heard
 
@@ -92,5 +92,5 @@ def test_a_cause_is_named_by_its_code(tmp_path):
     for attempt, cause in ((sqlite3.connect, "(SQLITE_CANTOPEN)"), (open, "(No such file or directory)")):
         with pytest.raises((sqlite3.Error, OSError)) as raised:
             attempt(tmp_path / SECRET / "file")
-        told = Discreet().formatException((raised.type, raised.value, raised.tb))
+        told = RedactingFormatter().formatException((raised.type, raised.value, raised.tb))
         assert (told.endswith(cause), SECRET in told.rpartition("\n")[2]) == (True, False)

@@ -9,7 +9,7 @@ from pydantic import Field
 from sqlalchemy import Connection
 
 from estimators.calibration import Calibration
-from estimators.calibration.refusal import PoorInput
+from estimators.calibration.errors import CalibrationError
 from server.api.context import Server
 from server.api.fields import Input, PathId
 from server.live.views import View
@@ -71,7 +71,7 @@ def _tumble(db: Connection, address: str, run: Record) -> CompassRun:
     try:
         fit = CompassFit.model_validate(compass.fit_tumble(magnetic, acceleration))
         shown.enough, shown.fit = not fit.level_only, fit if ended else None
-    except PoorInput as error:
+    except CalibrationError as error:
         shown.refusal = str(error) if ended else None
     return shown
 
@@ -91,7 +91,7 @@ def _walk(db: Connection, address: str, run: Record) -> CompassRun:
     if all(leg.state == "done" for leg in legs):
         try:
             shown.fit = CompassFit.model_validate(compass.fit_walk(legs, run.first_deg))
-        except PoorInput as error:
+        except CalibrationError as error:
             shown.refusal = str(error)
     return shown
 

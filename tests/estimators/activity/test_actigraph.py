@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from estimators.activity import Activity
+from estimators.activity import ActivityCounter
 from estimators.samples import GRAVITY_MS2, Samples
 from estimators.steps.gait import Gait
 
@@ -26,7 +26,7 @@ def motion_g(t):
 
 
 def minutes(t, stamped=None):
-    activity = Activity()
+    activity = ActivityCounter()
     samples = Samples(t if stamped is None else stamped, motion_g(t) * GRAVITY_MS2)
     return [*activity.feed(samples, [], Gait()), activity.running()]
 
@@ -53,6 +53,6 @@ def test_lost_samples_and_a_turn_during_a_gap_give_a_still_sensor_no_counts(rate
     t = np.arange(61 * rate_hz) / rate_hz
     t = t[((t < 5) | (chance.random(len(t)) > 0.05)) & (abs(t - 30) > 2)]
     g = np.where(t[:, None] < 30, [0, 0, 1], [1, 0, 0]) + chance.normal(0, 0.004, (len(t), 3))
-    (minute,) = Activity().feed(Samples(t, g * GRAVITY_MS2), [], Gait())
+    (minute,) = ActivityCounter().feed(Samples(t, g * GRAVITY_MS2), [], Gait())
     assert minute.actigraph_counts < 10
     assert minute.counts == 0

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from estimators import state
-from estimators.activity import Activity, activity_counter
+from estimators.activity import ActivityCounter, activity_counter
 from estimators.samples import GRAVITY_MS2, Samples
 from estimators.steps.gait import Gait, Step
 
@@ -21,7 +21,7 @@ STEPS = [Step(t - 0.2, t, 0.6, 0.5 if i else None) for i, t in enumerate(T[3525:
 
 
 def minutes(samples=DAY, steps=STEPS, worn="waist"):
-    activity = Activity()
+    activity = ActivityCounter()
     return [*activity.feed(samples, steps, Gait(worn)), activity.running()]
 
 
@@ -81,6 +81,6 @@ def test_blocks_and_saving_change_no_output(cuts, singly_from, method):
         block = PATCHY[start:end]
         steps = [step for step in STEPS if len(block) and block.t[0] <= step.known_t <= block.t[-1]]
         found += activity.feed(block, steps, Gait())
-        activity = state.restore(Activity, state.save(activity))
+        activity = state.restore(ActivityCounter, state.save(activity))
     assert found == whole.feed(PATCHY, STEPS, Gait())
     assert activity.running() == whole.running()

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from estimators.activity import Activity
+from estimators.activity import ActivityCounter
 from estimators.samples import GRAVITY_MS2, Samples
 from estimators.steps.gait import Gait
 
@@ -11,7 +11,7 @@ T = np.arange(100 * 60 * 20) / 20
 def worn(x_g=0.0, noise_g=0.004, t=T):
     g = np.random.default_rng(0).normal([0, 0.6, 0.8], noise_g, (len(t), 3))
     g[:, 0] += x_g
-    activity = Activity()
+    activity = ActivityCounter()
     return [m.worn for m in (*activity.feed(Samples(t, g * GRAVITY_MS2), [], Gait()), activity.running())]
 
 
@@ -44,5 +44,5 @@ def test_missing_time_does_not_count_towards_the_hour():
 @pytest.mark.parametrize(("size", "noise_g", "works"), [(1, 0.0005, True), (1, 0, False), (0, 0, False)])
 def test_a_frozen_or_dead_sensor_is_told_from_a_table(size, noise_g, works):
     g = np.random.default_rng(0).normal([0, 0.6 * size, 0.8 * size], noise_g, (len(T), 3))
-    last = Activity().feed(Samples(T, g * GRAVITY_MS2), [], Gait())[-1]
+    last = ActivityCounter().feed(Samples(T, g * GRAVITY_MS2), [], Gait())[-1]
     assert (last.worn, last.sensor_ok) == (False, works)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from estimators.calibration.compass_turn import fit_to_even_turn, fit_to_gyroscope, fit_to_turntable
-from estimators.calibration.refusal import PoorInput
+from estimators.calibration.errors import CalibrationError
 from estimators.compass import Compass
 from stepward.simulator.compasses import DUAL_DEVIATION_DEG, SINGLE_DEVIATION_DEG, published_pair
 
@@ -73,5 +73,5 @@ def test_an_even_turn_needs_no_reference(sense):
     ],
 )
 def test_poor_turns_are_refused(fit, cause):
-    with pytest.raises(PoorInput, match=cause):
+    with pytest.raises(CalibrationError, match=cause):
         fit()

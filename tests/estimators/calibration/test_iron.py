@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from estimators.calibration.errors import CalibrationError
 from estimators.calibration.iron import fit_iron
-from estimators.calibration.refusal import PoorInput
 from tests.kit.benches import HARD_IRON_UT, iron_run
 
 
@@ -31,11 +31,11 @@ def test_a_level_turn_gives_the_heading(axes):
 )
 def test_too_little_turning_is_refused(turns, tumble_deg, cause):
     samples, _ = iron_run(turns, tumble_deg)
-    with pytest.raises(PoorInput, match=cause):
+    with pytest.raises(CalibrationError, match=cause):
         fit_iron(samples.magnetic, samples.acceleration)
 
 
 def test_a_field_that_changes_is_refused():
     samples, _ = iron_run(turns=5, tumble_deg=150)
-    with pytest.raises(PoorInput, match="field changed"):
+    with pytest.raises(CalibrationError, match="field changed"):
         fit_iron(samples.magnetic + 25 * (samples.t > 30)[:, None], samples.acceleration)

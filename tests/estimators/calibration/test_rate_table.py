@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from estimators.calibration.errors import CalibrationError
 from estimators.calibration.known_inputs import fit_known
 from estimators.calibration.rate_table import fit_rate_table, true_gravity, true_rotation
-from estimators.calibration.refusal import PoorInput
 from estimators.samples import GRAVITY_MS2
 from tests.kit.benches import FACES, table_run
 
@@ -62,12 +62,12 @@ def test_misalignment_is_fitted_from_known_poses_and_inverted():
 
 
 def test_poor_runs_are_refused():
-    with pytest.raises(PoorInput, match="hardly tries the accelerometer along y"):
+    with pytest.raises(CalibrationError, match="hardly tries the accelerometer along y"):
         fit_rate_table(*table_run([(40, 0, 90), (-80, 0, 0)]))
     true, angles = table_run(LONG)
-    with pytest.raises(PoorInput, match=r"read 57\.3, 57\.3, 57\.3 times"):
+    with pytest.raises(CalibrationError, match=r"read 57\.3, 57\.3, 57\.3 times"):
         fit_rate_table(replace(true, rotation=np.degrees(true.rotation)), angles)
-    with pytest.raises(PoorInput, match="one clock"):
+    with pytest.raises(CalibrationError, match="one clock"):
         fit_rate_table(replace(true, rotation=np.roll(true.rotation, 50, axis=0)), angles)
-    with pytest.raises(PoorInput, match="no gyroscope"):
+    with pytest.raises(CalibrationError, match="no gyroscope"):
         fit_rate_table(replace(true, rotation=None), angles)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from estimators.calibration.refusal import PoorInput
+from estimators.calibration.errors import CalibrationError
 from estimators.calibration.six_pose import autocalibrate, errors_g, still_poses
 from estimators.samples import GRAVITY_MS2
 from tests.kit.benches import FACES, SONG, held
@@ -48,12 +48,12 @@ def test_each_pose_of_a_recording_is_found_once(noise_ms2):
 def test_poses_too_alike_are_refused(spread_deg, seed):
     chance = np.random.default_rng(seed)
     poses = Rotation.from_euler("XYZ", chance.uniform(-1, 1, (6, 3)) * spread_deg, True).apply([0, 0, 815])
-    with pytest.raises(PoorInput, match="too alike"):
+    with pytest.raises(CalibrationError, match="too alike"):
         autocalibrate(poses + 2048 + chance.normal(0, 1, (6, 3)))
 
 
 def test_too_few_poses_and_a_moving_one_are_refused():
-    with pytest.raises(PoorInput, match="this has 5"):
+    with pytest.raises(CalibrationError, match="this has 5"):
         autocalibrate(SONG[:5])
-    with pytest.raises(PoorInput, match="not still"):
+    with pytest.raises(CalibrationError, match="not still"):
         autocalibrate(np.vstack((FACES, [0.66, 0.66, 0.66])))

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from estimators import state
-from estimators.calibration import StillPoses
+from estimators.calibration import OffsetEstimator
 from estimators.samples import GRAVITY_MS2, Samples
 
 OFFSET_MS2 = np.array([0.3, -0.2, 0.4])
@@ -25,20 +25,20 @@ WORN = worn()
 
 
 def test_a_day_of_poses_gives_the_offset_without_a_jump():
-    taken = WORN.acceleration - StillPoses().feed(WORN).acceleration
+    taken = WORN.acceleration - OffsetEstimator().feed(WORN).acceleration
     assert not taken[: 4 * 2400].any()
     assert taken[-1] == pytest.approx(OFFSET_MS2, abs=0.01)
     assert abs(np.diff(taken, axis=0)).max() < 0.021
 
 
 def test_gains_that_are_a_little_off_do_little_harm():
-    poses = StillPoses()
+    poses = OffsetEstimator()
     poses.feed(worn(gain=np.array([1.01, 0.99, 1.01])))
     assert poses.offset_ms2 == pytest.approx(OFFSET_MS2, abs=0.12)
 
 
 def test_it_follows_a_drift():
-    poses = StillPoses()
+    poses = OffsetEstimator()
     poses.feed(WORN)
     poses.feed(worn(offset=OFFSET_MS2 + 0.2, start_s=86400))
     assert poses.offset_ms2 == pytest.approx(OFFSET_MS2 + 0.2, abs=0.02)
@@ -56,11 +56,11 @@ def test_it_follows_a_drift():
     ids=["one plane", "never still", "stuck", "poses that disagree", "implausible"],
 )
 def test_nothing_changes_unless_it_is_sure(samples):
-    assert np.array_equal(StillPoses().feed(samples).acceleration, samples.acceleration)
+    assert np.array_equal(OffsetEstimator().feed(samples).acceleration, samples.acceleration)
 
 
 def test_old_poses_are_forgotten():
-    poses = StillPoses()
+    poses = OffsetEstimator()
     poses.feed(worn(DAY[:3]))
     poses.feed(worn(DAY[3:], start_s=4 * 86400))
     assert not poses.offset_ms2.any()
@@ -68,8 +68,8 @@ def test_old_poses_are_forgotten():
 
 @given(st.lists(st.integers(0, len(WORN)), max_size=8))
 def test_blocks_and_saving_change_no_output(cuts):
-    poses, found = StillPoses(), []
+    poses, found = OffsetEstimator(), []
     for start, end in pairwise([0, *sorted(cuts), len(WORN)]):
         found.append(poses.feed(WORN[start:end]).acceleration)
-        poses = state.restore(StillPoses, state.save(poses))
-    assert np.array_equal(np.concatenate(found), StillPoses().feed(WORN).acceleration)
+        poses = state.restore(OffsetEstimator, state.save(poses))
+    assert np.array_equal(np.concatenate(found), OffsetEstimator().feed(WORN).acceleration)

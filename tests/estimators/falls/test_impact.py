@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from estimators import state
-from estimators.falls import Falls
+from estimators.falls import FallDetector
 from estimators.samples import GRAVITY_MS2, Samples
 from estimators.steps.gait import Gait
 from tests.kit.falls import joined, topple, unheard
@@ -20,7 +20,7 @@ WAIST = Gait("waist")
 
 
 def falls(samples):
-    return [fall.t for fall in Falls().feed(samples, WAIST)]
+    return [fall.t for fall in FallDetector().feed(samples, WAIST)]
 
 
 @pytest.mark.parametrize("rate_hz", [20, 50, 200])
@@ -85,7 +85,7 @@ def test_a_sample_that_is_no_number_is_skipped():
 
 
 def finished(samples, gait=WAIST):
-    detector = Falls()
+    detector = FallDetector()
     return detector.feed(samples, gait) + detector.finish(gait)
 
 
@@ -150,7 +150,7 @@ def test_a_dropped_wearable_is_a_fall_that_says_so(drop_g, breath_g, dropped):
 
 
 def test_a_state_that_the_first_release_saved_in_the_middle_of_a_fall_goes_on():
-    detector = state.restore(Falls, Path(__file__).with_name("saved_by_0.1.0.json").read_bytes())
+    detector = state.restore(FallDetector, Path(__file__).with_name("saved_by_0.1.0.json").read_bytes())
     fall = topple(20)
     (found,) = detector.feed(fall[fall.t > 6.12], WAIST)
     assert (found.t, found.peak_g) == (6, pytest.approx(4, abs=0.1))
@@ -167,9 +167,9 @@ FALLS = joined(joined(FALLS, WALK[::2], gap_s=30), LYING[::2], gap_s=20)
 
 @given(st.lists(st.integers(0, len(FALLS)), max_size=40))
 def test_blocks_and_saving_change_no_fall(cuts):
-    detector, found = Falls(), []
+    detector, found = FallDetector(), []
     for start, end in pairwise([0, *sorted(cuts), len(FALLS)]):
         found += detector.feed(FALLS[start:end], WAIST)
-        detector = state.restore(Falls, state.save(detector))
-    assert found == Falls().feed(FALLS, WAIST)
+        detector = state.restore(FallDetector, state.save(detector))
+    assert found == FallDetector().feed(FALLS, WAIST)
     assert len(found) == 3

@@ -52,7 +52,7 @@ def test_units_side_by_side_are_fused():
 )
 def test_one_unit_a_segment_is_enough_however_it_is_strapped_on(true, mounts):
     assert rmse_deg(true, mounts=mounts) < 1.2
-    assert not found(true, mounts=mounts).doubts
+    assert not found(true, mounts=mounts).warnings
 
 
 def test_a_hinge_may_slope():
@@ -67,8 +67,8 @@ def test_slow_movement_needs_no_gyroscope(method):
 
 def test_what_cannot_be_trusted_is_said():
     slow = [bends(T, 30, 6), bends(T, 90, 6)]
-    ((segment, doubt),) = found(slow, gyroscope=False, mounts=[(0, 0, 0), (0, 90, 0)]).doubts
+    ((segment, doubt),) = found(slow, gyroscope=False, mounts=[(0, 0, 0), (0, 90, 0)]).warnings
     assert (segment, "same way round" in doubt) == (0, True)
-    assert "at the start" in found([bends(T + 1.5, 90, 2)], [[0.2]]).doubts[0][1]
+    assert "at the start" in found([bends(T + 1.5, 90, 2)], [[0.2]]).warnings[0][1]
     lying = Rotation.from_euler("y", 90, degrees=True)
-    assert "about the vertical" in found([bends(T, 60, 4)], [[0.2]], base=lying).doubts[0][1]
+    assert "about the vertical" in found([bends(T, 60, 4)], [[0.2]], base=lying).warnings[0][1]

@@ -4,12 +4,12 @@ import pytest
 
 from estimators.steps.gait import Gait
 from estimators.steps.learning import KnownWalk, learn_scale
-from estimators.steps.rhythm import RhythmSteps
+from estimators.steps.rhythm import RhythmStepDetector
 from tests.kit.walks import walk
 
 
 def distance_m(steps, scale):
-    return sum(step.length_m for step in RhythmSteps().feed(walk([(steps, 0)]), Gait(scale=scale)))
+    return sum(step.length_m for step in RhythmStepDetector().feed(walk([(steps, 0)]), Gait(scale=scale)))
 
 
 def test_a_scale_learnt_on_one_walk_measures_another():

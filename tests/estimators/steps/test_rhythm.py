@@ -10,15 +10,15 @@ from estimators import state
 from estimators.samples import GRAVITY_MS2, Samples
 from estimators.steps import step_detector
 from estimators.steps.gait import Gait
-from estimators.steps.rhythm import RhythmSteps
-from estimators.steps.threshold import ThresholdSteps
+from estimators.steps.rhythm import RhythmStepDetector
+from estimators.steps.threshold import ThresholdStepDetector
 from tests.kit.walks import walk
 
 WAIST = Gait("waist")
 
 
 def steps(samples, gait=WAIST):
-    return RhythmSteps().feed(samples, gait)
+    return RhythmStepDetector().feed(samples, gait)
 
 
 def upright(t, vertical_ms2, sideways_ms2=0.0):
@@ -67,7 +67,7 @@ def test_a_shuffle_too_soft_for_the_published_method_is_counted():
     t = np.arange(0, 34, 0.02)
     shuffle = upright(t, 0.3 * np.sin(2 * np.pi * 1.3 * np.clip(t - 2, 0, 30)))
     assert len(steps(shuffle)) == 39 - 2  # the first two are over 5 s old when the rhythm is sure
-    assert ThresholdSteps().feed(shuffle, WAIST) == []
+    assert ThresholdStepDetector().feed(shuffle, WAIST) == []
 
 
 def test_a_limp_counts_both_feet():
@@ -144,8 +144,8 @@ BROKEN_WALK = WALK[(WALK.t < 8) | (WALK.t > 10)]
 
 @given(st.lists(st.integers(0, len(BROKEN_WALK)), max_size=30))
 def test_blocks_and_saving_change_no_step(cuts):
-    detector, found = RhythmSteps(), []
+    detector, found = RhythmStepDetector(), []
     for start, end in pairwise([0, *sorted(cuts), len(BROKEN_WALK)]):
         found += detector.feed(BROKEN_WALK[start:end], WAIST)
-        detector = state.restore(RhythmSteps, state.save(detector))
+        detector = state.restore(RhythmStepDetector, state.save(detector))
     assert found == steps(BROKEN_WALK)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from gateway.files import table
-from gateway.files.recording import distinct, open_recording
+from gateway.files.recording import distinct_recordings, open_recording
 from gateway.files.text import RecordingError
 from tests.kit.walks import walk
 
@@ -150,9 +150,9 @@ def test_a_bad_description_is_refused(tmp_path, content, cause):
 
 def test_a_wildcard_gives_each_recording_once():
     paths = [Path(name) for name in ("a.json", "a.rssi.csv.gz", "a.csv.gz", "b.rssi.csv")]
-    assert distinct(paths) == paths[2:]
+    assert distinct_recordings(paths) == paths[2:]
     with pytest.raises(RecordingError, match="same name"):
-        distinct([Path("x/a.csv"), Path("y/a.csv")])
+        distinct_recordings([Path("x/a.csv"), Path("y/a.csv")])
 
 
 def across(change, offsets=True):

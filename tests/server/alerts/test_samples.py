@@ -6,7 +6,7 @@ import pytest
 
 from server.store.database import now_ms
 from stepward.simulator.people import footsteps
-from stepward.simulator.sampling import SamplesWearable
+from stepward.simulator.samples_wearable import SamplesWearable
 from stepward.simulator.wearables import Sensors
 from tests.kit.home import heard
 from tests.kit.ward import BED, floor_plan

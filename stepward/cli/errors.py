@@ -8,27 +8,28 @@ from contextlib import contextmanager, suppress
 import typer
 
 
-def complain(message: object) -> None:
+def print_error(message: object) -> None:
+    """Print an error on standard error."""
     print(f"error: {message}", file=sys.stderr)
 
 
 @contextmanager
-def explained(*kinds: type[Exception]) -> Iterator[None]:
-    """For errors whose message is written for the user, and for the operating system's."""
+def exit_on_error(*kinds: type[Exception]) -> Iterator[None]:
+    """Exit with the message of these errors, which is written for the user, or of an OSError."""
     expected: tuple[type[Exception], ...] = (OSError, *kinds)
     try:
         yield
     except expected as error:
-        complain(
+        print_error(
             f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error
         )
         raise typer.Exit(1) from error
 
 
 def run_until_interrupted(*stopped: threading.Event) -> None:
-    """Exits with an error if a part stops by itself, so that a supervisor restarts the whole."""
+    """Wait for Ctrl+C. If a part stops first, exit with an error, so that a supervisor restarts the whole."""
     with suppress(KeyboardInterrupt):
         while not any(event.wait(0.5) for event in stopped):
             pass
-        complain("stopped unexpectedly; see the messages above")
+        print_error("stopped unexpectedly; see the messages above")
         raise typer.Exit(1)

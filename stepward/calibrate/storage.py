@@ -14,7 +14,7 @@ from stepward.client import Client
 
 
 def read_calibration(path: Path) -> Calibration:
-    """Raises RecordingError."""
+    """Read a calibration file. Raises RecordingError."""
     try:
         return TypeAdapter(Calibration).validate_python(read_json(path))
     except ValidationError as error:
@@ -30,7 +30,7 @@ def _parts(calibration: Calibration) -> dict[str, Any]:
 
 
 def update_file(path: Path, calibration: Calibration) -> None:
-    """Raises RecordingError rather than overwrite a file that is something else."""
+    """Write into a calibration file. Raises RecordingError rather than overwrite any other."""
     kept = _parts(read_calibration(path)) if path.is_file() and path.stat().st_size else {}
     lines = [f'  "{name}": {json.dumps(part)}' for name, part in (kept | _parts(calibration)).items()]
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -38,7 +38,7 @@ def update_file(path: Path, calibration: Calibration) -> None:
 
 
 def update_wearable(server: str, token: str, wearable: int, calibration: Calibration) -> None:
-    """Raises ServerError."""
+    """Store a calibration with a wearable. Raises ServerError."""
     with closing(Client(server, token)) as client:
         kept = client.call("GET", f"/wearables/{wearable}").get("calibration") or {}
         client.call("PATCH", f"/wearables/{wearable}", {"calibration": kept | _parts(calibration)})

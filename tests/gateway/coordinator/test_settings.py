@@ -72,7 +72,7 @@ def packet(number, body=None):
     ],
 )
 def test_each_wrong_setting_is_named_alone(wrong, problem, warning):
-    found = settings.judge(FACTORY | READY | {"AI": 0} | wrong)
+    found = settings.check_settings(FACTORY | READY | {"AI": 0} | wrong)
     for expected, lines in ((problem, found.problems), (warning, found.warnings)):
         assert [expected in line for line in lines] == [True] * bool(expected)
 
@@ -118,7 +118,7 @@ def test_a_missing_a_busy_and_a_silent_port_are_told_apart(plug, ports, tmp_path
     held = port.open_port(str(ports[0]), 9600)
     assert "another program" in command("--check").output
     held.close()
-    for wait in ("ANSWER_S", "GUARD_S", "GLANCE_S"):
+    for wait in ("ANSWER_S", "GUARD_S", "PROBE_S"):
         monkeypatch.setattr(at_commands, wait, 0.01)
     assert "no XBee answers" in command("--check").output
     assert "--server and --token" in command().output

@@ -1,4 +1,4 @@
-"""What an installer would have found out about each simulated resident and wearable."""
+"""Each simulated resident's step scale and compass calibration, as an installer would measure them."""
 
 import random
 
@@ -12,14 +12,14 @@ from estimators.tracker import Profile, Tracker
 from gateway.packets import bodies
 from server.pipeline.stream import Stream
 from stepward.simulator.people import Person, footsteps
-from stepward.simulator.sampling import SamplesWearable
+from stepward.simulator.samples_wearable import SamplesWearable
 from stepward.simulator.world import SENSORS, TICK_S
 
 KNOWN_WALK_M = 20.0
 
 
 def profile_of(person: Person) -> Profile:
-    """With the step scale that one walk of a known length teaches."""
+    """A person's profile, with the step scale that one walk of a known length teaches."""
     gait = Gait("waist", person.height_m)
     steps = list(footsteps(2, [(0, 0), (0, KNOWN_WALK_M)], person.step_length_m, person.steps_per_s))
     known_m = steps[-1].place[1]

@@ -14,7 +14,7 @@ from estimators.tracker import Profile, Tracker
 from gateway.files.recording import Recording
 from gateway.files.survey import read_survey
 from gateway.files.text import RecordingError, read_json
-from stepward.calibrate.storing import read_calibration
+from stepward.calibrate.storage import read_calibration
 
 FLOOR = 1  # a recording has one at most
 
@@ -44,6 +44,7 @@ def _site(
 
 
 def site_of(recording: Recording, use: Collection[str]) -> Site:
+    """The recording's floor, beacons and survey."""
     floor, survey = recording.description.floor, recording.description.survey if "rssi" in use else None
     if not floor:
         return Site()
@@ -52,27 +53,26 @@ def site_of(recording: Recording, use: Collection[str]) -> Site:
     )
     recording.notes += notes
     heard = {signal.beacon for signal in recording.signals} if "rssi" in use else set()
-    if strangers := sorted((heard | site.surveys[FLOOR].keys()) - site.beacons.keys()):
-        names = ", ".join(map(repr, strangers[:3])) + (
-            f" and {len(strangers) - 3} more" if strangers[3:] else ""
-        )
-        advice = (
-            "" if all(map(str.isascii, strangers)) else " (if that looks garbled, save the file as UTF-8)"
-        )
+    if unknown := sorted((heard | site.surveys[FLOOR].keys()) - site.beacons.keys()):
+        names = ", ".join(map(repr, unknown[:3])) + (f" and {len(unknown) - 3} more" if unknown[3:] else "")
+        advice = "" if all(map(str.isascii, unknown)) else " (if that looks garbled, save the file as UTF-8)"
         recording.notes.append(f"beacons that are not on the floor are to be left out: {names}{advice}")
     return site
 
 
 def start_of(recording: Recording) -> tuple[float, float] | None:
+    """Where the track begins, if that is known."""
     return recording.description.start if recording.has_motion else None
 
 
 def calibration_of(recording: Recording) -> Calibration:
+    """The calibration that the description names, or an empty one."""
     path = recording.description.calibration
     return read_calibration(path) if path else Calibration()
 
 
 def tracker_for(recording: Recording, site: Site, method: Method, use: Collection[str]) -> Tracker:
+    """A new tracker for the recording's wearer."""
     described, start = recording.description, start_of(recording)
     gait = Gait(described.worn, described.height_m, described.step_scale or 1.0)
     profile = Profile(gait, described.forward, calibration_of(recording), reckons="motion" in use)

@@ -1,5 +1,5 @@
-"""How a fit declines to answer."""
+"""The error of a calibration that cannot be fitted."""
 
 
-class PoorInput(ValueError):
+class CalibrationError(ValueError):
     """Measurements that cannot give a sound calibration. The message says why, and what to do."""
