@@ -133,7 +133,8 @@ class RadioModel:
 
     def __init__(self, raster: Raster, beacons: Mapping[str, tuple[float, float]], survey: Survey) -> None:
         self._raster = raster
-        self._beacons = beacons
+        # Sorted, since the order breaks ties between beacons, and a database may list them in any.
+        self._beacons = beacons = dict(sorted(beacons.items()))
         self._maps: dict[str, SignalMap] = {}
         self._names, self.numbers = list(beacons), {name: number for number, name in enumerate(beacons)}
         self.places = np.array(list(beacons.values()), float).reshape(-1, 2)

@@ -182,3 +182,8 @@ def test_the_filter_carries_on_when_its_floor_or_beacons_are_taken_away():
         [s for t in range(10, 30) for s in signals(smaller, t, Place(2, 20, 3), chance)], smaller
     ).fixes
     assert (fixes[-1].room, error_m(fixes[-1], Place(2, 20, 3)) < 3) == ("Attic", True)
+
+
+def test_the_order_in_which_beacons_are_listed_breaks_no_tie():
+    listed, reversed_ = (Site(HALL.floors, dict(order(HALL.beacons.items()))) for order in (list, reversed))
+    assert listed.radio(1).nearest(20, 3, 4) == reversed_.radio(1).nearest(20, 3, 4)
