@@ -1,4 +1,4 @@
-"""A running worker: the pipeline alone, for its share of the lanes."""
+"""A worker process: the pipeline alone, for its share of the partitions."""
 
 import asyncio
 from functools import partial
@@ -12,15 +12,19 @@ from server.store.database import Database
 
 
 async def _work(database: Database, broker: Broker) -> None:
-    roster = Membership(broker, "worker")
-    pipeline = Pipeline(database, broker, lambda: roster.share)
+    membership = Membership(broker, "worker")
+    pipeline = Pipeline(database, broker, lambda: membership.share)
     supervisor = Supervisor()
-    jobs = {"the pipeline": pipeline.run, "sharing out the work": roster.run, "the link to NATS": broker.run}
+    jobs = {
+        "the pipeline": pipeline.run,
+        "sharing out the work": membership.run,
+        "the link to NATS": broker.run,
+    }
     jobs["following the clock"] = partial(ClockWatch(database, broker).run, lambda: False)
     async with supervisor.running(jobs):
         await asyncio.Event().wait()
 
 
 def work(database: Database, broker: Broker) -> None:
-    """Until it is interrupted."""
+    """Runs a worker until it is interrupted."""
     asyncio.run(_work(database, broker))

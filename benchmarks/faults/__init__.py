@@ -1,1 +1,1 @@
-"""Real processes that are made to fail, and what they stored. See docs/faults.md."""
+"""Fault injection: real processes are made to fail, and what they stored is checked. See docs/faults.md."""

@@ -5,12 +5,12 @@ import sys
 
 from benchmarks.faults import trial
 from benchmarks.faults.injection import (
-    away,
-    deaf_browsers,
     disk_full,
     kills,
     network_returns,
+    outage,
     pause,
+    stalled_browsers,
     wrong_clock,
 )
 from benchmarks.faults.trial import Scenario
@@ -21,15 +21,15 @@ SCENARIOS = {
     "kills": Scenario(100, 170, [_FIRST, kills(50, 3)], banners=["connection lost"]),
     "cluster-kills": Scenario(60, 190, [_FIRST, kills(50, 3.5)], cluster=True),
     "live-kills": Scenario(20, 100, [_FIRST, kills(20, 4)], live=True),
-    "database": Scenario(40, 90, [_FIRST, away("database", 60)], cluster=True, banners=["storage lost"]),
-    "broker": Scenario(40, 90, [_FIRST, away("broker", 60)], cluster=True),
+    "database": Scenario(40, 90, [_FIRST, outage("database", 60)], cluster=True, banners=["storage lost"]),
+    "broker": Scenario(40, 90, [_FIRST, outage("broker", 60)], cluster=True),
     "network": Scenario(10, 30, [network_returns], past_s=3600, banners=["gateway catching up"]),
     "server-disk": Scenario(40, 60, [_FIRST, disk_full(40, of_gateway=False)], banners=["storage lost"]),
     "gateway-disk": Scenario(40, 60, [_FIRST, disk_full(40, of_gateway=True)], banners=["gateway down"]),
-    "clock": Scenario(20, 45, [_FIRST, wrong_clock(-50, 5), wrong_clock(10, 5)], reclocked=True),
+    "clock": Scenario(20, 45, [_FIRST, wrong_clock(-50, 5), wrong_clock(10, 5)], gateway_reboots=True),
     "wearables": Scenario(40, 90, reboots=20),
     "estimator": Scenario(40, 45, fatal_packets=50),
-    "browsers": Scenario(100, 60, [deaf_browsers(20, 55)]),
+    "browsers": Scenario(100, 60, [stalled_browsers(20, 55)]),
 }
 
 

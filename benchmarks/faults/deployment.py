@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks.faults import player, programs, stored
 from benchmarks.faults.programs import Program, free_port, wait_until
-from benchmarks.faults.recording import Heard
+from benchmarks.faults.recording import RecordedFrame
 from gateway import clock
 from server.store import accounts, gateways, home, journal
 from server.store.database import Database, locate, now_ms
@@ -20,11 +20,13 @@ from stepward.simulator.seeding import seed_home
 
 
 class Deployment:
+    """A seeded home with its running servers, workers, services and gateway."""
+
     def __init__(self, stack: ExitStack, people: Sequence[Person], seed: int, *, cluster: bool) -> None:
         """It is all taken down with `stack`."""
         self.folder = folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         self.data, self.spool = folder / "data", folder / "spool"
-        self.chance = random.Random(seed)
+        self.rng = random.Random(seed)
         self.services: dict[str, Program] = {}
         self._stack = stack
         for disk in (self.data, self.spool):
@@ -67,8 +69,8 @@ class Deployment:
         url = f"postgresql://stepward@127.0.0.1:{port}/postgres"
         return ["--database", url, "--nats", f"nats://127.0.0.1:{broker_port}"]
 
-    def play(self, frames: Sequence[Heard], past_s: float) -> None:
-        """The first `past_s` have happened already. With any, the gateway begins without a network."""
+    def play(self, frames: Sequence[RecordedFrame], past_s: float) -> None:
+        """Starts a gateway that plays `frames`. It spools the first `past_s` at once, without a network."""
         (self.folder / player.FRAMES).write_text(json.dumps(frames))
         (self.folder / player.PROGRESS).write_bytes(bytes(8))
         self.past_frames = sum(frame.at_ms < past_s * 1000 for frame in frames)
@@ -77,6 +79,7 @@ class Deployment:
         self.start_gateway("benchmarks.faults.player", *words, offline=bool(past_s))
 
     def start_gateway(self, *words: object, offline: bool = False) -> None:
+        """Starts the module and arguments in `words` as this home's gateway."""
         link = ("--server", self.urls[0], f"--token={self.gateway_token}")
         program = Program(self.folder / "gateway.log", sys.executable, "-m", *words, *link, ready="")
         self.gateway = self._launch(program, *("--offline",) * offline)

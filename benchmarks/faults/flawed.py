@@ -5,11 +5,11 @@ from estimators.position import Site
 from estimators.tracker import Events, Tracker
 from stepward.cli import main
 
-_sound = Tracker.reckoned
+_original = Tracker.reckoned
 
 
 def _flawed(self: Tracker, t: float, east_m: float, north_m: float, steps: int, site: Site) -> Events:
-    events = _sound(self, t, east_m, north_m, steps, site)
+    events = _original(self, t, east_m, north_m, steps, site)
     if east_m == FATAL_EAST_M:
         raise ArithmeticError("this packet is fatal")
     return events

@@ -1,4 +1,4 @@
-"""What is done to a rig while a recording plays. Each leaves everything running again."""
+"""The faults that are injected while a recording plays. Each leaves everything running again."""
 
 import socket
 import time
@@ -15,48 +15,53 @@ YEAR_S = 365 * 86_400
 
 
 def pause(seconds: float) -> Fault:
+    """No fault: waits before the next."""
     return lambda _: time.sleep(seconds)
 
 
 def kills(count: int, apart_s: float) -> Fault:
     """`kill -9` of each kind of process in turn, some while they are still starting."""
 
-    def happen(deployment: Deployment) -> None:
+    def inject(deployment: Deployment) -> None:
         kinds = list(filter(None, (deployment.servers, [deployment.gateway], deployment.workers)))
         for turn in range(count):
-            time.sleep(deployment.chance.uniform(0, 2 * apart_s))
-            victim = deployment.chance.choice(kinds[turn % len(kinds)])
+            time.sleep(deployment.rng.uniform(0, 2 * apart_s))
+            victim = deployment.rng.choice(kinds[turn % len(kinds)])
             victim.kill()
             victim.start()
         for program in (*deployment.servers, *deployment.workers):
             program.await_ready()
 
-    return happen
+    return inject
 
 
-def away(service: str, seconds: float) -> Fault:
-    def happen(deployment: Deployment) -> None:
+def outage(service: str, seconds: float) -> Fault:
+    """Kills a service, and starts it again after `seconds`."""
+
+    def inject(deployment: Deployment) -> None:
         deployment.services[service].kill()
         time.sleep(seconds)
         deployment.services[service].start()
         deployment.services[service].await_ready()
 
-    return happen
+    return inject
 
 
 def disk_full(seconds: float, *, of_gateway: bool) -> Fault:
-    def happen(deployment: Deployment) -> None:
+    """Fills the gateway's disk or the server's for `seconds`."""
+
+    def inject(deployment: Deployment) -> None:
         folder, program = (
             (deployment.spool, deployment.gateway) if of_gateway else (deployment.data, deployment.servers[0])
         )
-        with programs.full(folder, program):
+        with programs.filled_disk(folder, program):
             time.sleep(seconds)
 
-    return happen
+    return inject
 
 
 def network_returns(deployment: Deployment) -> None:
-    """Once the gateway has spooled its past."""
+    """Gives an offline gateway its network, once it has spooled its past."""
     programs.wait_until(lambda: deployment.spooled() >= deployment.past_frames, "the spool to fill")
     deployment.gateway.kill()
     deployment.gateway.start()
@@ -65,7 +70,7 @@ def network_returns(deployment: Deployment) -> None:
 def wrong_clock(years: float, offline_s: float) -> Fault:
     """The gateway reboots with its clock that far out, and has no network at first."""
 
-    def happen(deployment: Deployment) -> None:
+    def inject(deployment: Deployment) -> None:
         deployment.gateway.kill()
         deployment.gateway.words.append(f"--wrong-s={years * YEAR_S}")
         deployment.gateway.start("--offline")
@@ -74,11 +79,13 @@ def wrong_clock(years: float, offline_s: float) -> Fault:
         deployment.gateway.start()
         time.sleep(offline_s)
 
-    return happen
+    return inject
 
 
-def deaf_browsers(count: int, seconds: float) -> Fault:
-    def happen(deployment: Deployment) -> None:
+def stalled_browsers(count: int, seconds: float) -> Fault:
+    """Opens `count` live feeds that never read."""
+
+    def inject(deployment: Deployment) -> None:
         with ExitStack() as stack:
             for _ in range(count):
                 narrow = stack.enter_context(socket.socket())
@@ -91,4 +98,4 @@ def deaf_browsers(count: int, seconds: float) -> Fault:
                 )
             time.sleep(seconds)
 
-    return happen
+    return inject

@@ -20,7 +20,7 @@ from gateway.spool import Spool
 from gateway.uplink import Uplink
 
 FRAMES, PROGRESS = "frames.json", "progress"
-_A_SAVE = 2000
+_FRAMES_PER_SAVE = 2000
 
 
 def _play(folder: Path, spool: Spool, receiver: Receiver, start_s: float, stop: threading.Event) -> None:
@@ -29,7 +29,7 @@ def _play(folder: Path, spool: Spool, receiver: Receiver, start_s: float, stop: 
         fed = int.from_bytes(progress[:])
         while not stop.wait(SAVE_EVERY_S):
             due = bisect_right(heard, (clock.uptime_s() - start_s) * 1000, key=lambda frame: frame[0])
-            for at_ms, source, payload in heard[fed : (fed := min(due, fed + _A_SAVE))]:
+            for at_ms, source, payload in heard[fed : (fed := min(due, fed + _FRAMES_PER_SAVE))]:
                 wire = frames.encode(xbee.receive(source, bytes.fromhex(payload)), escaped=True)
                 receiver.feed(wire, start_s + at_ms / 1000)
             receiver.save()

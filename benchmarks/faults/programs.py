@@ -15,21 +15,24 @@ from pathlib import Path
 PATH = os.pathsep.join(
     [os.environ["PATH"], "/usr/sbin", *map(str, Path("/usr/lib/postgresql").glob("*/bin"))]
 )
-_NOT_ROOT = "nobody" if os.getuid() == 0 else None  # which PostgreSQL insists on
+_POSTGRESQL_USER = "nobody" if os.getuid() == 0 else None  # which PostgreSQL insists on
 
 
 def free_port() -> int:
+    """A TCP port that nothing listens on at the moment."""
     with socket.create_server(("127.0.0.1", 0)) as listener:
         port: int = listener.getsockname()[1]
         return port
 
 
 def listening(port: int) -> bool:
+    """Whether a local port accepts connections."""
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 def wait_until(condition: Callable[[], object], what: str, seconds: float = 120) -> None:
+    """Polls `condition`, or raises a TimeoutError that names `what`."""
     until_s = time.monotonic() + seconds
     while not condition():
         if time.monotonic() > until_s:
@@ -38,7 +41,7 @@ def wait_until(condition: Callable[[], object], what: str, seconds: float = 120)
 
 
 class Program:
-    """Nothing restarts it: one that ends by itself has failed."""
+    """A child process with a log. Nothing restarts it: one that ends by itself has failed."""
 
     def __init__(
         self, log: Path, *words: object, ready: str, user: str | None = None, kill: int = signal.SIGKILL
@@ -80,21 +83,24 @@ class Program:
 
 
 def postgresql(folder: Path, log: Path, port: int) -> Program:
-    """Killing it is an immediate shutdown: it writes nothing more, and must recover."""
-    shutil.chown(folder, _NOT_ROOT or os.getuid())
+    """A new PostgreSQL server. Killing it is an immediate shutdown, from which it must recover."""
+    shutil.chown(folder, _POSTGRESQL_USER or os.getuid())
     initdb = [shutil.which("initdb", path=PATH) or "initdb", "-N", "-A", "trust", "-U", "stepward", "data"]
-    subprocess.run(initdb, cwd=folder, user=_NOT_ROOT, check=True, capture_output=True)
+    subprocess.run(initdb, cwd=folder, user=_POSTGRESQL_USER, check=True, capture_output=True)
     words = ["postgres", "-D", folder / "data", "-k", folder, "-h", "127.0.0.1", "-p", port]
-    return Program(log, *words, ready="ready to accept connections", user=_NOT_ROOT, kill=signal.SIGQUIT)
+    return Program(
+        log, *words, ready="ready to accept connections", user=_POSTGRESQL_USER, kill=signal.SIGQUIT
+    )
 
 
 def nats(folder: Path, log: Path, port: int) -> Program:
+    """A NATS server with JetStream."""
     return Program(log, "nats-server", "-js", "-sd", folder, "-a", "127.0.0.1", "-p", port, ready="is ready")
 
 
 @contextlib.contextmanager
 def small_disk(folder: Path) -> Iterator[None]:
-    """A file system of its own for the folder, where we are allowed to mount one."""
+    """Creates the folder, as a small file system of its own where we may mount one."""
     folder.mkdir()
     mount = ["mount", "-t", "tmpfs", "-o", "size=200m", "tmpfs", str(folder)]
     mounted = shutil.which("mount") and subprocess.run(mount, capture_output=True).returncode == 0
@@ -106,8 +112,8 @@ def small_disk(folder: Path) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def full(folder: Path, program: Program) -> Iterator[None]:
-    """A small disk is filled. On any other, the kernel is told to refuse the program's writes."""
+def filled_disk(folder: Path, program: Program) -> Iterator[None]:
+    """Makes writes fail: a small disk is filled, and on any other the kernel refuses the program's."""
     if folder.is_mount():
         with contextlib.suppress(OSError), (folder / "filler").open("wb", buffering=0) as filler:
             while filler.write(bytes(2**20)):

@@ -1,4 +1,4 @@
-"""What a simulated home's coordinator heard, to be played more than once."""
+"""Recordings of what a simulated home's coordinator received, to be played more than once."""
 
 import random
 from collections import Counter
@@ -19,7 +19,9 @@ from stepward.simulator.world import TICK_S, Script, World
 FATAL_EAST_M = 12345.0  # a summary with this makes the estimators of `flawed` throw
 
 
-class Heard(NamedTuple):
+class RecordedFrame(NamedTuple):
+    """One frame as the coordinator received it."""
+
     at_ms: int  # since the beginning
     source: str
     payload: str  # in hex
@@ -27,62 +29,66 @@ class Heard(NamedTuple):
 
 @dataclass(frozen=True)
 class Recording:
+    """The frames of a simulation, and the script that they came from."""
+
     script: Script
-    frames: list[Heard]
+    frames: list[RecordedFrame]
     seconds: float
 
 
 def script(residents: int, start_s: float, seconds: float, seed: int) -> Script:
-    """Everybody keeps walking, but for one in two who falls, calls, or strays into a staff room."""
-    chance, people = random.Random(seed), cast.people(residents, ("summary", "steps"))
+    """A script in which everybody keeps walking, but one in two falls, calls, or enters a staff room."""
+    rng, people = random.Random(seed), cast.people(residents, ("summary", "steps"))
     people[-1] = replace(people[-1], wearable="samples")
     kinds: tuple[Kind, ...] = ("fall", "button", "off_limits")
     incidents = {
-        person: [Incident(kinds[turn % 3], start_s + chance.uniform(0, 0.7) * seconds, minutes=1)]
-        for turn, person in enumerate(chance.sample(people, residents // 2))
+        person: [Incident(kinds[turn % 3], start_s + rng.uniform(0, 0.7) * seconds, minutes=1)]
+        for turn, person in enumerate(rng.sample(people, residents // 2))
     }
     return Script(people, PacingRoutine, Faults(total_loss=0.05), incidents)
 
 
 def record(residents: int, seconds: float, seed: int, reboots: int = 0) -> Recording:
-    chance, frames = random.Random(seed), []
-    world = World(UTC, 0, 0, seed, story := script(residents, 0, seconds, seed))
-    reboots_s = sorted(chance.uniform(0.3, 0.9) * seconds for _ in range(reboots))
+    """Simulates a home for `seconds`, and records its frames."""
+    rng, frames = random.Random(seed), []
+    world = World(UTC, 0, 0, seed, home_script := script(residents, 0, seconds, seed))
+    reboots_s = sorted(rng.uniform(0.3, 0.9) * seconds for _ in range(reboots))
     while world.time_s < seconds:
         world.advance(TICK_S)
         if reboots_s and reboots_s[0] < world.time_s:
             reboots_s.pop(0)
-            world.reboot(chance.choice([each for each in world.residents if each.doing == "sitting"]))
+            world.reboot(rng.choice([each for each in world.residents if each.doing == "sitting"]))
         for at_s, source, payload in world.air.arrived(world.time_s):
-            frames.append(Heard(round(at_s * 1000), source, payload.hex()))
+            frames.append(RecordedFrame(round(at_s * 1000), source, payload.hex()))
             if reply := codec.acknowledgement(codec.decode(source, payload)):
                 world.acknowledge(reply)
-    return Recording(story, frames, seconds)
+    return Recording(home_script, frames, seconds)
 
 
-def receptions(frames: Sequence[Heard]) -> Iterator[codec.Reception]:
+def receptions(frames: Sequence[RecordedFrame]) -> Iterator[codec.Reception]:
+    """The frames, decoded."""
     return (codec.decode(frame.source, bytes.fromhex(frame.payload)) for frame in frames)
 
 
-def _with(frame: Heard, copy: codec.Reception, packet: codec.Packet) -> Heard:
+def _with_packet(frame: RecordedFrame, copy: codec.Reception, packet: codec.Packet) -> RecordedFrame:
     payload = codec.encode(packet)
     return frame._replace(
         payload=(codec.relay(copy.device, copy.rssi_dbm, payload) if copy.beacon else payload).hex()
     )
 
 
-def wrapping(frames: Sequence[Heard]) -> list[Heard]:
-    """The same, but every device's sequence number wraps after five packets."""
+def with_wrapping_sequences(frames: Sequence[RecordedFrame]) -> list[RecordedFrame]:
+    """The frames, with every device's sequence number wrapping after five packets."""
     first, found = dict[tuple[str, int], int](), []
     for frame, copy in zip(frames, receptions(frames), strict=True):
         began = first.setdefault((copy.device, copy.packet.boot), copy.packet.sequence)
         sequence = (copy.packet.sequence - began - 5) % 2**16
-        found.append(_with(frame, copy, replace(copy.packet, sequence=sequence)))
+        found.append(_with_packet(frame, copy, replace(copy.packet, sequence=sequence)))
     return found
 
 
-def poisoned(frames: Sequence[Heard], count: int, seed: int) -> list[Heard]:
-    """The same, and that many fatal packets besides."""
+def with_fatal_packets(frames: Sequence[RecordedFrame], count: int, seed: int) -> list[RecordedFrame]:
+    """The frames, and `count` more on which the estimator of `flawed` throws."""
     copies, found = list(receptions(frames)), list(frames)
     summaries = [index for index, copy in enumerate(copies) if isinstance(copy.packet.body, bodies.Summary)]
     for number, index in enumerate(sorted(random.Random(seed).sample(summaries, count), reverse=True)):
@@ -90,12 +96,12 @@ def poisoned(frames: Sequence[Heard], count: int, seed: int) -> list[Heard]:
         assert isinstance(packet.body, bodies.Summary)
         body = replace(packet.body, east_m=FATAL_EAST_M)
         fatal = replace(packet, sequence=number, ticks_ms=packet.ticks_ms + 1, body=body)
-        found.insert(index, _with(frames[index], copies[index], fatal))
+        found.insert(index, _with_packet(frames[index], copies[index], fatal))
     return found
 
 
-def steps_reported(frames: Sequence[Heard], people: Sequence[Person]) -> dict[int, int]:
-    """By resident: the last total of each boot, added up. Only of wearables that count for themselves."""
+def steps_reported(frames: Sequence[RecordedFrame], people: Sequence[Person]) -> dict[int, int]:
+    """Steps by resident: the last total of each boot, added up. Only of wearables that count."""
     totals, steps = Counter[tuple[str, int]](), Counter[str]()
     for copy in receptions(frames):
         if isinstance(body := copy.packet.body, bodies.Summary | bodies.Steps):

@@ -1,4 +1,4 @@
-"""A dashboard that notes how long it showed old news without saying so, by the page's own rules."""
+"""A stand-in for the dashboard, which measures how stale it got without a banner, by the page's own rules."""
 
 import contextlib
 import json
@@ -15,6 +15,7 @@ SILENCE_S, BEHIND_S = 3.5, 5.0
 
 
 def open_feed(url: str, token: str, **options: Any) -> ClientConnection:
+    """Connects to a server's live feed."""
     address, headers = f"{url.replace('http', 'ws')}/api/v1/live", {"Authorization": f"Bearer {token}"}
     feed: ClientConnection = connect(
         address, additional_headers=headers, proxy=None, close_timeout=0.1, **options
@@ -23,6 +24,8 @@ def open_feed(url: str, token: str, **options: Any) -> ClientConnection:
 
 
 class Screen:
+    """Follows the live feed, and notes its alerts, its banners and its staleness."""
+
     def __init__(self, url: str, token: str, since_s: float, until_s: float) -> None:
         """Wearables report between those two times."""
         self.stalest_s = 0.0  # the greatest age of the newest report, while there was no banner

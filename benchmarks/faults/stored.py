@@ -11,13 +11,15 @@ from gateway.spool import CLOCK_TOLERANCE_S
 from server.store.schema import alarms, alerts, journal, minutes, positions, presence
 
 # These go by the clock on the wall, and so by how fast a recording was played.
-OF_OUTAGES = ("gateway_down", "beacon_down", "silent")
+OUTAGE_KINDS = ("gateway_down", "beacon_down", "silent")
 
 Rows = list[tuple[tuple[Any, ...], tuple[int, ...]]]  # values that must be the same, and times
 
 
 @dataclass(frozen=True)
 class Stored:
+    """The rows of one run, in a form that can be compared with another's."""
+
     tables: dict[str, Rows]
     steps: dict[int, int]  # by resident
     alert_ids: set[int]
@@ -30,7 +32,7 @@ class Stored:
 
 
 def read(db: Connection, start_ms: int) -> Stored:
-    """Times count from `start_ms`. A gateway learns the time anew in each run, so they differ a little."""
+    """Reads a run's rows. Times count from `start_ms`, and differ a little from run to run."""
     but = {"boot_ms", "start_ms", "time_ms"}
     chosen = {
         "packets": (
@@ -54,7 +56,7 @@ def read(db: Connection, start_ms: int) -> Stored:
         ),
         "alerts": (
             select(*alerts.c["subject", "kind", "occurrences", "since_ms", "ended_ms"])
-            .where(alerts.c.kind.not_in(OF_OUTAGES))
+            .where(alerts.c.kind.not_in(OUTAGE_KINDS))
             .order_by(*alerts.c["subject", "kind", "since_ms"])
         ),
     }
@@ -71,12 +73,13 @@ def read(db: Connection, start_ms: int) -> Stored:
         tables,
         {row[0]: row[1] for row in db.execute(steps.group_by(minutes.c.resident_id))},
         set(db.scalars(select(alerts.c.id))),
-        Counter(db.scalars(select(alerts.c.kind).where(alerts.c.kind.in_(OF_OUTAGES)))),
+        Counter(db.scalars(select(alerts.c.kind).where(alerts.c.kind.in_(OUTAGE_KINDS)))),
         db.scalar(select(func.count(journal.c.error))) or 0,
     )
 
 
 def differences(found: Stored, wanted: Stored) -> Iterator[str]:
+    """Describes where `found` departs from `wanted`."""
     for name, rows in wanted.tables.items():
         if len(found.tables[name]) != len(rows):
             yield f"{len(found.tables[name])} {name}, not {len(rows)}"

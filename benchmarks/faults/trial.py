@@ -1,4 +1,4 @@
-"""A recording is played with mishaps, and without, and the two are compared."""
+"""Runs a scenario: a recording is played with faults and without, and the two are compared."""
 
 import time
 from collections import Counter
@@ -11,7 +11,7 @@ from benchmarks.faults import injection, recording
 from benchmarks.faults.deployment import Deployment
 from benchmarks.faults.injection import Fault
 from benchmarks.faults.programs import wait_until
-from benchmarks.faults.recording import Heard, Recording
+from benchmarks.faults.recording import RecordedFrame, Recording
 from benchmarks.faults.screen import Screen
 from benchmarks.faults.stored import Stored, differences
 from server.store.gateways import OFFLINE_AFTER_MS
@@ -26,9 +26,11 @@ SENT_WITHIN_S = 8
 
 @dataclass(frozen=True)
 class Scenario:
+    """A home, the faults to inject into it, and what its screen must show."""
+
     residents: int
     seconds: float  # in real time
-    mishaps: Sequence[Fault] = ()
+    faults: Sequence[Fault] = ()
     cluster: bool = False
     past_s: float = 0  # before that, without a network
     reboots: int = 0  # of wearables; with any, their sequence numbers wrap too
@@ -36,19 +38,22 @@ class Scenario:
     banners: Sequence[str] = ()  # that the screen must show
     # A gateway that reboots learns the time anew, to some milliseconds. That can change which of the
     # positions at rest are stored, so only each resident's last one is compared.
-    reclocked: bool = False
+    gateway_reboots: bool = False
     live: bool = False  # `stepward gateway` itself reads the simulator, so no other run can be compared
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """What a scenario stored and showed, and the checks that failed."""
+
     stored: Stored
     screen: Screen
     failures: list[str]
 
 
 def run(scenario: Scenario, seed: int) -> Verdict:
-    verdict = (_live if scenario.live else _played)(scenario, seed)
+    """Runs a scenario and all its checks."""
+    verdict = (_run_live if scenario.live else _run_recorded)(scenario, seed)
     found, screen, failures = verdict.stored, verdict.screen, verdict.failures
     if found.set_aside != scenario.fatal_packets:
         failures.append(f"{found.set_aside} packets were set aside, not {scenario.fatal_packets}")
@@ -63,32 +68,36 @@ def run(scenario: Scenario, seed: int) -> Verdict:
     return verdict
 
 
-def _played(scenario: Scenario, seed: int) -> Verdict:
+def _run_recorded(scenario: Scenario, seed: int) -> Verdict:
     made = recording.record(scenario.residents, scenario.past_s + scenario.seconds, seed, scenario.reboots)
-    frames = recording.poisoned(made.frames, scenario.fatal_packets, seed)
-    found, screen = _play(made, recording.wrapping(frames) if scenario.reboots else frames, scenario, seed)
-    sound = Scenario(scenario.residents, 0, [injection.network_returns], past_s=made.seconds + 1)
-    wanted, _ = _play(made, made.frames, sound, seed)
-    if scenario.reclocked:
+    frames = recording.with_fatal_packets(made.frames, scenario.fatal_packets, seed)
+    found, screen = _play(
+        made, recording.with_wrapping_sequences(frames) if scenario.reboots else frames, scenario, seed
+    )
+    faultless = Scenario(scenario.residents, 0, [injection.network_returns], past_s=made.seconds + 1)
+    wanted, _ = _play(made, made.frames, faultless, seed)
+    if scenario.gateway_reboots:
         del wanted.tables["positions"]
     failures = [*differences(found, wanted)]
     steps = recording.steps_reported(made.frames, made.script.people)
-    failures += _untrue(found, made.script, made.seconds, steps)
+    failures += _compare_with_truth(found, made.script, made.seconds, steps)
     return Verdict(found, screen, failures)
 
 
-def _play(made: Recording, frames: list[Heard], scenario: Scenario, seed: int) -> tuple[Stored, Screen]:
+def _play(
+    made: Recording, frames: list[RecordedFrame], scenario: Scenario, seed: int
+) -> tuple[Stored, Screen]:
     with ExitStack() as stack:
         deployment = Deployment(stack, made.script.people, seed, cluster=scenario.cluster)
         deployment.play(frames, scenario.past_s)
-        screen = _befall(deployment, scenario, stack, deployment.start_s + made.seconds)
+        screen = _inject_faults(deployment, scenario, stack, deployment.start_s + made.seconds)
         wait_until(
             lambda: deployment.spooled() == len(frames), "the recording to end", scenario.seconds + 120
         )
-        return _settled(deployment), screen
+        return _final_state(deployment), screen
 
 
-def _live(scenario: Scenario, seed: int) -> Verdict:
+def _run_live(scenario: Scenario, seed: int) -> Verdict:
     with ExitStack() as stack:
         deployment = Deployment(
             stack, recording.script(scenario.residents, 0, 0, seed).people, seed, cluster=False
@@ -99,7 +108,7 @@ def _live(scenario: Scenario, seed: int) -> Verdict:
         with serial_server.serve(world) as port:
             words = ("gateway", "--serial", port, "--api-mode", 2, "--spool", deployment.spool)
             deployment.start_gateway("stepward", *words)
-            screen = _befall(deployment, scenario, stack, start_s + scenario.seconds)
+            screen = _inject_faults(deployment, scenario, stack, start_s + scenario.seconds)
             time.sleep(max(start_s + scenario.seconds - time.time(), 0))
             for resident in world.residents:
                 resident.halted = True
@@ -109,26 +118,26 @@ def _live(scenario: Scenario, seed: int) -> Verdict:
             for number, resident in enumerate(world.residents, 1)
             if resident.person.wearable != "samples"
         }
-        found = _settled(deployment)
-    return Verdict(found, screen, _untrue(found, script, world.time_s, steps))
+        found = _final_state(deployment)
+    return Verdict(found, screen, _compare_with_truth(found, script, world.time_s, steps))
 
 
-def _befall(deployment: Deployment, scenario: Scenario, stack: ExitStack, until_s: float) -> Screen:
+def _inject_faults(deployment: Deployment, scenario: Scenario, stack: ExitStack, until_s: float) -> Screen:
     screen = Screen(deployment.urls[-1], deployment.token, time.time(), until_s)
     stack.enter_context(screen.watching())
-    for mishap in scenario.mishaps:
-        mishap(deployment)
+    for fault in scenario.faults:
+        fault(deployment)
     return screen
 
 
-def _settled(deployment: Deployment) -> Stored:
+def _final_state(deployment: Deployment) -> Stored:
     found = deployment.drained()
     time.sleep(1.5)  # for the screen's next heartbeat
     return found
 
 
-def _untrue(found: Stored, script: Script, end_s: float, steps: dict[int, int]) -> list[str]:
-    """By what the simulator knows, so that two runs cannot be wrong alike."""
+def _compare_with_truth(found: Stored, script: Script, end_s: float, steps: dict[int, int]) -> list[str]:
+    """Checks against what the simulator knows, so that two runs cannot be wrong alike."""
     failures = [
         f"resident {who} has {found.steps.get(who)} steps, not {count}"
         for who, count in steps.items()

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import atheris
 
-from benchmarks.fuzz.target import spoilt
+from benchmarks.fuzz.target import mutate_value
 
 SLOW_S, HUNG_S = 5, 60
 
@@ -34,10 +34,10 @@ def _fuzz(name: str, seconds: int, seed: int, out: Path) -> None:
         (corpus / str(number)).write_bytes(data)
         target.read(data, scratch)
 
-    def keep(data: bytes, place: str, story: str) -> None:
+    def keep(data: bytes, place: str, details: str) -> None:
         if not (path := out / name / f"found-{place}").exists():
             path.write_bytes(data)
-            path.with_name(f"{path.name}.txt").write_text(story, errors="replace")
+            path.with_name(f"{path.name}.txt").write_text(details, errors="replace")
 
     def try_one(data: bytes) -> None:
         began_s = time.process_time()
@@ -53,8 +53,8 @@ def _fuzz(name: str, seconds: int, seed: int, out: Path) -> None:
             keep(data, "slow", f"{took_s:.0f} s")
 
     def mutate(data: bytes, max_size: int, seed: int) -> bytes:
-        chance = random.Random(seed)
-        return (spoilt(data, chance) if chance.random() < 0.6 else atheris.Mutate(data, max_size))[:max_size]
+        rng = random.Random(seed)
+        return (mutate_value(data, rng) if rng.random() < 0.6 else atheris.Mutate(data, max_size))[:max_size]
 
     options = {"max_total_time": seconds, "seed": seed, "timeout": HUNG_S, "max_len": 16_384}
     flags = [f"-{flag}={value}" for flag, value in options.items()]

@@ -1,4 +1,4 @@
-"""The readers of files. Where a file is an archive, both it and what it holds are fuzzed."""
+"""Fuzz targets for the readers of files. Of an archive, both it and what it holds are fuzzed."""
 
 import gzip
 import io
@@ -33,7 +33,7 @@ from server.store import floors
 from server.store.database import Database, locate
 from server.store.rows import ConflictError
 
-_NEXT = b"\n=====\n"  # between the files of one input; each begins with a line that has its name
+_SEPARATOR = b"\n=====\n"  # between the files of one input; each begins with a line that has its name
 _ZIP = b"PK"
 _YEAR_2000_MS, _NOW_MS = 946_684_800_000, 1_800_000_000_000
 
@@ -59,11 +59,11 @@ _WALLED = {"features": [*_FEATURES, _feature("wall", "MultiLineString", [[[4, 0]
 
 
 def _joined(files: dict[str, str]) -> bytes:
-    return _NEXT.join(f"{name}\n{content}".encode() for name, content in files.items())
+    return _SEPARATOR.join(f"{name}\n{content}".encode() for name, content in files.items())
 
 
 def _files(data: bytes) -> Iterator[tuple[str, bytes]]:
-    for part in data.split(_NEXT):
+    for part in data.split(_SEPARATOR):
         name, _, content = part.partition(b"\n")
         yield name.decode("ascii", "ignore").replace("\0", "")[:100] or "nameless", content
 
@@ -91,7 +91,7 @@ def _read_through(path: Path) -> None:
 
 def _recording(data: bytes, folder: Path) -> None:
     """Its parts are the samples, the signals and the description."""
-    parts = data.split(_NEXT)
+    parts = data.split(_SEPARATOR)
     for index, name in enumerate(("a.csv", "a.rssi.csv", "a.json")):
         (folder / name).unlink(missing_ok=True)
         if index < len(parts):
@@ -107,9 +107,11 @@ def _recordings() -> list[bytes]:
     dated = samples("Time;Ax (g);Ay (g);Az (g)", "2026-03-29T08:00:00.0{}+02:00", ";0,1;0;1")
     described = b'{"worn": "waist", "height_m": 1.6, "forward": "+y", "start": [1, 2], "floor": "f.json"}'
     return [
-        _NEXT.join((plain, b"t,beacon,rssi\n0.01,a,-60\n0.05,b,-70\n", described)),
-        _NEXT.join((dated, b"time,beacon,rssi\n2026-03-29T08:00:01+02:00,a,-60\n")),
-        _NEXT.join((samples("t,x,y,z", "2026-03-29 08:00:00.0{}", ",0,0,1"), b"t,id,rssi\n2026-03-29,a,-6")),
+        _SEPARATOR.join((plain, b"t,beacon,rssi\n0.01,a,-60\n0.05,b,-70\n", described)),
+        _SEPARATOR.join((dated, b"time,beacon,rssi\n2026-03-29T08:00:01+02:00,a,-60\n")),
+        _SEPARATOR.join(
+            (samples("t,x,y,z", "2026-03-29 08:00:00.0{}", ",0,0,1"), b"t,id,rssi\n2026-03-29,a,-6")
+        ),
         samples("timestamp (ms)\tx\ty\tz", "18000000000{}0", "\t0\t0\t1000"),
         plain.decode().encode("utf-16"),
         gzip.compress(plain, mtime=0),
@@ -205,7 +207,7 @@ def _floor(data: bytes, folder: Path) -> None:
 
 
 def _roster(data: bytes, folder: Path) -> None:
-    listed = roster.read_roster(_zipped(data) if _NEXT in data else data)
+    listed = roster.read_roster(_zipped(data) if _SEPARATOR in data else data)
     with _database(folder).read() as db:
         for entry in roster.judge(db, listed):
             f"{entry.name}{entry.problem}".encode()

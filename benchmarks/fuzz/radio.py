@@ -1,4 +1,4 @@
-"""What comes over the serial line, and from a phone."""
+"""Fuzz targets for what comes over the serial line, and from a phone."""
 
 import json
 import struct
@@ -46,7 +46,7 @@ _BODIES: tuple[bodies.Body, ...] = (
 )
 _PAYLOADS = [codec.encode(codec.Packet(1, 1, 120_000, body)) for body in _BODIES]
 # Before each packet of a run: its length, its flags, its signal, and the seconds since the one before.
-_LEAD = struct.Struct("<BBBB")
+_PACKET_HEADER = struct.Struct("<BBBB")
 _RELAYED, _UNCONFIRMED, _CLOCK_AT_1970 = 1, 2, 4
 
 
@@ -96,7 +96,7 @@ def _layout(folder: Path) -> floors.Layout:
         return floors.layout(db)
 
 
-def _follow(heard: Iterable[Frame], accepted_ms: int, start: Place | None, folder: Path) -> None:
+def _run_pipeline(heard: Iterable[Frame], accepted_ms: int, start: Place | None, folder: Path) -> None:
     """No estimator fails, and every result could be true."""
     assignment = Assignment(1, 1, NOW_MS - 400 * DAY_MS, None, start, None, Profile(), 0.6)
     context, wearer, results = Context(1, WEARABLE, [assignment], _layout(folder)), WearableState(), Results()
@@ -123,10 +123,12 @@ def _follow(heard: Iterable[Frame], accepted_ms: int, start: Place | None, folde
 
 def _heard(data: bytes) -> Iterator[Frame]:
     time_ms = NOW_MS - DAY_MS
-    while len(data) > _LEAD.size:
-        size, flags, loss, wait_s = _LEAD.unpack_from(data)
-        payload = codec._checked(bytes([codec.VERSION]) + data[_LEAD.size : _LEAD.size + size])
-        data, time_ms = data[_LEAD.size + size :], min(time_ms + 1000 * wait_s, NOW_MS)
+    while len(data) > _PACKET_HEADER.size:
+        size, flags, loss, wait_s = _PACKET_HEADER.unpack_from(data)
+        payload = codec._checked(
+            bytes([codec.VERSION]) + data[_PACKET_HEADER.size : _PACKET_HEADER.size + size]
+        )
+        data, time_ms = data[_PACKET_HEADER.size + size :], min(time_ms + 1000 * wait_s, NOW_MS)
         if flags & _RELAYED:
             payload = codec.relay(WEARABLE, -loss, payload)
         received_ms = 0 if flags & _CLOCK_AT_1970 and flags & _UNCONFIRMED else time_ms
@@ -137,13 +139,13 @@ def _heard(data: bytes) -> Iterator[Frame]:
 
 def _pipeline(data: bytes, folder: Path) -> None:
     for start in (None, Place(1, 2.0, 2.0)):
-        _follow(_heard(data), NOW_MS, start, folder)
+        _run_pipeline(_heard(data), NOW_MS, start, folder)
 
 
 def _runs() -> list[bytes]:
     def run(flags: int, *these: bodies.Body) -> bytes:
         packets = (codec.encode(codec.Packet(1, n, 120_000 + 1000 * n, b))[1:-2] for n, b in enumerate(these))
-        return b"".join(_LEAD.pack(len(packet), flags, 60, 1) + packet for packet in packets)
+        return b"".join(_PACKET_HEADER.pack(len(packet), flags, 60, 1) + packet for packet in packets)
 
     return [run(_RELAYED, *_BODIES), *(run(flags, *[body] * 4) for body in _BODIES[:5] for flags in (0, 1))]
 
@@ -156,7 +158,7 @@ def _pushes(data: bytes, folder: Path) -> None:
         except (ValueError, RecursionError):
             continue
         heard += Batch(id="a", frames=recording.frames(push, WEARABLE, NOW_MS, opposite=False)[:500]).frames
-    _follow(heard, NOW_MS, None, folder)
+    _run_pipeline(heard, NOW_MS, None, folder)
 
 
 def _messages() -> list[bytes]:

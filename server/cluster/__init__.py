@@ -1,2 +1,4 @@
-"""Several processes on one PostgreSQL database: `broker` joins them, `roster` shares the lanes out among
-them, and `lead` picks the one that does what must be done once."""
+"""Running several processes on one PostgreSQL database.
+
+`broker` connects them, `membership` shares the partitions out, and `leader` elects one for singleton jobs.
+"""

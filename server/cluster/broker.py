@@ -1,4 +1,4 @@
-"""The bus between processes, on NATS."""
+"""The message bus between processes, on NATS."""
 
 import asyncio
 import contextlib
@@ -24,6 +24,7 @@ class BrokerError(Exception):
 
 
 def servers(urls: str) -> list[str]:
+    """Splits and checks a comma-separated list of NATS URLs."""
     found = [url.strip() for url in urls.split(",")]
     for url in found:
         with contextlib.suppress(ValueError):
@@ -35,6 +36,8 @@ def servers(urls: str) -> list[str]:
 
 
 class Broker(Bus):
+    """A bus that also relays its messages to and from the other processes."""
+
     def __init__(self, database: Database, urls: str) -> None:
         super().__init__()
         if database.is_sqlite:
@@ -46,24 +49,25 @@ class Broker(Bus):
             self.name = f"stepward-{db.scalar(_INSTALLATION)}"
         self.client = Client()
         self._unsent: asyncio.Queue[tuple[str, bytes]] = asyncio.Queue(MAX_UNSENT)
-        self._complained = False
+        self._error_logged = False
 
     @property
     def whole(self) -> bool:
         return self.client.is_connected
 
     def send(self, topic: Topic, payload: bytes = b"") -> None:
+        """Delivers to this process at once, and to the others if connected."""
         self._deliver(topic, payload)
         if self.whole and not self._unsent.full():
             self._unsent.put_nowait((topic, payload))
 
     async def run(self) -> None:
-        """It waits for a broker that is away, at the start as later."""
+        """Keeps connected and publishes. It waits for a broker that is down, at the start as later."""
         while True:
             try:
                 await self._relay()
             except (NatsError, OSError) as error:
-                await self._complain(error)
+                await self._log_error(error)
             finally:
                 with contextlib.suppress(Exception):
                     async with asyncio.timeout(1):
@@ -80,12 +84,12 @@ class Broker(Bus):
             ping_interval=2,
             flush_timeout=2,
             pending_size=8 * 1024 * 1024,
-            error_cb=self._complain,
-            reconnected_cb=self._back,
+            error_cb=self._log_error,
+            reconnected_cb=self._on_connected,
         )
         for topic in list(self._listeners):
             await self.client.subscribe(f"{self.name}.{topic}", cb=self._receive)
-        await self._back()
+        await self._on_connected()
         while not self.client.is_closed:
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(1):
@@ -95,11 +99,11 @@ class Broker(Bus):
     async def _receive(self, message: Msg) -> None:
         self._deliver(message.subject.rpartition(".")[2], message.data)
 
-    async def _back(self) -> None:
-        self._complained = False
+    async def _on_connected(self) -> None:
+        self._error_logged = False
         self._deliver("set-up", b"")  # anything may have been missed
 
-    async def _complain(self, error: Exception) -> None:
-        if not self._complained:
+    async def _log_error(self, error: Exception) -> None:
+        if not self._error_logged:
             log.warning("no word gets through NATS (%s); trying again", str(error) or type(error).__name__)
-        self._complained = True
+        self._error_logged = True

@@ -1,4 +1,4 @@
-"""The jobs that one node does for all, such as sending notices. A lock in the database picks that node."""
+"""Leader election by a database lock, for the jobs that one node does for all, such as sending notices."""
 
 import asyncio
 from collections.abc import Callable, Coroutine, Sequence
@@ -19,16 +19,19 @@ Job = Callable[[], Coroutine[Any, Any, None]]
 
 
 class Leader:
+    """Competes for the leader's lock. `held` says whether this node has it."""
+
     def __init__(self, database: Database) -> None:
         self.held = False
         self._database = database
         self._session: Connection | None = None
 
     async def run(self, jobs: Sequence[Job]) -> None:
+        """Runs `jobs` for as long as this node is the leader."""
         tasks: list[asyncio.Task[None]] = []
         try:
             while True:
-                self.held = self._database.is_sqlite or await asyncio.to_thread(self._hold)
+                self.held = self._database.is_sqlite or await asyncio.to_thread(self._acquire)
                 if self.held and not tasks:
                     tasks = [asyncio.create_task(job()) for job in jobs]
                 elif tasks and not self.held:
@@ -36,17 +39,17 @@ class Leader:
                 await asyncio.sleep(TRY_EVERY_S)
         finally:
             await _stop(tasks)
-            await asyncio.to_thread(self._let_go)
+            await asyncio.to_thread(self._release)
 
-    def _hold(self) -> bool:
+    def _acquire(self) -> bool:
         try:
             self._session = self._session or self._database.session()
             return bool(self._session.exec_driver_sql("SELECT true" if self.held else _TRY).scalar())
         except SQLAlchemyError:
-            self._let_go()
+            self._release()
             return False
 
-    def _let_go(self) -> None:
+    def _release(self) -> None:
         session, self._session = self._session, None
         if session:
             with suppress(SQLAlchemyError):

@@ -35,10 +35,10 @@ def share_of(member: str, members: Collection[str]) -> frozenset[int]:
     """
     able = [name for name in members if name.startswith("worker")] or members
 
-    def owner(lane: int) -> str:
-        return max(able, key=lambda name: hashlib.sha256(f"{lane} {name}".encode()).digest())
+    def owner(partition: int) -> str:
+        return max(able, key=lambda name: hashlib.sha256(f"{partition} {name}".encode()).digest())
 
-    return frozenset(lane for lane in partitions.ALL if owner(lane) == member)
+    return frozenset(partition for partition in partitions.ALL if owner(partition) == member)
 
 
 class Membership:

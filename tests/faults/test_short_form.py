@@ -7,12 +7,12 @@ import pytest
 
 from benchmarks.faults import trial
 from benchmarks.faults.injection import (
-    away,
-    deaf_browsers,
     disk_full,
     kills,
     network_returns,
+    outage,
     pause,
+    stalled_browsers,
     wrong_clock,
 )
 from benchmarks.faults.stored import Stored, differences
@@ -28,17 +28,24 @@ def _linux(unavailable):
 
 @pytest.mark.timeout(300)
 def test_one_server_loses_nothing():
-    mishaps = [
+    faults = [
         network_returns,
         pause(3),
         disk_full(4, of_gateway=False),
         disk_full(2, of_gateway=True),
         kills(4, 1),
         wrong_clock(-50, 2),
-        deaf_browsers(3, 2),
+        stalled_browsers(3, 2),
     ]
     scenario = Scenario(
-        8, 30, mishaps, past_s=150, reboots=3, fatal_packets=3, banners=["connection lost"], reclocked=True
+        8,
+        30,
+        faults,
+        past_s=150,
+        reboots=3,
+        fatal_packets=3,
+        banners=["connection lost"],
+        gateway_reboots=True,
     )
     assert trial.run(scenario, seed=1).failures == []
 
@@ -47,8 +54,8 @@ def test_one_server_loses_nothing():
 def test_a_cluster_loses_nothing_and_stores_what_one_server_would(unavailable):
     for name in ("initdb", "nats-server"):
         programs.find(unavailable, name)
-    mishaps = [network_returns, kills(3, 1), away("database", 3), pause(3), away("broker", 3)]
-    assert trial.run(Scenario(8, 25, mishaps, cluster=True, past_s=150), seed=2).failures == []
+    faults = [network_returns, kills(3, 1), outage("database", 3), pause(3), outage("broker", 3)]
+    assert trial.run(Scenario(8, 25, faults, cluster=True, past_s=150), seed=2).failures == []
 
 
 @pytest.mark.parametrize(

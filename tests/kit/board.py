@@ -32,10 +32,14 @@ _NOISE_MG = 5.0
 
 
 class PowerOff(BaseException):
+    """Ends the firmware's run."""
+
     pass
 
 
 class Restart(BaseException):
+    """Raised when the firmware resets the board."""
+
     pass
 
 

@@ -15,6 +15,7 @@ def _environment(extra):
 
 
 def run(*arguments, env=None, command=COMMAND, **options):
+    """Runs the command to its end, and captures its output."""
     words = [*command, *map(str, arguments)]
     return subprocess.run(
         words, capture_output=True, text=True, env=_environment(env), timeout=150, **options
@@ -23,6 +24,7 @@ def run(*arguments, env=None, command=COMMAND, **options):
 
 @contextmanager
 def started(*arguments, env=None, command=COMMAND, **options):
+    """Runs the command in the background, with its output on a pipe."""
     words = [*command, *map(str, arguments)]
     with subprocess.Popen(
         words, stdout=subprocess.PIPE, text=True, env=_environment(env), **options

@@ -1,4 +1,4 @@
-"""A small home as an installer finds it: a plan on paper, and radios that have yet to join."""
+"""A small home before installation: a plan on paper, and radios that have yet to join."""
 
 import io
 import json
@@ -67,7 +67,7 @@ def drawing(beacons=BEACONS):
 
 
 def install(home, beacons=BEACONS):
-    """The id of its floor."""
+    """Adds the cottage to a server, and returns the id of its floor."""
     floor_id = home.post("/floors", name="Ground floor")["id"]
     home.api.put(f"/floors/{floor_id}/drawing", json=drawing(beacons)).raise_for_status()
     return floor_id

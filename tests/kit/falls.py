@@ -8,7 +8,7 @@ from gateway.packets import codec, packing
 
 
 def topple(rate_hz=50, impact_g=4.0, drop_g=0.3, tipped_deg=90, over_s=0.6, at=6.0):
-    """Stand, tip over while dropping, land at `at`, bounce once, and lie."""
+    """Samples of a fall: stand, tip over while dropping, land at `at`, bounce once, and lie."""
     t = np.arange(0, 14, 1 / rate_hz)
     angle = np.radians(tipped_deg) * np.clip((t - at) / over_s + 1, 0, 1) ** 2
     moments = at + np.array([-0.6, -0.3, -0.08, 0, 0.12, 0.25, 0.4, 0.55])
@@ -19,15 +19,18 @@ def topple(rate_hz=50, impact_g=4.0, drop_g=0.3, tipped_deg=90, over_s=0.6, at=6
 
 
 def joined(first, second, gap_s=0.02):
+    """One run of samples after another."""
     t = np.concatenate((first.t, second.t - second.t[0] + first.t[-1] + gap_s))
     return Samples(t, np.concatenate((first.acceleration, second.acceleration)))
 
 
 def unheard(samples, from_t, until_t=np.inf):
+    """The samples without those between two times."""
     return samples[(samples.t < from_t) | (samples.t > until_t)]
 
 
 def packets(samples, boot=1):
+    """The samples as a wearable's packets."""
     block = Block(samples.t, samples.acceleration, None, None)
     bodies = packing.samples(block, np.round(samples.t * 1000).astype(int).tolist())
     return [codec.Packet(boot, number, ticks_ms, body) for number, (ticks_ms, body) in enumerate(bodies)]

@@ -18,14 +18,17 @@ SOURCE = "0013A20041B2C3D4"
 
 
 def status(number):
+    """The payload of a status packet."""
     return codec.encode(codec.Packet(1, number, number, bodies.Status(80, "1.0.0")))
 
 
 def alarm(number):
+    """The payload of a fall alarm."""
     return codec.encode(codec.Packet(1, number, number, bodies.Alarm("fall", number, 3.0)))
 
 
 def spooled(spool, *payloads):
+    """Adds payloads to a spool."""
     return spool.add([Arrival(clock.uptime_s(), SOURCE, data, data[1] == 0x11) for data in payloads], {})
 
 
@@ -44,14 +47,14 @@ def drained(spool):
 
 @contextmanager
 def unwritable(folder):
-    """Another program holds the file, which works even for root."""
+    """Locks a spool's file against writing, which works even for root."""
     with closing(sqlite3.connect(folder / "spool.db")) as other:
         other.execute("BEGIN IMMEDIATE")
         yield
 
 
 class Server:
-    """`answer` gives for each batch "ack", "ignore", or a code with which to close."""
+    """A fake uplink server. `answer` gives for each batch "ack", "ignore", or a code to close with."""
 
     def __init__(self, answer):
         self.answer, self.taken, self.seen = answer, [], []
@@ -76,6 +79,7 @@ class Server:
 
 @contextmanager
 def server(answer=lambda batch: "ack", port=0):
+    """Runs a `Server`."""
     made = Server(answer)
     with serve(made.handle, "127.0.0.1", port) as listening:
         made.url = f"http://127.0.0.1:{listening.socket.getsockname()[1]}"

@@ -1,4 +1,4 @@
-"""A real server in a thread, and the ways into it."""
+"""A real server in a thread, with clients for its API and its uplink."""
 
 import json
 import ssl
@@ -27,14 +27,17 @@ WEARABLE, BEACON = "0013A20041B2C3D4", "0013A20041000001"
 
 
 def iso(time_ms):
+    """UTC milliseconds as ISO 8601."""
     return datetime.fromtimestamp(time_ms / 1000, UTC).isoformat()
 
 
 def ms(text):
+    """ISO 8601 as UTC milliseconds."""
     return round(datetime.fromisoformat(text).timestamp() * 1000)
 
 
 def summary(total=0, this_minute=None, last=(0, None), east=0.0, north=0.0):
+    """The body of a summary packet."""
     this_minute = total - last[0] if this_minute is None else this_minute
     return bodies.Summary(bodies.Tally(total, this_minute, bodies.MinuteCount(*last)), east, north)
 
@@ -48,6 +51,8 @@ def heard(boot_ms, ticks_ms, body, *, boot=1, device=WEARABLE, via=None, rssi=-6
 
 
 class Home:
+    """A running server with one user and one gateway."""
+
     def __init__(self, database, stack, nats_url=None):
         self.database = database
         self._broker = lambda: nats_url and Broker(database, nats_url)
@@ -140,5 +145,6 @@ class Home:
 
 @contextmanager
 def running_home(database, nats_url=None):
+    """Runs a `Home` on `database`."""
     with ExitStack() as stack:
         yield Home(database, stack, nats_url)

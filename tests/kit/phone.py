@@ -24,7 +24,7 @@ def sensors(samples, kind):
 
 
 def pushes(samples, kind, session="a", start_ns=START_NS):
-    """One for each second."""
+    """The app's HTTP messages, one for each second."""
     messages = [
         {"messageId": number, "sessionId": session, "deviceId": "d", "payload": []}
         for number in range(int(samples.t[-1]) + 1)
@@ -38,6 +38,7 @@ def pushes(samples, kind, session="a", start_ns=START_NS):
 
 
 def export(folder, samples, kind):
+    """Writes the app's export folder."""
     folder.mkdir(parents=True)
     for name, (times, vectors) in sensors(samples, kind).items():
         rows = (
@@ -55,6 +56,7 @@ def export(folder, samples, kind):
 
 
 def zipped(folder, within=""):
+    """Zips an export folder."""
     with zipfile.ZipFile(path := folder.with_suffix(".zip"), "w", zipfile.ZIP_DEFLATED) as archive:
         for file in folder.iterdir():
             archive.write(file, within + file.name)

@@ -11,12 +11,13 @@ __all__ = ["PATH", "find", "free_port", "running"]
 
 
 def find(unavailable, name):
+    """The path of a program; the test is skipped without it."""
     return shutil.which(name, path=PATH) or unavailable(f"{name} is not installed")
 
 
 @contextmanager
 def running(words, log, port=None, **options):
-    """Yields once `port` answers. All that the program prints is added to the file `log`."""
+    """Runs a program, and yields once `port` answers. All that it prints is added to the file `log`."""
     with log.open("ab") as file, subprocess.Popen(words, stdout=file, stderr=file, **options) as process:
         try:
             if port:

@@ -29,7 +29,7 @@ def _public(point):
 
 
 class Receiver(ThreadingHTTPServer):
-    """`got` has the path, headers and body of each request. `status` is what it answers."""
+    """A push service. `got` has each request's path, headers and body; `status` is its answer."""
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
@@ -87,6 +87,7 @@ class _Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def receiver():
+    """Runs a `Receiver`."""
     with Receiver() as server:
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         try:

@@ -1,8 +1,10 @@
+"""Waiting for a condition, in place of sleeping."""
+
 import time
 
 
 def eventually(probe, timeout_s=30):
-    """The first true value of `probe()`."""
+    """Polls `probe()` until it is true, and returns its value."""
     deadline = time.monotonic() + timeout_s
     while not (value := probe()):
         assert time.monotonic() < deadline, "it never happened"

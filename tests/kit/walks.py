@@ -28,6 +28,7 @@ def walk(legs, rate_hz=50, steps_per_s=1.8, rest_s=2.0, seed=0):
 
 
 def write(path, samples, gyroscope=False):
+    """Writes samples as a CSV recording."""
     parts = {"a": samples.acceleration, "g": samples.rotation if gyroscope else None, "m": samples.magnetic}
     parts = {prefix: values for prefix, values in parts.items() if values is not None}
     header = ",".join(["t", *(prefix + axis for prefix in parts for axis in "xyz")])
@@ -36,16 +37,19 @@ def write(path, samples, gyroscope=False):
 
 
 def feature(kind, geometry, coordinates, **properties):
+    """A GeoJSON feature of a floor plan."""
     shape = {"type": geometry, "coordinates": coordinates}
     return {"type": "Feature", "properties": {"kind": kind, **properties}, "geometry": shape}
 
 
 def room(name, west, south, east, north):
+    """A rectangular room."""
     outline = [[west, south], [east, south], [east, north], [west, north], [west, south]]
     return feature("room", "Polygon", [outline], name=name)
 
 
 def plan(*features):
+    """A floor plan of these features."""
     return {"type": "FeatureCollection", "features": list(features)}
 
 

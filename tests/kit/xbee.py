@@ -20,6 +20,8 @@ _SPEEDS = {3: termios.B9600, 4: termios.B19200, 6: termios.B57600, 7: termios.B1
 
 
 class XBee:
+    """An emulated module, whose AT `settings` override the factory's."""
+
     def __init__(self, **settings):
         self.flash = FACTORY | settings
         self.refuses = set()  # commands

@@ -17,7 +17,7 @@ from server.store import partitions, schema
 from server.store.database import now_ms
 from tests.kit.commands import run, started
 from tests.kit.home import heard, running_home, summary
-from tests.kit.outside import webhook
+from tests.kit.notices import webhook
 from tests.kit.waiting import eventually
 
 on_postgresql = pytest.mark.parametrize("database_url", ["postgresql"], indirect=True)

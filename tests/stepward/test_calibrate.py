@@ -10,7 +10,7 @@ from estimators.samples import GRAVITY_MS2
 from stepward.calibrate.storage import read_calibration
 from stepward.cli import app
 from stepward.simulator.compasses import published_pair
-from tests.kit.benches import FACES, HARD_IRON_UT, SONG, held, iron_run, table_run, write_table
+from tests.kit.calibration_runs import FACES, HARD_IRON_UT, SONG, held, iron_run, table_run, write_table
 from tests.kit.home import WEARABLE
 from tests.kit.walks import write
 

@@ -4,7 +4,7 @@ import pytest
 from typer.testing import CliRunner
 
 from stepward.cli import app
-from tests.kit.benches import bends, limb, write_table
+from tests.kit.calibration_runs import bends, limb, write_table
 
 T = np.arange(700) / 100
 TRUE = [bends(T, 30, 2), bends(T, 100, 2)]

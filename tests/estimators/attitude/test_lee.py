@@ -12,7 +12,7 @@ from estimators import state
 from estimators.attitude import attitude_filter
 from estimators.attitude.lee import START_TILT_VARIANCE, LeeFilter
 from estimators.samples import GRAVITY_MS2, Samples
-from tests.kit.benches import sensed
+from tests.kit.calibration_runs import sensed
 
 T = np.arange(3000) / 100
 

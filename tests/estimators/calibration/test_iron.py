@@ -3,7 +3,7 @@ import pytest
 
 from estimators.calibration.errors import CalibrationError
 from estimators.calibration.iron import fit_iron
-from tests.kit.benches import HARD_IRON_UT, iron_run
+from tests.kit.calibration_runs import HARD_IRON_UT, iron_run
 
 
 def test_a_tumble_gives_hard_and_soft_iron():

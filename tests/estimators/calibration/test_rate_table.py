@@ -7,7 +7,7 @@ from estimators.calibration.errors import CalibrationError
 from estimators.calibration.known_inputs import fit_known
 from estimators.calibration.rate_table import fit_rate_table, true_gravity, true_rotation
 from estimators.samples import GRAVITY_MS2
-from tests.kit.benches import FACES, table_run
+from tests.kit.calibration_runs import FACES, table_run
 
 SHORT = [(40, -30, 90), (-60, 50, -120)]
 LONG = [*SHORT, (170, 0, 0), (90, 10, 200), (0, -80, 100), (-90, 0, 100)]

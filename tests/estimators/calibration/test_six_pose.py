@@ -5,7 +5,7 @@ from scipy.spatial.transform import Rotation
 from estimators.calibration.errors import CalibrationError
 from estimators.calibration.six_pose import autocalibrate, errors_g, still_poses
 from estimators.samples import GRAVITY_MS2
-from tests.kit.benches import FACES, SONG, held
+from tests.kit.calibration_runs import FACES, SONG, held
 
 
 def test_the_published_table():

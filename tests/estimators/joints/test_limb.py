@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from estimators.joints.limb import Segment, limb_angles
-from tests.kit.benches import bends, limb
+from tests.kit.calibration_runs import bends, limb
 
 T = np.arange(1300) / 100
 ONE_EACH = [[0.2], [0.15]]

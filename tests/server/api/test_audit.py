@@ -3,7 +3,7 @@ from sqlalchemy import text
 from server.store import audit
 from server.store.database import now_ms
 from tests.kit.home import PASSWORD, USER, iso
-from tests.kit.outside import store_alert
+from tests.kit.notices import store_alert
 
 
 def told(entries):

@@ -19,7 +19,7 @@ from server.store.database import Database, locate
 from stepward.cli import app
 from stepward.simulator.people import PEOPLE
 from stepward.simulator.seeding import seed_home
-from tests.kit.outside import store_alert
+from tests.kit.notices import store_alert
 
 NAME = 'Zoë "\\N" \t\U0001f475\n'
 

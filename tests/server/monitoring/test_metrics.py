@@ -3,7 +3,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from server.notices.dispatcher import Dispatcher
 from server.store.database import now_ms
 from tests.kit.home import WEARABLE, heard, summary
-from tests.kit.outside import store_alert
+from tests.kit.notices import store_alert
 from tests.kit.waiting import eventually
 
 

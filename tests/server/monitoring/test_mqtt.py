@@ -12,7 +12,7 @@ from server.monitoring import mqtt, topics
 from server.store import schema
 from server.store.database import now_ms
 from tests.kit import commands, programs
-from tests.kit.outside import store_alert
+from tests.kit.notices import store_alert
 from tests.kit.waiting import eventually
 
 USER, PASSWORD = "home", "p@ss/wörd "

@@ -1,7 +1,7 @@
 import pytest
 
 from server.notices import dispatcher
-from tests.kit.outside import webhook
+from tests.kit.notices import webhook
 from tests.kit.push import receiver
 
 

@@ -6,7 +6,7 @@ from server.notices import delivery
 from server.store import notices
 from server.store.database import now_ms
 from tests.kit.home import heard
-from tests.kit.outside import mail_server, store_alert
+from tests.kit.notices import mail_server, store_alert
 from tests.kit.waiting import eventually
 
 NAME = "<img src=x> =1+1 *Zoë* 李 \\n"

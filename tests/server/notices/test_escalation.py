@@ -2,7 +2,7 @@ from server.notices.escalation import Escalation, agenda, apply
 from server.reports import alert_list
 from server.reports.response import alert_report
 from server.store import alert_events, alerts, contacts, home, notices, rows, schema
-from tests.kit.outside import store_alert
+from tests.kit.notices import store_alert
 
 T0 = 1_800_000_000_000
 

@@ -11,7 +11,7 @@ from server.privacy.retention import Retention, sweep
 from server.store import alert_events, notices, schema
 from server.store.clock_steps import Steps
 from server.store.database import Database, now_ms
-from tests.kit.outside import store_alert
+from tests.kit.notices import store_alert
 from tests.kit.waiting import eventually
 
 DAY_MS = 86_400_000

@@ -7,7 +7,7 @@ from server.api.routes import answer_link
 from server.notices import address, links
 from server.notices.escalation import Escalation
 from server.store.database import now_ms
-from tests.kit.outside import store_alert
+from tests.kit.notices import store_alert
 from tests.kit.waiting import eventually
 
 

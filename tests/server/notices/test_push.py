@@ -7,7 +7,7 @@ from server.notices.wording import Message
 from server.store import contacts
 from server.store.database import now_ms
 from tests.kit.home import PASSWORD
-from tests.kit.outside import store_alert
+from tests.kit.notices import store_alert
 from tests.kit.waiting import eventually
 
 SUBSCRIPTIONS = "/push/subscriptions"

@@ -7,8 +7,8 @@ from server.planning import links
 from server.store import traffic
 from server.store.database import now_ms
 from tests.kit import cottage
-from tests.kit.fitter import Fitter
 from tests.kit.home import BEACON, WEARABLE, heard, summary
+from tests.kit.installer import Installer
 
 ROOM_1, ROOM_2, *_ = cottage.BEACONS
 
@@ -90,7 +90,7 @@ def test_a_crowded_journal_shortens_the_period_and_a_spool_adds_no_load(any_home
 
 def test_a_beacon_that_was_moved_is_named_until_the_plan_follows(home):
     floor_id, moved = cottage.install(home), cottage.BEACONS | {ROOM_1: (14, 3)}
-    Fitter(home, moved).roam()
+    Installer(home, moved).roam()
     (found,) = home.get(f"/checkup/floors/{floor_id}")["moved"]
     assert (found["address"], found["near"]["room"]) == (ROOM_1, "Lounge")
     assert math.dist((found["near"]["x"], found["near"]["y"]), (14, 3)) < 3
@@ -101,6 +101,6 @@ def test_a_beacon_that_was_moved_is_named_until_the_plan_follows(home):
 
 
 def test_a_day_in_one_chair_judges_no_beacon(home):
-    floor_id, fitter = cottage.install(home), Fitter(home, cottage.BEACONS | {ROOM_1: (14, 3)})
-    home.send(*(frame for _ in range(200) for frame in fitter.frames(summary(), 1000, (13, 4))))
+    floor_id, installer = cottage.install(home), Installer(home, cottage.BEACONS | {ROOM_1: (14, 3)})
+    home.send(*(frame for _ in range(200) for frame in installer.frames(summary(), 1000, (13, 4))))
     assert home.get(f"/checkup/floors/{floor_id}") == {"checked": [], "moved": []}

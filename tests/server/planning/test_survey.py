@@ -1,20 +1,20 @@
 import pytest
 
 from tests.kit import cottage
-from tests.kit.fitter import Fitter
+from tests.kit.installer import Installer
 
 
 def test_a_survey_outlasts_a_restart_shows_its_effect_and_is_applied(any_home):
     home, floor_id = any_home, cottage.install(any_home)
-    path, fitter = f"/floors/{floor_id}/survey-draft", Fitter(home, loudness_db=9)
+    path, installer = f"/floors/{floor_id}/survey-draft", Installer(home, loudness_db=9)
     proposed = home.get(path)["proposed"]
     assert {spot["room"] for spot in proposed} == set(cottage.ROOMS)
 
-    fitter.survey(floor_id, 7)
+    installer.survey(floor_id, 7)
     assert "at least 8 spots, and this one has 7" in home.api.post(f"{path}/apply").json()["detail"]
     home.stop()
     home.start()
-    fitter.survey(floor_id, 3)
+    installer.survey(floor_id, 3)
     draft = home.get(path)
     assert (len(draft["spots"]), len(draft["proposed"])) == (10, len(proposed) - 10)
 
@@ -33,19 +33,19 @@ def test_a_survey_outlasts_a_restart_shows_its_effect_and_is_applied(any_home):
 
 @pytest.mark.parametrize(("seconds", "kept"), [(0, 0), (1, 1)])
 def test_a_spot_is_given_up_only_if_nothing_was_heard(home, seconds, kept):
-    path, fitter = f"/floors/{cottage.install(home)}/survey-draft", Fitter(home)
-    listening = home.post(f"{path}/spots", wearable_id=fitter.wearable_id, x=4, y=10)["listening"]
+    path, installer = f"/floors/{cottage.install(home)}/survey-draft", Installer(home)
+    listening = home.post(f"{path}/spots", wearable_id=installer.wearable_id, x=4, y=10)["listening"]
     assert (listening["room"], listening["progress"], listening["unheard"]) == ("Room 1", 0, False)
-    fitter.stand(4, 10, seconds)
+    installer.stand(4, 10, seconds)
     draft = home.get(path)
     assert len(draft["spots"]) == kept
     assert draft["listening"] is None if kept else draft["listening"]["unheard"]
 
 
 def test_spots_are_refused_taken_back_and_discarded(home):
-    floor_id, fitter = cottage.install(home), Fitter(home)
+    floor_id, installer = cottage.install(home), Installer(home)
     path, deaf = f"/floors/{floor_id}/survey-draft", cottage.install(home, {})
-    spot = {"wearable_id": fitter.wearable_id, "x": 4, "y": 10}
+    spot = {"wearable_id": installer.wearable_id, "x": 4, "y": 10}
     for where, body, cause in (
         (floor_id, spot | {"x": 40}, "in no room"),
         (floor_id, spot | {"wearable_id": 99}, "wearable"),
@@ -53,7 +53,7 @@ def test_spots_are_refused_taken_back_and_discarded(home):
     ):
         assert cause in home.api.post(f"/floors/{where}/survey-draft/spots", json=body).json()["detail"]
 
-    fitter.survey(floor_id, 2)
+    installer.survey(floor_id, 2)
     first, second = home.get(path)["spots"]
     assert home.api.delete(f"/floors/{deaf}/survey-draft/spots/{second['id']}").status_code == 404
     home.api.delete(f"{path}/spots/{second['id']}").raise_for_status()

@@ -6,7 +6,7 @@ from sqlalchemy import func, select
 from server.privacy import retention, secure_delete
 from server.store import audit, schema
 from server.store.database import now_ms
-from tests.kit.outside import store_alert
+from tests.kit.notices import store_alert
 from tests.kit.waiting import eventually
 
 ZONE, DAY_MS = ZoneInfo("Europe/Berlin"), 86_400_000

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from tests.kit.browser import PHONE, assert_accessible, assert_fits
 from tests.kit.home import PASSWORD
-from tests.kit.outside import store_alert, webhook
+from tests.kit.notices import store_alert, webhook
 from tests.kit.waiting import eventually
 
 NAME = "<img src=x> Zoë"

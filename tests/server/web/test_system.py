@@ -4,8 +4,8 @@ from gateway.packets import bodies
 from server.store.database import now_ms
 from tests.kit import cottage
 from tests.kit.browser import DESKTOP, PHONE, assert_accessible
-from tests.kit.fitter import EVERY_WAY, Fitter
 from tests.kit.home import WEARABLE, heard
+from tests.kit.installer import EVERY_WAY, Installer
 
 NAME = "<img src=x> Zoë"
 
@@ -24,13 +24,15 @@ def check(page):
 def test_a_caregiver_sees_what_is_wrong_with_the_radios(home, visit):
     moved, *_ = cottage.BEACONS
     cottage.install(home)
-    fitter = Fitter(home, cottage.BEACONS | {moved: (14, 3)})
+    installer = Installer(home, cottage.BEACONS | {moved: (14, 3)})
     home.post(
-        "/assignments", resident_id=home.post("/residents", name=NAME)["id"], wearable_id=fitter.wearable_id
+        "/assignments",
+        resident_id=home.post("/residents", name=NAME)["id"],
+        wearable_id=installer.wearable_id,
     )
     home.post("/wearables", address="0013A20041B2C3D5", name="Spare")
-    fitter.roam()
-    fitter.say_now(bodies.Status(9, "1.0.0"))
+    installer.roam()
+    installer.say_now(bodies.Status(9, "1.0.0"))
     beat = bodies.Heartbeat(None, "1.0.0")
     home.send(*(heard(now_ms(), 0, beat, device=beacon) for beacon in list(cottage.BEACONS)[:-1]))
     home.user("carer", "caregiver")
@@ -48,7 +50,7 @@ def test_a_caregiver_sees_what_is_wrong_with_the_radios(home, visit):
 
 
 def test_an_installer_plans_and_surveys_a_floor(home, visit):
-    floor_id, fitter = cottage.install(home), Fitter(home, loudness_db=6)
+    floor_id, installer = cottage.install(home), Installer(home, loudness_db=6)
     page = visit(f"{home.url}/#/system/coverage")
     expect(page.get_by_text("Mean error")).to_be_visible(timeout=60_000)
     page.get_by_label("Beacons to place").fill("3")
@@ -58,7 +60,7 @@ def test_an_installer_plans_and_surveys_a_floor(home, visit):
     expect(page.locator(".plan .map-mark")).to_have_count(9)
     check(page)
 
-    fitter.survey(floor_id, 7)
+    installer.survey(floor_id, 7)
     page.set_viewport_size(PHONE)
     page.get_by_role("link", name="Survey").click()
     expect(page.get_by_role("button", name="Show the error")).to_be_disabled()
@@ -66,7 +68,7 @@ def test_an_installer_plans_and_surveys_a_floor(home, visit):
     expect(page.get_by_text("Tread on the spot")).to_be_visible()
     spot = home.get(f"/floors/{floor_id}/survey-draft")["listening"]
     page.reload()
-    fitter.stand(spot["x"], spot["y"])
+    installer.stand(spot["x"], spot["y"])
     expect(page.get_by_text("8 spots taken")).to_be_visible()
     press(page, "Show the error")
     expect(page.get_by_role("row", name="Position error")).to_be_visible()
@@ -77,9 +79,9 @@ def test_an_installer_plans_and_surveys_a_floor(home, visit):
 
 
 def test_an_installer_calibrates_a_compass_by_a_walk_and_by_a_tumble(home, visit):
-    floor_id, fitter = cottage.install(home), Fitter(home)
+    floor_id, installer = cottage.install(home), Installer(home)
     home.api.put(f"/floors/{floor_id}/drawing", json=cottage.drawing() | {"magnetic_north_deg": 20})
-    fitter.say_now(fitter.step(0))
+    installer.say_now(installer.step(0))
     page = visit(f"{home.url}/#/system/compass", PHONE)
     page.get_by_role("combobox", name="Wearable").select_option(WEARABLE)
     page.get_by_label("Direction from A to B").fill("90")
@@ -91,19 +93,19 @@ def test_an_installer_calibrates_a_compass_by_a_walk_and_by_a_tumble(home, visit
         expect(page.get_by_text(f"Walk straight to {corner}")).to_be_visible()
         if number == 3:
             check(page)
-        fitter.walk(number, bearing_deg - 20)
+        installer.walk(number, bearing_deg - 20)
     expect(page.get_by_role("row", name="Heading error")).to_be_visible()
     press(page, "Store the calibration")
     expect(page.get_by_text("Stored.")).to_be_visible()
-    assert abs(home.get(f"/wearables/{fitter.wearable_id}")["calibration"]["compass"]["offset_deg"]) < 1
+    assert abs(home.get(f"/wearables/{installer.wearable_id}")["calibration"]["compass"]["offset_deg"]) < 1
 
-    fitter.say_now(fitter.sample())
+    installer.say_now(installer.sample())
     expect(page.get_by_text("Stay in one place")).to_be_visible()
     press(page, "Start")
     expect(page.get_by_text("0 of 6 sides")).to_be_visible()
-    fitter.tumble(EVERY_WAY)
+    installer.tumble(EVERY_WAY)
     expect(page.get_by_text("That is enough")).to_be_visible()
     press(page, "Finish")
     press(page, "Store the calibration")
     expect(page.get_by_text("Stored.")).to_be_visible()
-    assert home.get(f"/wearables/{fitter.wearable_id}")["calibration"]["magnetometer"]
+    assert home.get(f"/wearables/{installer.wearable_id}")["calibration"]["magnetometer"]

@@ -1,4 +1,4 @@
-"""The world beyond the server: a webhook and a mail server on this machine, and alerts to tell them of."""
+"""Receivers of notices (a webhook and a mail server on this machine), and alerts to send them."""
 
 import asyncio
 import email
@@ -17,7 +17,7 @@ from server.store.database import now_ms
 
 
 class Webhook(ThreadingHTTPServer):
-    """`got` has the bodies that came to each path. `answers` has a path's status, or "hang"."""
+    """An HTTP server. `got` has each path's bodies; `answers` has a path's status, or "hang"."""
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Hook)
@@ -46,6 +46,7 @@ class _Hook(BaseHTTPRequestHandler):
 
 @contextmanager
 def webhook():
+    """Runs a `Webhook`."""
     with Webhook() as server:
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         try:
@@ -57,7 +58,7 @@ def webhook():
 
 @contextmanager
 def mail_server():
-    """Its port, and the messages that have come."""
+    """Runs an SMTP server. Yields its port, and the messages that have come."""
     got, loop = [], asyncio.new_event_loop()
 
     class Inbox:
@@ -80,7 +81,7 @@ def mail_server():
 
 
 def store_alert(database, resident_id, kind="fall", raised_ms=None, **more):
-    """The id of an alert that is written as the rules would write it."""
+    """Writes an alert as the rules would, and returns its id."""
     raised_ms = raised_ms or now_ms()
     spot = {"time_ms": raised_ms, "floor_id": None, "room_id": None, "room": "Lounge", "x": 1, "y": 1}
     values = {

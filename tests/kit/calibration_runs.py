@@ -21,6 +21,7 @@ SOFT_IRON = np.array([[1.1, 0.06, 0], [0.06, 0.92, 0], [0, 0, 1]])
 
 
 def write_table(path, header, *columns):
+    """Writes columns as a CSV file."""
     np.savetxt(path, np.column_stack(columns), "%.5f", ",", header=header, comments="")
     return path
 

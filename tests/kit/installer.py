@@ -1,4 +1,4 @@
-"""Someone who carries a wearable about the cottage. Nothing is waited for: what they did is dated back."""
+"""An installer who carries a wearable about the cottage. Nothing is waited for: their work is dated back."""
 
 import math
 import random
@@ -19,7 +19,9 @@ DEVIATION_DEG = 12
 HARD_IRON_UT = (14, -9, 6)
 
 
-class Fitter:
+class Installer:
+    """Sends the packets of a radio survey or a compass calibration."""
+
     def __init__(self, home, beacons=cottage.BEACONS, loudness_db=0):
         """`beacons` are where they really are."""
         self.home, self.beacons, self.loudness_db = home, beacons, loudness_db
