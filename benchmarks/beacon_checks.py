@@ -45,7 +45,7 @@ def _moves() -> None:
     for seed, walks in (
         (seed + 100 * turn, walks) for seed in SEEDS for turn, walks in enumerate((1, 2, 2, 6))
     ):
-        verdict = moved_beacons.judge(site, 1, packets(site, seed, walks))
+        verdict = moved_beacons.find_moved(site, 1, packets(site, seed, walks))
         wrong, judged = wrong + len(verdict.moved), judged + len(verdict.checked)
     print(f"Nothing moved: {wrong} warnings for {judged} beacons judged.")
     for least_m, most_m in MOVES_M:
@@ -55,7 +55,7 @@ def _moves() -> None:
             for number in chance.sample(range(len(names)), MOVES):
                 true, apart_m = places.copy(), np.hypot(*(sockets - places[number]).T)
                 true[number] = chance.choice(sockets[(least_m <= apart_m) & (apart_m < most_m)].tolist())
-                verdict = moved_beacons.judge(site, 1, packets(site_with(site.floors[1], true), seed))
+                verdict = moved_beacons.find_moved(site, 1, packets(site_with(site.floors[1], true), seed))
                 found, unjudged = verdict.moved, unjudged + (names[number] not in verdict.checked)
                 if move := found.pop(names[number], None):
                     misses_m.append(math.dist((move.x, move.y), true[number]))

@@ -49,7 +49,7 @@ def live_a_day(folder: Path) -> None:
     people = cast.people(MODELS, ("summary", "steps"))
     with closing(Database(locate(folder, None))) as database:
         with database.write() as db:
-            home.settle_time_zone(db, cast.ZONE.key)
+            home.init_time_zone(db, cast.ZONE.key)
             seed_home(db, 0, people)
         start_s = LIVED_MS / 1000
         world = World(cast.ZONE, start_s, start_s, 1, Script(people, Routine))

@@ -103,7 +103,7 @@ def longest_stall_s(done: threading.Event) -> float:
 
 def furnish(db: Connection, password: str) -> tuple[str, str]:
     """Returns a user's token and a gateway's."""
-    home.settle_time_zone(db, "UTC")
+    home.init_time_zone(db, "UTC")
     floors.add(db, "Ground", {"features": []})
     for number in range(1, CALLERS + 1):
         resident = rows.add(db, schema.residents, {"name": f"Caller {number}", "simulated": True})

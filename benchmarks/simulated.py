@@ -81,7 +81,7 @@ def home_scores(seed: int, minutes: float) -> tuple[float, float, float]:
     ):
         with database.write() as db:
             seed_home(db, 0)
-            home.settle_time_zone(db, "Europe/Berlin")
+            home.init_time_zone(db, "Europe/Berlin")
             token, site = gateways.token_for(db, "Benchmark"), floors.layout(db).site
         spool.set_time(0, 0)
         receiver, processor = Receiver(spool, escaped=True), Processor(database)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from server.reports import change
+from server.reports.change_detection import SPEED, STEPS, TIMES, Scale, detect_change
 
 SERIES = 1000
 UNCOUNTED = 0.1
@@ -28,7 +28,7 @@ def varying(cv: float) -> Noise:
 @dataclass(frozen=True)
 class Case:
     name: str
-    scale: change.Scale
+    scale: Scale
     noise: Noise
     usual: float
     sudden: float
@@ -41,7 +41,7 @@ class Case:
             values = self.noise(chance, levels).tolist()
             counted = np.flatnonzero(chance.random(len(levels)) >= UNCOUNTED).tolist()
             for today in range(len(levels) - last_days, len(levels)):
-                verdict = change.judge({today - d: values[d] for d in counted if d <= today}, self.scale)
+                verdict = detect_change({today - d: values[d] for d in counted if d <= today}, self.scale)
                 found.append(bool(verdict and verdict.worse))
         return np.array(found).reshape(series, last_days)
 
@@ -59,9 +59,9 @@ class Case:
 
 
 CASES = (
-    *(Case(f"steps, CV {cv:.0%}", change.STEPS, varying(cv), 3000, 2100, 1950) for cv in (0.15, 0.2, 0.25)),
-    *(Case(f"speed, CV {cv:.0%}", change.SPEED, varying(cv), 0.8, 0.68, 0.68) for cv in (0.05, 0.08)),
-    Case("times up, Poisson", change.TIMES, lambda chance, mean: chance.poisson(mean) * 1.0, 1.5, 4.5, 4.5),
+    *(Case(f"steps, CV {cv:.0%}", STEPS, varying(cv), 3000, 2100, 1950) for cv in (0.15, 0.2, 0.25)),
+    *(Case(f"speed, CV {cv:.0%}", SPEED, varying(cv), 0.8, 0.68, 0.68) for cv in (0.05, 0.08)),
+    Case("times up, Poisson", TIMES, lambda chance, mean: chance.poisson(mean) * 1.0, 1.5, 4.5, 4.5),
 )
 
 if __name__ == "__main__":

@@ -62,7 +62,7 @@ def _scripted(incident: Incident, resident_id: int) -> Scripted:
 def _home(script: Script, start_s: float, seed: int, tick_s: float) -> Iterator[tuple[Database, FastHome]]:
     with temporary_database() as database:
         with database.write() as db:
-            home.settle_time_zone(db, ZONE.key)
+            home.init_time_zone(db, ZONE.key)
             seed_home(db, 0, script.people)
         world = World(ZONE, start_s, start_s, seed, script)
         yield database, FastHome(database, world, tick_s, STEP_S)

@@ -35,7 +35,7 @@ class Deployment:
         url = locate(self.data, shared[1] if shared else None)
         self.database = stack.enter_context(closing(Database(url)))
         with self.database.write() as db:
-            home.settle_time_zone(db, "UTC")
+            home.init_time_zone(db, "UTC")
             seed_home(db, 0, people)
             self.gateway_token = gateways.token_for(db, "Gateway")
             self.token = accounts.issue(db, accounts.add_user(db, "nurse", "!").id, "token", "screen")[1]

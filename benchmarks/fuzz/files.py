@@ -209,7 +209,7 @@ def _floor(data: bytes, folder: Path) -> None:
 def _roster(data: bytes, folder: Path) -> None:
     listed = roster.read_roster(_zipped(data) if _SEPARATOR in data else data)
     with _database(folder).read() as db:
-        for entry in roster.judge(db, listed):
+        for entry in roster.check_rows(db, listed):
             f"{entry.name}{entry.problem}".encode()
             assert entry.height_m is None or math.isfinite(entry.height_m)
 

@@ -97,7 +97,7 @@ class Trial:
         self._seed, self._scenario, self._database = seed, scenario, database
         self._chance, script = random.Random(-seed), scenario.script
         with database.write() as db:
-            home.settle_time_zone(db, ZONE.key)
+            home.init_time_zone(db, ZONE.key)
             seed_home(db, 0, script.people, script.building)
         self._world = World(ZONE, scenario.start_s, scenario.start_s, seed, script)
         self._home = FastHome(database, self._world, TICK_S, STEP_S)

@@ -50,7 +50,7 @@ def repeat(db: Connection, alert: Record, finding: Finding, now_ms: int, *, last
 def open_episode(db: Connection, rule: Rule, subject: Subject, time_ms: int) -> Record | None:
     """The alert that a fall or a press adds to. None long after the acknowledgement: help has not come."""
     within_ms = SAME_EPISODE_MS[True]
-    for earlier in alerts.reaching(db, subject, [rule.kind], time_ms - within_ms):
+    for earlier in alerts.lasting_until(db, subject, [rule.kind], time_ms - within_ms):
         waiting = earlier.acknowledged_ms is None or time_ms - earlier.acknowledged_ms < within_ms
         if waiting and earlier.resolved_ms is None and earlier.since_ms - within_ms <= time_ms:
             return earlier
@@ -69,7 +69,7 @@ def begin(
     """For a cause that lasts, and has no lasting alert. False while another kind of alert tells of it."""
     locks.hold(db, locks.Lock.ALERTS)
     reach_ms = finding.since_ms - SAME_EPISODE_MS[rule.care]
-    for earlier in alerts.reaching(db, subject, [rule.kind], reach_ms)[:1]:
+    for earlier in alerts.lasting_until(db, subject, [rule.kind], reach_ms)[:1]:
         if earlier.ended_ms is None:
             return True
         # Whoever acknowledged a care alert may have seen its cause end, so its return rings anew.
@@ -87,7 +87,7 @@ def record_past(
 ) -> bool:
     """For a cause in packets that came after newer ones. Returns whether it raised an alert."""
     locks.hold(db, locks.Lock.ALERTS)
-    for other in alerts.reaching(db, subject, [rule.kind], finding.since_ms):
+    for other in alerts.lasting_until(db, subject, [rule.kind], finding.since_ms):
         if other.since_ms <= finding.until_ms:
             if other.ended_ms is not None and other.ended_ms < finding.until_ms:
                 rows.change(db, schema.alerts, other.id, {"ended_ms": finding.until_ms})
@@ -112,7 +112,7 @@ def is_covered(db: Connection, rule: Rule, subject: Subject, finding: Finding, k
             or known_ms - other.ended_ms <= SAME_EPISODE_MS[True]
         )
 
-    others = alerts.reaching(db, subject, rule.covered_by, finding.since_ms - SAME_EPISODE_MS[True])
+    others = alerts.lasting_until(db, subject, rule.covered_by, finding.since_ms - SAME_EPISODE_MS[True])
     return any(other.since_ms <= known_ms and covers(other) for other in others)
 
 

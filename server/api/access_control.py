@@ -32,7 +32,7 @@ CSRF_HEADER = "X-CSRF-Token"
 SIGN_IN = ("POST", "/api/v1/session")
 WELCOME = ("POST", "/api/v1/welcome")
 PUSH = ("POST", "/api/v1/phones/push")
-_READING = ("GET", "HEAD", "OPTIONS")
+_SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 
 
 async def _identity(connection: HTTPConnection) -> Identity:
@@ -56,7 +56,7 @@ def _forbidden(detail: str) -> JSONResponse:
     return JSONResponse({"detail": detail}, 403)
 
 
-def _beyond_role(identity: Identity, operation: Operation | None, path: str) -> JSONResponse | None:
+def _role_refusal(identity: Identity, operation: Operation | None, path: str) -> JSONResponse | None:
     if operation is None:
         return None  # there is no such route, as the router will say
     if identity.role not in operation.roles:
@@ -112,11 +112,11 @@ class AccessControl:
             if identity is None:
                 return _unauthorised("sign in, or send a valid token as Authorization: Bearer TOKEN")
             connection.state.identity = identity
-            if refusal := _beyond_role(identity, operation, path):
+            if refusal := _role_refusal(identity, operation, path):
                 return refusal
-        if method in _READING:
+        if method in _SAFE_METHODS:
             return None
-        if not self._from_our_page(connection):
+        if not self._is_same_origin(connection):
             return _forbidden("this request comes from a page of another origin")
         if method != SOCKET and identity and identity.kind == "session":
             sent = connection.headers.get(CSRF_HEADER, "")
@@ -149,7 +149,7 @@ class AccessControl:
         with self._database.read() as db:
             return accounts.is_welcome(db, secret)
 
-    def _from_our_page(self, connection: HTTPConnection) -> bool:
+    def _is_same_origin(self, connection: HTTPConnection) -> bool:
         origin = connection.headers.get("Origin")
         if origin is None or origin in self._origins:  # browsers always send one
             return True

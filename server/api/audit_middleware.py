@@ -49,7 +49,7 @@ def _resident_id(connection: HTTPConnection, operation: Operation, answer: bytes
     return None
 
 
-def _deed(connection: HTTPConnection, status: int, answer: bytes) -> AuditEntry | None:
+def _audit_entry(connection: HTTPConnection, status: int, answer: bytes) -> AuditEntry | None:
     state = connection.scope["state"]
     operation: Operation | None = state.get("operation")
     if operation is None or (kind := _kind(operation, status)) is None:
@@ -80,10 +80,10 @@ class AuditMiddleware:
         start: Message | None = None
 
         async def note(status: int, answer: bytes = b"") -> None:
-            if deed := _deed(connection, status, answer):
-                await connection.app.state.parts.audit_writer.note(deed)
+            if entry := _audit_entry(connection, status, answer):
+                await connection.app.state.parts.audit_writer.note(entry)
 
-        async def send_noted(message: Message) -> None:
+        async def send_audited(message: Message) -> None:
             nonlocal start
             if message["type"] in _STARTS:
                 start = message  # held back, so that a change is in the log before it is confirmed
@@ -96,4 +96,4 @@ class AuditMiddleware:
                 await note(101)
             await send(message)
 
-        await self._app(scope, receive, send_noted)
+        await self._app(scope, receive, send_audited)

@@ -17,29 +17,29 @@ MAX_FOR_A_USER = 200  # of each kind: twice the connections that HTTP clients co
 RETRY_AFTER_S = 5
 
 
-class Kind(NamedTuple):
+class RouteGroup(NamedTuple):
     what: str
     at_once: int | None  # for all users together
     names: tuple[str, ...]  # of its routes
 
 
-KINDS = (
-    Kind("live feeds", None, ("open_live_feed",)),
-    Kind(
+GROUPS = (
+    RouteGroup("live feeds", None, ("open_live_feed",)),
+    RouteGroup(
         "reports",
         4,
         ("get_daily_report", "get_trend_report", "get_fhir_bundle", "get_handover", "get_alert_report"),
     ),
-    Kind("readings of history", 4, ("get_track", "get_minutes")),
-    Kind("uploads", 2, ("import_minutes", "import_roster", "set_picture")),
-    Kind("changes of plans", 2, ("add_floor", "change_floor", "set_drawing", "set_survey")),
-    Kind(
+    RouteGroup("readings of history", 4, ("get_track", "get_minutes")),
+    RouteGroup("uploads", 2, ("import_minutes", "import_roster", "set_picture")),
+    RouteGroup("changes of plans", 2, ("add_floor", "change_floor", "set_drawing", "set_survey")),
+    RouteGroup(
         "checks of beacons",
         2,
         ("get_coverage", "suggest_beacons", "check_survey_draft", "check_beacon_places"),
     ),
 )
-_KIND_OF = {name: kind for kind in KINDS for name in kind.names}
+_GROUP_OF = {name: group for group in GROUPS for name in group.names}
 
 
 class ConcurrencyLimits:
@@ -47,43 +47,45 @@ class ConcurrencyLimits:
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
-        self._turns = {kind: asyncio.Semaphore(kind.at_once) for kind in KINDS if kind.at_once}
-        self._under_way = Counter[tuple[Kind, int]]()
+        self._semaphores = {group: asyncio.Semaphore(group.at_once) for group in GROUPS if group.at_once}
+        self._in_flight = Counter[tuple[RouteGroup, int]]()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         operation: Operation | None = scope.get("state", {}).get("operation")
-        if operation is None or (kind := _KIND_OF.get(operation.name)) is None:
+        if operation is None or (group := _GROUP_OF.get(operation.name)) is None:
             await self._app(scope, receive, send)
             return
-        theirs = (kind, scope["state"]["identity"].user_id)
-        if self._under_way[theirs] >= MAX_FOR_A_USER:
-            detail = f"one user may have at most {MAX_FOR_A_USER} {kind.what} at once; wait for some to end"
+        key = (group, scope["state"]["identity"].user_id)
+        if self._in_flight[key] >= MAX_FOR_A_USER:
+            detail = f"one user may have at most {MAX_FOR_A_USER} {group.what} at once; wait for some to end"
             refusal = JSONResponse({"detail": detail}, 429, {"Retry-After": str(RETRY_AFTER_S)})
             await refusal(scope, receive, send)
             return
-        self._under_way[theirs] += 1
+        self._in_flight[key] += 1
         try:
-            if turn := self._turns.get(kind):
-                await self._in_turn(turn, scope, receive, send)
+            if semaphore := self._semaphores.get(group):
+                await self._call_limited(semaphore, scope, receive, send)
             else:
                 await self._app(scope, receive, send)
         finally:
-            self._under_way[theirs] -= 1
+            self._in_flight[key] -= 1
 
-    async def _in_turn(self, turn: asyncio.Semaphore, scope: Scope, receive: Receive, send: Send) -> None:
+    async def _call_limited(
+        self, semaphore: asyncio.Semaphore, scope: Scope, receive: Receive, send: Send
+    ) -> None:
         """The turn ends when the answer is ready, so that a client who does not read it holds up nobody."""
-        await turn.acquire()
+        await semaphore.acquire()
         held = True
 
         async def send_freed(message: Message) -> None:
             nonlocal held
             if held:
                 held = False
-                turn.release()
+                semaphore.release()
             await send(message)
 
         try:
             await self._app(scope, receive, send_freed)
         finally:
             if held:
-                turn.release()
+                semaphore.release()

@@ -44,9 +44,9 @@ class Components:
             self.loop.call_soon_threadsafe(watcher.set)
 
 
-async def _parts(connection: HTTPConnection) -> Components:
+async def _components(connection: HTTPConnection) -> Components:
     parts: Components = connection.app.state.parts
     return parts
 
 
-Server = Annotated[Components, Depends(_parts)]
+Server = Annotated[Components, Depends(_components)]

@@ -60,7 +60,7 @@ def _address(text: str) -> str:
     return digits
 
 
-def _in_our_time(moment: dt.date) -> dt.date:
+def _check_year(moment: dt.date) -> dt.date:
     if not YEARS[0] <= moment.year <= YEARS[1]:
         raise ValueError(f"the year must be from {YEARS[0]} to {YEARS[1]}")
     return moment
@@ -85,8 +85,8 @@ Note = Annotated[
 ]
 Address = Annotated[str, Field(max_length=40, examples=["0013A20041B2C3D4"]), AfterValidator(_address)]
 Metres = Annotated[float, Field(ge=-MAX_COORDINATE_M, le=MAX_COORDINATE_M)]
-Moment = Annotated[AwareDatetime, BeforeValidator(_restore_plus), AfterValidator(_in_our_time)]
-Day = Annotated[dt.date, AfterValidator(_in_our_time)]
+Moment = Annotated[AwareDatetime, BeforeValidator(_restore_plus), AfterValidator(_check_year)]
+Day = Annotated[dt.date, AfterValidator(_check_year)]
 Id = Annotated[int, Field(ge=1, le=MAX_ID)]
 PathId = Annotated[int, Path(ge=0, le=MAX_ID)]
 

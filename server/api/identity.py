@@ -31,7 +31,7 @@ class Identity:
 def identify(database: Database, kind: accounts.Kind, secret: str) -> Identity | None:
     """Using a session, if only by keeping a feed open, prolongs it."""
     with database.read() as db:
-        if (found := accounts.holder(db, kind, secret)) is None:
+        if (found := accounts.find_credential(db, kind, secret)) is None:
             return None
         own = frozenset(accounts.residents_of(db, found.user_id)) if found.role == "family" else None
     if accounts.due_for_renewal(found):

@@ -49,5 +49,5 @@ def operations_of(routes: Sequence[BaseRoute]) -> Iterator[Operation]:
         if route.path and route.path.startswith(PREFIX):
             template, pattern = route.path.removeprefix(PREFIX), compile_path(route.path)[0]
             for method in route.methods or (SOCKET,):
-                allowed = roles.decided(method, template) or roles.ADMINISTRATORS
+                allowed = roles.allowed_roles(method, template) or roles.ADMINISTRATORS
                 yield Operation(method, template, route.name or template, allowed, pattern)

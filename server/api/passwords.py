@@ -14,8 +14,8 @@ NewPassword = Annotated[Password, Field(min_length=PASSWORD_LENGTH[0])]
 Result = TypeVar("Result")
 
 # Hashing a password takes 64 MB, so a crowd at the door waits in line.
-_line = ThreadPoolExecutor(2, "passwords")
+_pool = ThreadPoolExecutor(2, "passwords")
 
 
-async def in_turn(work: Callable[[], Result]) -> Result:
-    return await asyncio.get_running_loop().run_in_executor(_line, work)
+async def run_in_hashing_pool(work: Callable[[], Result]) -> Result:
+    return await asyncio.get_running_loop().run_in_executor(_pool, work)

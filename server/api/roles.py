@@ -65,7 +65,7 @@ _TABLE: tuple[tuple[frozenset[Role], str, str], ...] = (
 )
 
 
-def decided(method: str, template: str) -> frozenset[Role] | None:
+def allowed_roles(method: str, template: str) -> frozenset[Role] | None:
     """The roles that the table gives a route such as `/alerts/{id}`, or None if it does not know it."""
     bare = re.sub(r"{\w+}", "{}", template)
     for roles, methods, patterns in _TABLE:

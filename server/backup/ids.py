@@ -11,7 +11,7 @@ def last(db: Connection, table: Table) -> int | None:
     return found
 
 
-def go_on_from(db: Connection, table: Table, last_id: int | None) -> None:
+def set_last(db: Connection, table: Table, last_id: int | None) -> None:
     """Or from the highest in the table, if that is higher."""
     if "id" not in table.c or not (
         highest := max(last_id or 0, db.scalar(select(func.max(table.c.id))) or 0)

@@ -79,7 +79,7 @@ def _fill(db: Connection, tables: list[Table], parts: Iterable[TableHead | Rows]
     if wanted:
         raise damaged(f"it lacks the table {min(wanted)}")
     for table, head in begun:
-        ids.go_on_from(db, table, head.last_id)
+        ids.set_last(db, table, head.last_id)
 
 
 def restore(url: URL, file: BinaryIO, *, replace: bool = False, ask_staff: bool = False) -> Head:

@@ -13,7 +13,7 @@ from server.store.locks import Lock
 
 TRY_EVERY_S = 1.0
 # The database ends the session of a leader that is frozen or cut off, and with it the lead.
-_TRY = f"SELECT pg_try_advisory_lock({Lock.LEAD:d}), set_config('idle_session_timeout', '15s', false)"
+_TRY = f"SELECT pg_try_advisory_lock({Lock.LEADER:d}), set_config('idle_session_timeout', '15s', false)"
 
 Job = Callable[[], Coroutine[Any, Any, None]]
 

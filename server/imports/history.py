@@ -16,7 +16,7 @@ from server.imports.minutes import Row
 from server.imports.upload import Uploaded
 from server.store import imports, rows
 from server.store.database import Database
-from server.store.imports import Known
+from server.store.imports import StoredTotals
 from server.store.minutes import IMPORTED, MIN_COVERED_S, MINUTE_MS, MinuteRow
 from server.store.schema import residents
 
@@ -28,7 +28,7 @@ _VERTICAL, _MAGNITUDE = (
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ImportResult:
     import_id: int | None
     since_ms: int
     until_ms: int
@@ -36,7 +36,7 @@ class Outcome:
     known: int
 
 
-def add(database: Database, resident_id: int, file: Uploaded) -> Outcome:
+def add(database: Database, resident_id: int, file: Uploaded) -> ImportResult:
     """A part at a time, so that no alarm waits for it. If it is cut short, importing again adds the rest."""
     import_id, added = None, 0
     for first in range(0, len(file.rows), imports.MINUTES_A_WRITE):
@@ -48,7 +48,7 @@ def add(database: Database, resident_id: int, file: Uploaded) -> Outcome:
         time.sleep(imports.PAUSE_S)
     since_ms = file.zero_ms + file.rows[0].index * MINUTE_MS
     until_ms = file.zero_ms + (file.rows[-1].index + 1) * MINUTE_MS
-    return Outcome(import_id, since_ms, until_ms, added, len(file.rows) - added)
+    return ImportResult(import_id, since_ms, until_ms, added, len(file.rows) - added)
 
 
 def _add_part(
@@ -56,8 +56,12 @@ def _add_part(
 ) -> tuple[int | None, int]:
     """Returns the import's id, once it has one, and how many minutes were added."""
     rows.get(db, residents, resident_id, lock=True)  # or the same file, sent twice at once, would count twice
-    known = imports.known(db, resident_id, min(timed), max(timed) + MINUTE_MS)
-    new = {start_ms: row for start_ms, row in timed.items() if _adds(row, known.get(start_ms, Known()))}
+    known = imports.stored_totals(db, resident_id, min(timed), max(timed) + MINUTE_MS)
+    new = {
+        start_ms: row
+        for start_ms, row in timed.items()
+        if _adds_anything(row, known.get(start_ms, StoredTotals()))
+    }
     if not new:
         return import_id, 0
     if import_id is None:
@@ -66,7 +70,7 @@ def _add_part(
         imports.extend(db, import_id, max(new) + MINUTE_MS)
     length_m = typical_length_m(gait)
     found = [
-        _remainder(row, known.get(start_ms, Known()), import_id, resident_id, start_ms, length_m)
+        _remainder(row, known.get(start_ms, StoredTotals()), import_id, resident_id, start_ms, length_m)
         for start_ms, row in new.items()
     ]
     imports.record(db, resident_id, found)
@@ -81,7 +85,7 @@ def remove(database: Database, resident_id: int, import_id: int) -> None:
         time.sleep(imports.PAUSE_S)
 
 
-def _adds(row: Row, known: Known) -> bool:
+def _adds_anything(row: Row, known: StoredTotals) -> bool:
     if known.worn_s >= MIN_COVERED_S:
         return False
     return round(row.covered_s) > (known.worn_s if row.worn else known.covered_s) or (
@@ -100,7 +104,7 @@ def _counts(row: Row) -> float | None:
 
 
 def _remainder(
-    row: Row, known: Known, import_id: int, resident_id: int, start_ms: int, length_m: float
+    row: Row, known: StoredTotals, import_id: int, resident_id: int, start_ms: int, length_m: float
 ) -> MinuteRow:
     """The parts of a minute add up, so it holds what the known ones lack."""
 

@@ -25,4 +25,4 @@ async def keep_checking(database: Database) -> None:
 def _check(database: Database, table: str) -> None:
     with suppress(DBAPIError), database.read() as db:  # `Database` notes an error that means damage
         db.exec_driver_sql("PRAGMA shrink_memory")  # or a page in the cache would stand in for that on disk
-        database.damaged |= not damage.is_sound(db, table)
+        database.damaged |= not damage.passes_quick_check(db, table)

@@ -22,13 +22,13 @@ from server.store.settings import Settings
 
 log = logging.getLogger(__name__)
 
-LOOK_EVERY_S = 1.0
+POLL_EVERY_S = 1.0
 REPEAT_EVERY_S = 15.0  # a third of the time after which a state expires
 RETRY_S = 5.0
 KEEPALIVE_S = 15
 TIMEOUT_S = 5.0
-FAREWELL_S = 1.0
-BELIEVED_MS = 60_000  # an older outcome says nothing about now
+DISCONNECT_TIMEOUT_S = 1.0
+STATUS_VALID_MS = 60_000  # an older outcome says nothing about now
 
 
 class Broker(Settings):
@@ -42,7 +42,7 @@ class Broker(Settings):
     topic: str = "stepward"
 
 
-class Outcome(Settings):
+class PublishStatus(Settings):
     STORED_AS = "mqtt_outcome"
 
     time_ms: int = 0
@@ -56,7 +56,7 @@ class _Session:
         self._client, self._topics = client, names
         self._retained: set[str] = set()  # our discovery topics that the broker holds
         self._names: dict[int, str] = {}
-        self._said: dict[int, tuple[float, State]] = {}
+        self._published: dict[int, tuple[float, State]] = {}
         self._status: str | None = None
 
     async def subscribe(self) -> None:
@@ -77,17 +77,17 @@ class _Session:
             await self._retain(self._topics.status, status)
             self._status = status
 
-    async def tell(self, residents: dict[int, tuple[str, State]]) -> None:
+    async def publish_residents(self, residents: dict[int, tuple[str, State]]) -> None:
         for resident_id, (name, state) in residents.items():
             if self._names.get(resident_id) != name:
                 self._retained.add(topic := self._topics.config(resident_id))
                 await self._retain(topic, self._topics.discovery(resident_id, name))
                 self._names[resident_id] = name
-            said_s, said = self._said.get(resident_id, (0.0, {}))
+            published_s, published = self._published.get(resident_id, (0.0, {}))
             news = state | {"last_report": None}  # which changes all the time
-            if news != said or time.monotonic() - said_s >= REPEAT_EVERY_S:
+            if news != published or time.monotonic() - published_s >= REPEAT_EVERY_S:
                 await self._client.publish(self._topics.state(resident_id), json.dumps(state))
-                self._said[resident_id] = time.monotonic(), news
+                self._published[resident_id] = time.monotonic(), news
         for topic in self._retained - {self._topics.config(resident_id) for resident_id in residents}:
             await self._retain(topic, "")
             self._retained.remove(topic)
@@ -97,16 +97,16 @@ class _Session:
 
 
 class Publisher:
-    def __init__(self, database: Database, examine: Callable[[], str | None]) -> None:
-        """`examine` gives the server's ailment. While there is one, everything is unavailable."""
+    def __init__(self, database: Database, problem: Callable[[], str | None]) -> None:
+        """`problem` gives the server's ailment. While there is one, everything is unavailable."""
         self._database = database
-        self._examine = examine
-        self._noted: tuple[Broker, Outcome] | None = None
+        self._problem = problem
+        self._saved: tuple[Broker, PublishStatus] | None = None
 
     async def run(self) -> None:
         failing = False
         while True:
-            wait_s = LOOK_EVERY_S
+            wait_s = POLL_EVERY_S
             try:
                 if (broker := await asyncio.to_thread(self._broker)).host:
                     wait_s = await self._try(broker)
@@ -124,7 +124,9 @@ class Publisher:
         except aiomqtt.MqttError as error:
             cause = re.sub(r"^\[.*?\] ", "", str(error))  # without its code
             lost = cause.startswith("Disconnected")
-            await self._note(broker, f"no connection to the broker: {'it was lost' if lost else cause}")
+            await self._save_status(
+                broker, f"no connection to the broker: {'it was lost' if lost else cause}"
+            )
             return RETRY_S
         return 0
 
@@ -149,40 +151,40 @@ class Publisher:
                 following = await self._publish(broker, session)
                 # Under another host or topic nobody would ever remove them.
                 if (following.host, following.topic) != (broker.host, broker.topic):
-                    await session.tell({})
+                    await session.publish_residents({})
                     last = ""
             finally:  # a broker sends no will after an orderly end
                 with contextlib.suppress(aiomqtt.MqttError, TimeoutError):
-                    async with asyncio.timeout(FAREWELL_S):
+                    async with asyncio.timeout(DISCONNECT_TIMEOUT_S):
                         await session.status(last)
 
     async def _publish(self, broker: Broker, session: _Session) -> Broker:
         """Until the settings change. Returns the new ones."""
         while (chosen := await asyncio.to_thread(self._broker)) == broker:
-            await session.tell(await asyncio.to_thread(self._residents))
-            wrong = self._examine()
+            await session.publish_residents(await asyncio.to_thread(self._residents))
+            wrong = self._problem()
             await session.status(OFFLINE if wrong else ONLINE)
-            await self._note(broker, wrong and f"everything is marked unavailable, because {wrong}")
-            await session.listen(LOOK_EVERY_S)
+            await self._save_status(broker, wrong and f"everything is marked unavailable, because {wrong}")
+            await session.listen(POLL_EVERY_S)
         return chosen
 
-    async def _note(self, broker: Broker, problem: str | None) -> None:
+    async def _save_status(self, broker: Broker, problem: str | None) -> None:
         def save() -> None:
             with contextlib.suppress(SQLAlchemyError), self._database.write() as db:
                 if Broker.load(db) == broker:
-                    outcome.save(db)
+                    latest.save(db)
 
-        outcome = Outcome(time_ms=now_ms(), problem=problem)
-        before = self._noted[1] if self._noted and self._noted[0] == broker else Outcome()
-        if problem != before.problem or outcome.time_ms - before.time_ms >= REPEAT_EVERY_S * 1000:
-            self._noted = broker, outcome
+        latest = PublishStatus(time_ms=now_ms(), problem=problem)
+        before = self._saved[1] if self._saved and self._saved[0] == broker else PublishStatus()
+        if problem != before.problem or latest.time_ms - before.time_ms >= REPEAT_EVERY_S * 1000:
+            self._saved = broker, latest
             await asyncio.to_thread(save)
 
     def _broker(self) -> Broker:
         with self._database.read() as db:
             broker = Broker.load(db)
         if not broker.host:
-            self._noted = None
+            self._saved = None
         return broker
 
     def _residents(self) -> dict[int, tuple[str, State]]:

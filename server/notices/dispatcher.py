@@ -16,14 +16,14 @@ from sqlalchemy.exc import SQLAlchemyError
 from server.notices import links, wording
 from server.notices.address import OutsideAddress
 from server.notices.delivery import deliver
-from server.notices.escalation import DueNotice, agenda, apply
+from server.notices.escalation import DueNotice, apply, plan
 from server.notices.keys import Keys
 from server.store import alerts, contacts, notices
 from server.store.database import Database, now_ms
 
 log = logging.getLogger(__name__)
 
-LOOK_EVERY_S = 0.5
+POLL_EVERY_S = 0.5
 STALLED_AFTER_S = 10.0
 RETRY_S = 1.0
 
@@ -46,11 +46,11 @@ def _message(
     try:
         context = wording.Context.load(db, now)
         if due_notice.notice.purpose == "answer":
-            return wording.of_answer(alert, context)
-        return wording.of_alert(alert, wording.present_position(db, alert), link, context)
+            return wording.message_for_answer(alert, context)
+        return wording.message_for_alert(alert, wording.current_position(db, alert), link, context)
     except Exception:
         log.exception("alert %d cannot be put into words, and goes out without them", alert.id)
-        return wording.bare(alert, link)
+        return wording.fallback_message(alert, link)
 
 
 class Dispatcher:
@@ -58,45 +58,45 @@ class Dispatcher:
         """`changed` is called when an alert may have."""
         self._database = database
         self._changed = changed
-        self._under_way: dict[int, asyncio.Task[None]] = {}  # by contact
-        self._returned = asyncio.Event()
-        self._looked_s = time.monotonic()
+        self._sending: dict[int, asyncio.Task[None]] = {}  # by contact
+        self._sent = asyncio.Event()
+        self._polled_s = time.monotonic()
 
     @property
     def working(self) -> bool:
-        return time.monotonic() - self._looked_s < STALLED_AFTER_S
+        return time.monotonic() - self._polled_s < STALLED_AFTER_S
 
     async def run(self) -> None:
         failing = False
         try:
             while True:
-                self._returned.clear()
+                self._sent.clear()
                 try:
-                    await self._turn()
-                    self._looked_s, failing = time.monotonic(), False
+                    await self._poll()
+                    self._polled_s, failing = time.monotonic(), False
                 except Exception:
                     if not failing:
                         log.exception("the escalation of alerts has stopped, and will keep trying")
                     failing = True
                 with contextlib.suppress(TimeoutError):
-                    async with asyncio.timeout(LOOK_EVERY_S):
-                        await self._returned.wait()
+                    async with asyncio.timeout(POLL_EVERY_S):
+                        await self._sent.wait()
         finally:
-            for task in self._under_way.values():
+            for task in self._sending.values():
                 task.cancel()
 
-    async def _turn(self) -> None:
+    async def _poll(self) -> None:
         # Before the outbox is read: one that returns meanwhile must not be sent again.
-        self._under_way = {contact: task for contact, task in self._under_way.items() if not task.done()}
-        changed, outgoing = await asyncio.to_thread(self._plan, set(self._under_way))
+        self._sending = {contact: task for contact, task in self._sending.items() if not task.done()}
+        changed, outgoing = await asyncio.to_thread(self._prepare, set(self._sending))
         if changed:
             self._changed()
         for each in outgoing:
-            self._under_way[each.due_notice.contact.id] = asyncio.create_task(self._carry(each))
+            self._sending[each.due_notice.contact.id] = asyncio.create_task(self._send(each))
 
-    def _plan(self, busy: set[int]) -> tuple[bool, list[_Outgoing]]:
+    def _prepare(self, busy: set[int]) -> tuple[bool, list[_Outgoing]]:
         with self._database.read() as db:
-            due = agenda(db, now_ms())
+            due = plan(db, now_ms())
         if changed := due.has_changes:
             with self._database.write() as db:  # no reading in here: alarms wait for the same writer
                 apply(db, due, now_ms())
@@ -104,14 +104,14 @@ class Dispatcher:
             return False, []
         keys, now = Keys.obtain(self._database), now_ms()
         with self._database.read() as db:
-            first = {e.contact.id: e for e in reversed(agenda(db, now).to_send) if e.contact.id not in busy}
+            first = {e.contact.id: e for e in reversed(plan(db, now).to_send) if e.contact.id not in busy}
             address = OutsideAddress.load(db).address
             return changed, [
                 _Outgoing(due_notice, _message(db, due_notice, keys, address, now), keys, address)
                 for due_notice in first.values()
             ]
 
-    async def _carry(self, outgoing: _Outgoing) -> None:
+    async def _send(self, outgoing: _Outgoing) -> None:
         due_notice = outgoing.due_notice
         error = await deliver(due_notice.contact, outgoing.message, outgoing.keys, outgoing.address)
         if error and not due_notice.notice.error:
@@ -125,9 +125,9 @@ class Dispatcher:
             except SQLAlchemyError:
                 await asyncio.sleep(RETRY_S)
         self._changed()
-        self._returned.set()
+        self._sent.set()
 
     def _record(self, due_notice: DueNotice, error: str | None) -> None:
         with self._database.write() as db:
-            contacts.tried(db, due_notice.contact, error, now_ms())
-            notices.attempted(db, due_notice.notice, error, now_ms())
+            contacts.record_attempt(db, due_notice.contact, error, now_ms())
+            notices.record_attempt(db, due_notice.notice, error, now_ms())

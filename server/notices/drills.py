@@ -61,7 +61,7 @@ def get(db: Connection, alert_id: int, *, lock: bool = False) -> Record:
     return rows.get(db, schema.alerts, alert_id, ~alerts.REAL, what="drill", lock=lock)
 
 
-def shown(db: Connection, alert_id: int, user: str, screen: str, now_ms: int) -> None:
+def record_shown(db: Connection, alert_id: int, user: str, screen: str, now_ms: int) -> None:
     """A dashboard shows it. Only the first word of each counts."""
     running = get(db, alert_id, lock=True).resolved_ms is None
     known = [(event.user_name, event.detail) for event in alert_events.of_alert(db, alert_id, "shown")]

@@ -89,17 +89,17 @@ class DueNotice:
 
 
 @dataclass(frozen=True)
-class Agenda:
+class EscalationPlan:
     to_ring_again: list[Record] = field(default_factory=list)
     drills_to_end: list[Record] = field(default_factory=list)
-    to_post: list[tuple[Record, Record, Purpose]] = field(default_factory=list)  # with alert and contact
+    to_enqueue: list[tuple[Record, Record, Purpose]] = field(default_factory=list)  # with alert and contact
     to_cancel: list[int] = field(default_factory=list)
     to_close: list[int] = field(default_factory=list)  # notices that need neither repeat nor answer any more
     to_send: list[DueNotice] = field(default_factory=list)  # the most pressing first
 
     @property
     def has_changes(self) -> bool:
-        return any((self.to_ring_again, self.drills_to_end, self.to_post, self.to_cancel, self.to_close))
+        return any((self.to_ring_again, self.drills_to_end, self.to_enqueue, self.to_cancel, self.to_close))
 
 
 def _needs_somebody(alert: Record) -> bool:
@@ -122,7 +122,7 @@ def _still_wanted(notice: Record, alert: Record) -> bool:
     return _calls_for_help(alert) and notice.ring == alert.rings
 
 
-def _has_come(due_ms: int, longest_wait_ms: int, now_ms: int) -> bool:
+def _is_due(due_ms: int, longest_wait_ms: int, now_ms: int) -> bool:
     """A time further ahead than any wait was stored before the clock went back, and is not waited for."""
     return not now_ms < due_ms <= now_ms + longest_wait_ms + FUTURE_MS
 
@@ -132,8 +132,8 @@ def _urgency(alert: Record, purpose: Purpose) -> tuple[bool, bool, int, bool]:
     return purpose == "answer", alert.kind == "drill", _RANK[alert.priority], purpose == "reminder"
 
 
-def agenda(db: Connection, now_ms: int) -> Agenda:
-    found, timing = Agenda(), Escalation.load(db)
+def plan(db: Connection, now_ms: int) -> EscalationPlan:
+    found, timing = EscalationPlan(), Escalation.load(db)
     recipients = {contact.id: contact for contact in contacts.recipients(db, now_ms)}
     waiting, latest = notices.waiting(db), notices.latest(db)
     table = schema.alerts
@@ -141,14 +141,14 @@ def agenda(db: Connection, now_ms: int) -> Agenda:
     if closed := {notice.alert_id for notice in (*waiting, *latest)} - followed.keys():
         followed |= {alert.id: alert for alert in db.execute(table.select().where(table.c.id.in_(closed)))}
 
-    under_way = set()
+    queued = set()
     for notice in waiting:
         alert, contact = followed.get(notice.alert_id), recipients.get(notice.contact_id)
         if alert is None or contact is None or not _still_wanted(notice, alert):
             found.to_cancel.append(notice.id)
             continue
-        under_way.add((alert.id, contact.id))
-        if not notice.attempts or _has_come(notice.next_attempt_ms, 1000 * max(notices.BACKOFF_S), now_ms):
+        queued.add((alert.id, contact.id))
+        if not notice.attempts or _is_due(notice.next_attempt_ms, 1000 * max(notices.BACKOFF_S), now_ms):
             found.to_send.append(DueNotice(notice, alert, contact))
     found.to_send.sort(key=lambda e: (_urgency(e.alert, e.notice.purpose), e.notice.next_attempt_ms))
 
@@ -156,8 +156,8 @@ def agenda(db: Connection, now_ms: int) -> Agenda:
     for notice in latest:
         alert, contact = followed.get(notice.alert_id), recipients.get(notice.contact_id)
         if alert is None or contact is None or _is_answered(alert):
-            if alert and contact and alert.kind != "drill" and (alert.id, contact.id) not in under_way:
-                found.to_post.append((alert, contact, "answer"))
+            if alert and contact and alert.kind != "drill" and (alert.id, contact.id) not in queued:
+                found.to_enqueue.append((alert, contact, "answer"))
             else:  # the answer is in the outbox, or there is none to give
                 found.to_close.append(notice.id)
         elif notice.ring == alert.rings:
@@ -171,18 +171,18 @@ def agenda(db: Connection, now_ms: int) -> Agenda:
         elif _calls_for_help(alert):
             every_ms = timing.repeat_ms(alert)
             for contact in recipients.values():
-                if (alert.id, contact.id) in under_way or not timing.is_due(alert, contact, now_ms):
+                if (alert.id, contact.id) in queued or not timing.is_due(alert, contact, now_ms):
                     continue
                 if (last := told.get((alert.id, contact.id))) is None:
-                    found.to_post.append((alert, contact, "alert"))
-                elif alert.kind != "drill" and _has_come(last.repeat_from_ms + every_ms, every_ms, now_ms):
-                    found.to_post.append((alert, contact, "reminder"))
-    found.to_post.sort(key=lambda each: _urgency(each[0], each[2]))
-    del found.to_post[MAX_POSTED_AT_ONCE:]
+                    found.to_enqueue.append((alert, contact, "alert"))
+                elif alert.kind != "drill" and _is_due(last.repeat_from_ms + every_ms, every_ms, now_ms):
+                    found.to_enqueue.append((alert, contact, "reminder"))
+    found.to_enqueue.sort(key=lambda each: _urgency(each[0], each[2]))
+    del found.to_enqueue[MAX_POSTED_AT_ONCE:]
     return found
 
 
-def apply(db: Connection, due: Agenda, now_ms: int) -> None:
+def apply(db: Connection, due: EscalationPlan, now_ms: int) -> None:
     """Stores all but `to_send`. An agenda that was read a moment ago will do: the next corrects it."""
     for alert in due.to_ring_again:
         alerts.ring_again(db, alert, now_ms)
@@ -190,4 +190,4 @@ def apply(db: Connection, due: Agenda, now_ms: int) -> None:
         alerts.close(db, alert.id, now_ms)
     notices.cancel(db, due.to_cancel, now_ms)
     notices.close(db, due.to_close)
-    notices.post(db, due.to_post, now_ms)
+    notices.enqueue(db, due.to_enqueue, now_ms)

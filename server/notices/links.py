@@ -12,13 +12,13 @@ from server.store import alert_events, alerts, contacts, notices, schema
 from server.store.rows import Record
 
 PATH = "/go"
-LIFE_S = 30 * 60  # each repeat brings a new one
+VALID_S = 30 * 60  # each repeat brings a new one
 _ID_BYTES, _TIME_BYTES, _SIGNATURE_BYTES = 4, 5, 16  # 40 letters and digits, which no mail program breaks
 
 Refusal = Literal["unknown", "expired", "closed", "rang_again"]
 
 
-class DeadLinkError(Exception):
+class InvalidLinkError(Exception):
     def __init__(self, why: Refusal) -> None:
         self.why = why
 
@@ -48,23 +48,23 @@ def verify(db: Connection, given: str, now_ms: int) -> Link:
     try:
         raw = base64.b32decode(given, casefold=True)
     except ValueError:
-        raise DeadLinkError("unknown") from None
+        raise InvalidLinkError("unknown") from None
     notice_id = int.from_bytes(raw[:_ID_BYTES]) % 2**31
     sent_ms = 1000 * int.from_bytes(raw[_ID_BYTES : _ID_BYTES + _TIME_BYTES])
     keys = Keys.load(db)
     notice = db.execute(schema.notices.select().where(schema.notices.c.id == notice_id)).first()
     if not keys.link or notice is None or notice.alert_id is None:
-        raise DeadLinkError("unknown")
+        raise InvalidLinkError("unknown")
     contact = next((each for each in contacts.recipients(db, now_ms) if each.id == notice.contact_id), None)
     if contact is None or not hmac.compare_digest(token(keys, notice, contact, sent_ms), given.lower()):
-        raise DeadLinkError("unknown")
+        raise InvalidLinkError("unknown")
     alert = alerts.get(db, notice.alert_id)
     if alert.resolved_ms is not None:
-        raise DeadLinkError("closed")
+        raise InvalidLinkError("closed")
     if alert.rings != notice.ring:
-        raise DeadLinkError("rang_again")
-    if abs(now_ms - sent_ms) > LIFE_S * 1000:  # the clock may have been set back
-        raise DeadLinkError("expired")
+        raise InvalidLinkError("rang_again")
+    if abs(now_ms - sent_ms) > VALID_S * 1000:  # the clock may have been set back
+        raise InvalidLinkError("expired")
     return Link(notice, alert, contact)
 
 

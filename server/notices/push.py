@@ -21,7 +21,7 @@ from server.store import subscriptions
 from server.store.database import now_ms
 
 GIVE_UP_S = 20.0
-TTL_S = links.LIFE_S  # how long the push service keeps it for a phone that is out of reach
+TTL_S = links.VALID_S  # how long the push service keeps it for a phone that is out of reach
 SIGNATURE_LIFE_S = 12 * 3600  # services take at most 24 h, so our clock may be 12 h wrong either way
 MAX_PAYLOAD_BYTES = 3993  # what fits in the 4,096 that every push service must take
 

@@ -68,7 +68,7 @@ class Context:
         return ", ".join(filter(None, (room, floor))) or None
 
 
-def present_position(db: Connection, alert: Record) -> Position | None:
+def current_position(db: Connection, alert: Record) -> Position | None:
     """Where the alert's resident was last placed."""
     presence = schema.presence.c
     position: Position | None = db.scalar(
@@ -82,11 +82,11 @@ def _located(position: Position, context: Context) -> str:
     return f"{context.place(position)} (within about {radius_m} m, {context.ago(position['time_ms'])})"
 
 
-def whereabouts(alert: Record, present: Position | None, context: Context) -> tuple[str | None, list[str]]:
+def whereabouts(alert: Record, current: Position | None, context: Context) -> tuple[str | None, list[str]]:
     """The place for a title, if one is current, and the lines that say where to go and where it began."""
     began = alert.position if context.place(alert.position) else None
-    newer = present and context.place(present) and (not began or present["time_ms"] > began["time_ms"])
-    last = present if newer else began
+    newer = current and context.place(current) and (not began or current["time_ms"] > began["time_ms"])
+    last = current if newer else began
     if not last:
         return None, ["Where: not known."] if alert.resident_id or alert.wearable_id else []
     if not (alert.resident_id or alert.wearable_id):  # equipment stays where it is
@@ -114,8 +114,8 @@ def _last_lines(alert: Record, home_name: str, link: str | None) -> str:
     return f"{name}\n{LINK_LABEL}: {link}" if link else f"{name} Acknowledge it in Stepward."
 
 
-def of_alert(alert: Record, present: Position | None, link: str | None, context: Context) -> Message:
-    place, lines = whereabouts(alert, present, context)
+def message_for_alert(alert: Record, current: Position | None, link: str | None, context: Context) -> Message:
+    place, lines = whereabouts(alert, current, context)
     lines += [f"Since {context.clock(alert.since_ms)}.", alert.reason]
     if alert.late:
         lines.append(f"Late: the news reached the server only at {context.clock(alert.raised_ms)}.")
@@ -130,13 +130,13 @@ def of_alert(alert: Record, present: Position | None, link: str | None, context:
     return Message(title, "\n".join(lines), alert.priority, link, alert.id, calls_for_help=True)
 
 
-def bare(alert: Record, link: str | None) -> Message:
+def fallback_message(alert: Record, link: str | None) -> Message:
     """For an alert that cannot be put into words: it must still go out."""
     body = f"{alert.reason}\n{_last_lines(alert, 'Stepward', link)}"
     return Message(f"Alert: {alert.subject_name}", body, alert.priority, link, alert.id, calls_for_help=True)
 
 
-def of_answer(alert: Record, context: Context) -> Message:
+def message_for_answer(alert: Record, context: Context) -> Message:
     """For those who were told. It is never loud, and leaves out the note, which may be about health."""
     if alert.resolved_by:
         news, said = f"Resolved by {alert.resolved_by}", f"{alert.resolved_by} resolved it"
@@ -149,6 +149,6 @@ def of_answer(alert: Record, context: Context) -> Message:
     return Message(f"{news} - {heading(alert)}", body, "routine", alert_id=alert.id)
 
 
-def of_test(contact: Record, home_name: str, user: str) -> Message:
+def message_for_test(contact: Record, home_name: str, user: str) -> Message:
     body = f"{user} is testing the alerts of {home_name} to {contact.name}. Nobody needs help."
     return Message("Test from Stepward", body, "routine")

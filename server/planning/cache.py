@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 from server.store import floors
 from server.store.database import Database
 
-Answer = TypeVar("Answer")
+Value = TypeVar("Value")
 
 _layouts: WeakKeyDictionary[Database, floors.Layout] = WeakKeyDictionary()
 
@@ -20,19 +20,19 @@ def layout(database: Database) -> floors.Layout:
     return current
 
 
-class Recent(Generic[Answer]):
+class ExpiringCache(Generic[Value]):
     """Only one answer is worked out at a time."""
 
     def __init__(self, keep_ms: int) -> None:
         self.keep_ms = keep_ms
         self._lock = threading.Lock()
-        self._kept: WeakKeyDictionary[Database, dict[Hashable, tuple[int, Answer]]] = WeakKeyDictionary()
+        self._kept: WeakKeyDictionary[Database, dict[Hashable, tuple[int, Value]]] = WeakKeyDictionary()
 
-    def get(self, database: Database, key: Hashable, now_ms: int, work_out: Callable[[], Answer]) -> Answer:
+    def get(self, database: Database, key: Hashable, now_ms: int, compute: Callable[[], Value]) -> Value:
         with self._lock:
             kept = self._kept.get(database, {})
             fresh = {name: entry for name, entry in kept.items() if abs(now_ms - entry[0]) < self.keep_ms}
             self._kept[database] = fresh
             if key not in fresh:
-                fresh[key] = (now_ms, work_out())
+                fresh[key] = (now_ms, compute())
             return fresh[key][1]

@@ -20,7 +20,7 @@ from gateway.packets import bodies
 from server.store import traffic
 
 KEEP_MS = 3_600_000  # its packets stay in the journal longer, unless a million others come meanwhile
-LATELY_MS, LATELY_COPIES = 120_000, 60
+RECENT_MS, RECENT_COPIES = 120_000, 60
 MAX_COPIES = 15_000
 TUMBLE_MS = 180_000
 SIDES = 6
@@ -34,10 +34,10 @@ LEG_SAMPLES_MS = (1500, 4500)  # after the tap, for a wearable that reports no s
 MAX_WOBBLE_DEG = 15.0  # RMS; hips swing by about a third of this
 
 Method = Literal["tumble", "walk"]
-Sends = Literal["magnetometer", "compass", "summary", "no_compass", "nothing"]
+PayloadKind = Literal["magnetometer", "compass", "summary", "no_compass", "nothing"]
 
-METHODS: dict[Sends, Method] = {"magnetometer": "tumble", "compass": "walk"}
-OBSTACLES: dict[Sends, str] = {
+METHODS: dict[PayloadKind, Method] = {"magnetometer": "tumble", "compass": "walk"}
+OBSTACLES: dict[PayloadKind, str] = {
     "summary": "this wearable sends only the position that it has reckoned itself, so its compass must be"
     " calibrated on the wearable",
     "no_compass": "this wearable sends no compass readings, so there is nothing to calibrate",
@@ -67,8 +67,8 @@ def _packets(db: Connection, address: str, since_ms: int, until_ms: int, limit: 
     return list({(copy.boot, copy.ticks_ms, copy.sequence): copy for copy in reversed(copies)}.values())[::-1]
 
 
-def sends(db: Connection, address: str, now_ms: int) -> Sends:
-    for copy in reversed(_packets(db, address, now_ms - LATELY_MS, now_ms, LATELY_COPIES)):
+def payload_kind(db: Connection, address: str, now_ms: int) -> PayloadKind:
+    for copy in reversed(_packets(db, address, now_ms - RECENT_MS, now_ms, RECENT_COPIES)):
         match body := copy.body():
             case bodies.Summary():
                 return "summary"
@@ -80,7 +80,7 @@ def sends(db: Connection, address: str, now_ms: int) -> Sends:
     return "nothing"
 
 
-def tumbled(db: Connection, address: str, started_ms: int, until_ms: int) -> tuple[Array, Array]:
+def tumble_samples(db: Connection, address: str, started_ms: int, until_ms: int) -> tuple[Array, Array]:
     """The magnetic field and the acceleration of each sample."""
     packets = _packets(db, address, started_ms, min(until_ms, started_ms + TUMBLE_MS), MAX_COPIES)
     rows = [
@@ -112,7 +112,7 @@ def fit_tumble(magnetic: Array, acceleration: Array) -> Fit:
         raise CalibrationError(str(error).partition(", and name the unit")[0]) from error
 
 
-def walked(db: Connection, address: str, started_ms: int | None, until_ms: int, now_ms: int) -> Leg:
+def measure_leg(db: Connection, address: str, started_ms: int | None, until_ms: int, now_ms: int) -> Leg:
     """The first steps after the tap, and before `until_ms`, when another leg began."""
     if started_ms is None:
         return Leg("to_do")

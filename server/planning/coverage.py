@@ -8,7 +8,7 @@ from estimators.position import Site
 from estimators.position.levels import unsurveyed_levels
 from estimators.position.radio import UNSURVEYED_SIGMA_DB, WEAKEST_DBM, SignalMap, expected
 from estimators.state import Array
-from server.planning.walkable import Ground, ground_of
+from server.planning.walkable import WalkableGrid, walkable_grid
 
 FINEST_CELL_M, MAX_CELLS = 0.7, 1200
 RELIABLE_DBM = -80.0  # two sigmas above the weakest that is heard
@@ -20,7 +20,7 @@ TRIALS = 24  # in each cell
 class Coverage:
     """An entry for each cell of `ground`."""
 
-    ground: Ground
+    ground: WalkableGrid
     signal_dbm: Array  # of the loudest beacon
     beacons: Array  # how many are heard reliably
     error_m: Array
@@ -49,20 +49,20 @@ def coverage(site: Site, floor_id: int, places: Array | None = None) -> Coverage
     In each cell, signals are drawn as the model expects them, and the wearer is looked for by the loudest
     three. So it is the error for someone at rest whom no step has placed. Raises FloorError.
     """
-    ground = ground_of(site, floor_id, FINEST_CELL_M, MAX_CELLS)
+    ground = walkable_grid(site, floor_id, FINEST_CELL_M, MAX_CELLS)
     if places is None:
         levels = floor_levels(site, floor_id, ground.points)[1]
     else:
         levels = unsurveyed_levels(site.raster(floor_id), places, ground.points)
     if not len(levels):
         return None
-    chance = np.random.default_rng(0)
-    error_m, right = np.mean([_trial(ground, levels, chance) for _ in range(TRIALS)], axis=0)
+    rng = np.random.default_rng(0)
+    error_m, right = np.mean([_trial(ground, levels, rng) for _ in range(TRIALS)], axis=0)
     return Coverage(ground, levels.max(axis=0), (levels >= RELIABLE_DBM).sum(axis=0), error_m, right)
 
 
-def _trial(ground: Ground, levels: Array, chance: np.random.Generator) -> tuple[Array, Array]:
-    drawn = (levels + chance.normal(0, UNSURVEYED_SIGMA_DB, levels.shape)).T
+def _trial(ground: WalkableGrid, levels: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    drawn = (levels + rng.normal(0, UNSURVEYED_SIGMA_DB, levels.shape)).T
     cells = np.arange(len(drawn))[:, None]
     loudest = np.argsort(-drawn, axis=1)[:, :LOUDEST]
     heard = (drawn[cells, loudest] > WEAKEST_DBM).astype(np.float32)

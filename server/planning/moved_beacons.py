@@ -16,10 +16,10 @@ from scipy.special import ndtr
 from estimators.position import Site
 from estimators.position.levels import unsurveyed_levels
 from estimators.state import Array32
-from server.planning.cache import Recent
+from server.planning.cache import ExpiringCache
 from server.planning.coverage import floor_levels
-from server.planning.links import by_packet, links
-from server.planning.walkable import ground_of
+from server.planning.link_quality import by_packet, recent
+from server.planning.walkable import walkable_grid
 from server.store import floors, traffic
 from server.store.database import Database
 
@@ -52,29 +52,29 @@ class Move:
 
 
 @dataclass
-class Verdict:
+class PlacementCheck:
     checked: set[str] = field(default_factory=set)  # beacons that heard enough to tell
     moved: dict[str, Move] = field(default_factory=dict)
 
 
-_recent = Recent[Verdict](60_000)
+_recent = ExpiringCache[PlacementCheck](60_000)
 
 
-def check_floor(database: Database, layout: floors.Layout, floor_id: int, now_ms: int) -> Verdict:
-    def work_out() -> Verdict:
+def check_floor(database: Database, layout: floors.Layout, floor_id: int, now_ms: int) -> PlacementCheck:
+    def compute() -> PlacementCheck:
         here = {name for name, place in layout.site.beacons.items() if place.floor == floor_id}
-        lately = links(database, now_ms)
-        wearables = [address for address, beacon in lately.nearest.items() if beacon in here]
+        quality = recent(database, now_ms)
+        wearables = [address for address, beacon in quality.nearest.items() if beacon in here]
         # Those who walk send the most.
-        wearables.sort(key=lambda address: -lately.losses[address].sent if address in lately.losses else 0)
+        wearables.sort(key=lambda address: -quality.losses[address].sent if address in quality.losses else 0)
         with database.read() as db:
             packets = [
                 by_packet(traffic.sent_by(db, address, now_ms - WINDOW_MS, now_ms, MAX_COPIES))
                 for address in wearables[:MAX_WEARABLES]
             ]
-        return judge(layout.site, floor_id, packets)
+        return find_moved(layout.site, floor_id, packets)
 
-    return _recent.get(database, (layout.version, floor_id), now_ms, work_out)
+    return _recent.get(database, (layout.version, floor_id), now_ms, compute)
 
 
 def _distinct(packets: Sequence[Heard], here: set[str]) -> list[Heard]:
@@ -95,7 +95,7 @@ def _distinct(packets: Sequence[Heard], here: set[str]) -> list[Heard]:
     return kept
 
 
-def _chances(levels: Array32) -> tuple[Array32, Array32]:
+def _likelihoods(levels: Array32) -> tuple[Array32, Array32]:
     """[reading, ...]: of that reading from a beacon at `levels`, and of none if that was the faintest."""
     sigmas = (_DBM.astype(np.float32).reshape(-1, *[1] * levels.ndim) - levels) / np.float32(SIGMA_DB)
     missed = np.asarray(LOST + (1 - LOST) * ndtr(sigmas), np.float32)
@@ -106,22 +106,22 @@ def _index(dbm: Array32) -> np.ndarray:
     return np.asarray(((dbm - _DBM[0]) / 2).round().clip(0, len(_DBM) - 1), np.intp)
 
 
-def judge(site: Site, floor_id: int, packets: Sequence[Sequence[Heard]]) -> Verdict:
+def find_moved(site: Site, floor_id: int, packets: Sequence[Sequence[Heard]]) -> PlacementCheck:
     """`packets` has a list for each wearable. Raises FloorError."""
     here = {name for name, place in site.beacons.items() if place.floor == floor_id}
     each = [found for own in packets if (found := _distinct(own, here))]
     stride = math.ceil(sum(map(len, each)) / MAX_PACKETS) or 1
     each = [own[::stride] for own in each]
     counts = Counter(name for own in each for heard in own for name in heard)
-    verdict = Verdict({name for name, count in counts.items() if count >= MIN_PACKETS})
-    if not verdict.checked:
-        return verdict
+    result = PlacementCheck({name for name, count in counts.items() if count >= MIN_PACKETS})
+    if not result.checked:
+        return result
 
-    points, places = (ground_of(site, floor_id, *size).points for size in (CELLS, PLACES))
+    points, places = (walkable_grid(site, floor_id, *size).points for size in (CELLS, PLACES))
     all_names, all_levels = floor_levels(site, floor_id, points)
     names = sorted(counts)  # a beacon that heard nobody may be dead, so its silence says nothing
     levels = all_levels[[all_names.index(name) for name in names]].astype(np.float32)
-    fits, misses = map(np.log, _chances(levels))
+    fits, misses = map(np.log, _likelihoods(levels))
     missed_by_all = misses.sum(axis=1)
 
     def located(dbm: Array32) -> Array32:
@@ -142,15 +142,15 @@ def judge(site: Site, floor_id: int, packets: Sequence[Sequence[Heard]]) -> Verd
 
     dbm = np.vstack([levelled(own) for own in each])
     whole, faintest = located(dbm), _index(np.nanmin(dbm, axis=1))
-    elsewhere = _chances(unsurveyed_levels(site.raster(floor_id), places, points).astype(np.float32))
+    elsewhere = _likelihoods(unsurveyed_levels(site.raster(floor_id), places, points).astype(np.float32))
 
-    def weigh(beacon: int) -> tuple[float, Move, Array32]:
+    def evaluate(beacon: int) -> tuple[float, Move, Array32]:
         """The evidence that it has moved, where to, and the likelihood without it."""
         heard = ~np.isnan(dbm[:, beacon])
         reading = np.where(heard, _index(np.nan_to_num(dbm[:, beacon])), faintest)
         without = whole - np.where(heard[:, None], fits[reading, beacon], misses[reading, beacon])
         weights = np.exp(np.maximum(without - without.max(axis=1, keepdims=True), -30))
-        in_place = _chances(levels[beacon] + np.array(GAINS_DB, np.float32)[:, None])
+        in_place = _likelihoods(levels[beacon] + np.array(GAINS_DB, np.float32)[:, None])
         scores = np.zeros(len(GAINS_DB) + len(places))
         for table, chosen in enumerate((heard, ~heard)):
             for index in np.unique(reading[chosen]):
@@ -164,14 +164,14 @@ def judge(site: Site, floor_id: int, packets: Sequence[Sequence[Heard]]) -> Verd
         return evidence, Move(x, y, round(float(apart_m[best]), 1)), without
 
     # A moved beacon makes its neighbours look wrong too, so they are weighed again without it.
-    suspects = [names.index(name) for name in sorted(verdict.checked)]
-    while suspects and len(verdict.moved) < MAX_MOVED:
-        evidence = {beacon: weigh(beacon)[0] for beacon in suspects}
+    suspects = [names.index(name) for name in sorted(result.checked)]
+    while suspects and len(result.moved) < MAX_MOVED:
+        evidence = {beacon: evaluate(beacon)[0] for beacon in suspects}
         suspects = [
             b for b in suspects if evidence[b] >= max(MIN_EVIDENCE, MIN_EVIDENCE_EACH * counts[names[b]])
         ]
         if suspects:
             worst = max(suspects, key=evidence.__getitem__)
             suspects.remove(worst)
-            _, verdict.moved[names[worst]], whole = weigh(worst)
-    return verdict
+            _, result.moved[names[worst]], whole = evaluate(worst)
+    return result

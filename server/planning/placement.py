@@ -12,20 +12,20 @@ from estimators.floor import FloorError
 from estimators.position import Site
 from estimators.position.levels import unsurveyed_levels
 from estimators.state import Array
-from server.planning.walkable import ground_of, room_numbers, sockets_of
+from server.planning.walkable import room_numbers, sockets_of, walkable_grid
 
 MAX_BEACONS = 100
 CELLS, SOCKETS = (0.8, 700), (0.7, 700)  # the finest spacing in metres, and the most
 ODDS_DB = 3.5  # being this much louder by the model makes a beacon e times likelier to be the loudest
 WRONG_ROOM_M = 2.0  # the wrong room is as bad as this much more distance
-SHAKES, SHAKEN, MAX_MOVES = 30, 3, 2500
+RESTARTS, REMOVED_AT_RESTART, MAX_MOVES = 30, 3, 2500
 
 
 def suggest(site: Site, floor_id: int, count: int, kept: Array, *, ceilings: bool = False) -> Array:
     """Places for `count` beacons, beside those at `kept`: along the walls, or anywhere. Raises FloorError."""
-    ground = ground_of(site, floor_id, *CELLS)
+    ground = walkable_grid(site, floor_id, *CELLS)
     if ceilings:
-        sockets = ground_of(site, floor_id, *SOCKETS).points.round(2)
+        sockets = walkable_grid(site, floor_id, *SOCKETS).points.round(2)
     else:
         sockets = sockets_of(site, floor_id, *SOCKETS)
     if count > len(sockets):
@@ -33,9 +33,9 @@ def suggest(site: Site, floor_id: int, count: int, kept: Array, *, ceilings: boo
     places = np.vstack((sockets, kept))
     levels = unsurveyed_levels(site.raster(floor_id), places, ground.points)
     odds = np.exp(np.maximum(levels - levels.max(), -200) / ODDS_DB).astype(np.float32)
-    harm = np.linalg.norm(places[:, None] - ground.points, axis=2)
-    harm += WRONG_ROOM_M * (room_numbers(site, floor_id, places)[:, None] != ground.rooms)
-    weighed = odds * harm.astype(np.float32)
+    penalty = np.linalg.norm(places[:, None] - ground.points, axis=2)
+    penalty += WRONG_ROOM_M * (room_numbers(site, floor_id, places)[:, None] != ground.rooms)
+    weighed = odds * penalty.astype(np.float32)
     fixed, free = list(range(len(sockets), len(places))), slice(len(sockets))
     moves = 0
 
@@ -51,7 +51,7 @@ def suggest(site: Site, floor_id: int, count: int, kept: Array, *, ceilings: boo
         chosen.append(int(costs.argmin()))
         return float(costs[chosen[-1]])
 
-    def settled(chosen: list[int]) -> tuple[float, list[int]]:
+    def optimise(chosen: list[int]) -> tuple[float, list[int]]:
         while len(chosen) < count:
             add(chosen)
         unmoved = 0
@@ -62,9 +62,9 @@ def suggest(site: Site, floor_id: int, count: int, kept: Array, *, ceilings: boo
             if unmoved == count or moves > MAX_MOVES:
                 return cost, chosen
 
-    best, chance = settled([]), np.random.default_rng(0)
-    for _ in range(SHAKES):
-        staying = chance.permutation(best[1])[SHAKEN:].tolist()
-        stray = chance.choice(np.setdiff1d(np.arange(len(sockets)), staying))
-        best = min(best, settled([*staying, int(stray)]))
+    best, rng = optimise([]), np.random.default_rng(0)
+    for _ in range(RESTARTS):
+        staying = rng.permutation(best[1])[REMOVED_AT_RESTART:].tolist()
+        stray = rng.choice(np.setdiff1d(np.arange(len(sockets)), staying))
+        best = min(best, optimise([*staying, int(stray)]))
     return np.asarray(sockets[sorted(best[1])])

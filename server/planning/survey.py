@@ -20,7 +20,7 @@ TAKEN_M = 1.2  # a proposal this near a spot is done with
 OTHER_ROOM_M = 8.0  # a room is finished before the next is begun
 # A spot is done after the first time, once so many packets have come. A wearable at rest may send only one.
 LISTEN_MS, PACKETS, GIVE_UP_MS = 10_000, 6, 45_000
-ON_THE_WAY_MS = 3000  # from the coordinator into the journal
+TRANSIT_MS = 3000  # from the coordinator into the journal
 MAX_COPIES = 10_000
 MAX_READINGS = 20  # kept of one beacon at one spot
 MIN_SPOTS, FOLDS, MAX_SCORED = 8, 5, 150
@@ -36,7 +36,7 @@ class Spot:
 
 
 @dataclass(frozen=True)
-class Hearing:
+class SpotProgress:
     readings: list[Reading]
     packets: int
     share: float  # of the way to being done
@@ -79,7 +79,9 @@ def proposals(site: Site, floor_id: int, taken: Sequence[tuple[float, float]]) -
     return tour
 
 
-def listen(db: Connection, site: Site, floor_id: int, address: str, started_ms: int, now_ms: int) -> Hearing:
+def collect_readings(
+    db: Connection, site: Site, floor_id: int, address: str, started_ms: int, now_ms: int
+) -> SpotProgress:
     """It ends at the same packet whenever it is asked, so asking late adds nothing of the walk onward."""
     heard: dict[tuple[int, str], Reading] = {}
     packets: set[int] = set()
@@ -99,7 +101,7 @@ def listen(db: Connection, site: Site, floor_id: int, address: str, started_ms: 
     readings = sorted(r for own in by_beacon.values() for r in own[:: math.ceil(len(own) / MAX_READINGS)])
     waited_ms = now_ms - started_ms
     share = max(min(waited_ms / LISTEN_MS, len(packets) / PACKETS, 1), 0)
-    return Hearing(readings, len(packets), share, share == 1 or waited_ms > GIVE_UP_MS + ON_THE_WAY_MS)
+    return SpotProgress(readings, len(packets), share, share == 1 or waited_ms > GIVE_UP_MS + TRANSIT_MS)
 
 
 def as_survey(spots: Sequence[Spot]) -> dict[str, list[tuple[float, float, float]]]:

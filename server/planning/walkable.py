@@ -20,7 +20,7 @@ MAX_NODES = 1_000_000  # of the grid over the rooms' bounds, which may be mostly
 
 
 @dataclass(frozen=True)
-class Ground:
+class WalkableGrid:
     """The middles of square cells."""
 
     cell_m: float
@@ -48,7 +48,7 @@ def is_free(site: Site, floor_id: int, points: Array) -> NDArray[np.bool_]:
     return np.asarray((kinds == FREE) & (room_numbers(site, floor_id, points) > 0))
 
 
-def ground_of(site: Site, floor_id: int, finest_m: float, most: int) -> Ground:
+def walkable_grid(site: Site, floor_id: int, finest_m: float, most: int) -> WalkableGrid:
     """About `most` cells at most. Raises FloorError."""
     area = shapely.union_all(rooms_of(site.floors[floor_id]))
     west, south, east, north = area.bounds
@@ -64,7 +64,7 @@ def ground_of(site: Site, floor_id: int, finest_m: float, most: int) -> Ground:
     points = points[is_free(site, floor_id, points)][: 2 * most]
     if not len(points):
         raise FloorError("this floor's rooms are too small to stand in; check the plan's scale")
-    return Ground(cell_m, points, room_numbers(site, floor_id, points))
+    return WalkableGrid(cell_m, points, room_numbers(site, floor_id, points))
 
 
 def sockets_of(site: Site, floor_id: int, finest_m: float, most: int) -> Array:

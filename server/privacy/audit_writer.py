@@ -17,7 +17,7 @@ MAX_UNWRITTEN = 10_000  # bounds the memory while the database cannot be written
 
 
 @dataclass
-class _Tally:
+class _Repeats:
     first_ms: int
     last_ms: int
     times: int = 0
@@ -28,17 +28,17 @@ class AuditWriter:
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._unwritten: dict[AuditEntry, _Tally] = {}
+        self._unwritten: dict[AuditEntry, _Repeats] = {}
         self._writing = asyncio.Lock()
         self._failing = False
 
-    async def note(self, deed: AuditEntry) -> None:
+    async def note(self, entry: AuditEntry) -> None:
         """A change or a sign-in is on disk when this returns."""
         now = now_ms()
-        if deed in self._unwritten or len(self._unwritten) < MAX_UNWRITTEN:
-            tally = self._unwritten.setdefault(deed, _Tally(now, now))
-            tally.last_ms, tally.times = now, tally.times + 1
-        if deed.kind not in audit.FOLDED:
+        if entry in self._unwritten or len(self._unwritten) < MAX_UNWRITTEN:
+            repeats = self._unwritten.setdefault(entry, _Repeats(now, now))
+            repeats.last_ms, repeats.times = now, repeats.times + 1
+        if entry.kind not in audit.MERGED_KINDS:
             await self.write()
 
     async def write(self) -> None:
@@ -54,9 +54,9 @@ class AuditWriter:
                 if not self._failing:
                     log.exception("the audit log cannot be written, and will be tried again")
                 self._failing = True
-                for deed, later in self._unwritten.items():
-                    tally = taken.setdefault(deed, _Tally(later.first_ms, later.last_ms))
-                    tally.last_ms, tally.times = later.last_ms, tally.times + later.times
+                for entry, later in self._unwritten.items():
+                    repeats = taken.setdefault(entry, _Repeats(later.first_ms, later.last_ms))
+                    repeats.last_ms, repeats.times = later.last_ms, repeats.times + later.times
                 self._unwritten = taken
 
     async def run(self) -> None:
@@ -64,7 +64,7 @@ class AuditWriter:
             await asyncio.sleep(WRITE_EVERY_S)
             await self.write()
 
-    def _store(self, taken: dict[AuditEntry, _Tally]) -> None:
+    def _store(self, taken: dict[AuditEntry, _Repeats]) -> None:
         with self._database.write() as db:
-            for deed, tally in taken.items():
-                audit.record(db, deed, tally.first_ms, tally.last_ms, tally.times)
+            for entry, repeats in taken.items():
+                audit.record(db, entry, repeats.first_ms, repeats.last_ms, repeats.times)

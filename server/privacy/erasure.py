@@ -7,7 +7,7 @@ from collections.abc import Collection
 from sqlalchemy import Connection, select
 
 from server.privacy.journal_entries import packets_of
-from server.privacy.secure_delete import delete_some, empty_log, shredding
+from server.privacy.secure_delete import delete_some, secure_write, truncate_wal
 from server.store import partitions, rows
 from server.store.database import Database
 from server.store.schema import assignments, devices, journal, minutes, positions, residents, wearer_states
@@ -39,7 +39,7 @@ def _clear_wearable(db: Connection, resident_id: int, wearable_id: int) -> None:
 
 
 def _erase_rest(database: Database, resident_id: int, wearable_ids: Collection[int]) -> None:
-    with shredding(database) as db:
+    with secure_write(database) as db:
         addresses = db.scalars(select(devices.c.address).where(devices.c.id.in_(wearable_ids)))
         partitions.disturb(
             db, set(map(partitions.partition_of, addresses))
@@ -58,7 +58,7 @@ async def erase(database: Database, resident_id: int) -> None:
             pass
     await asyncio.to_thread(_erase_rest, database, resident_id, wearable_ids)
     for _ in range(CHECKPOINT_TRIES):
-        if await asyncio.to_thread(empty_log, database):
+        if await asyncio.to_thread(truncate_wal, database):
             return
         await asyncio.sleep(CHECKPOINT_PAUSE_S)
     log.warning("a long read keeps resident %d in SQLite's log until that is written over", resident_id)

@@ -10,7 +10,7 @@ from typing import Annotated
 from pydantic import Field
 from sqlalchemy import exists, func, null, select
 
-from server.privacy.secure_delete import delete_some, shredding
+from server.privacy.secure_delete import delete_some, secure_write
 from server.reports.days import keep_summaries, prepare_to_keep
 from server.store import clock_steps, home, schema
 from server.store.database import Database, now_ms
@@ -104,7 +104,7 @@ def sweep(database: Database, now: int) -> Iterator[None]:
             yield
     if periods.positions_days:  # the last position of someone who has long left
         gone = schema.presence.c.reported_ms < _midnight_ms(now, zone, -periods.positions_days)
-        with shredding(database) as db:
+        with secure_write(database) as db:
             db.execute(schema.presence.update().where(gone).values(position=None, trail=[], situation=null()))
 
 

@@ -13,7 +13,7 @@ CHECKPOINT_WAIT_MS = 100
 
 
 @contextmanager
-def shredding(database: Database) -> Iterator[Connection]:
+def secure_write(database: Database) -> Iterator[Connection]:
     """A transaction in which SQLite overwrites what it deletes."""
     with database.write() as db:
         if db.dialect.name == "sqlite":
@@ -23,13 +23,13 @@ def shredding(database: Database) -> Iterator[Connection]:
 
 def delete_some(database: Database, order: Column[int], *where: ColumnElement[bool]) -> bool:
     """The first of those rows of the column's table. True if there may be more."""
-    with shredding(database) as db:
+    with secure_write(database) as db:
         bound = db.scalar(select(order).where(*where).order_by(order).offset(BATCH_ROWS - 1).limit(1))
         db.execute(order.table.delete().where(*where, *(() if bound is None else (order <= bound,))))
     return bound is not None
 
 
-def empty_log(database: Database) -> bool:
+def truncate_wal(database: Database) -> bool:
     """SQLite's write-ahead log still holds the pages as they were. False if a reader is in the way."""
     with database.read() as db:
         if db.dialect.name != "sqlite":

@@ -32,7 +32,7 @@ class ListedAlert(View):
     note: str | None = Field(description="Always null for family.")
 
     @property
-    def standing(self) -> str:
+    def status_text(self) -> str:
         if self.resolved:
             return {"real": "Real", "false": "False alarm", None: "Recovered"}[self.outcome]
         if self.ringing_again:

@@ -10,7 +10,7 @@ from server.reports import formatting
 from server.reports.alert_list import ListedAlert
 from server.reports.daily import DailyReport
 from server.reports.handover import Handover, ShiftAlert
-from server.reports.response import AlertReport
+from server.reports.response_times import AlertReport
 from server.reports.trends import TrendReport
 
 _FORMULA_STARTS = tuple("=+-@\t\r")
@@ -31,7 +31,7 @@ def _sheet(rows: Sequence[Mapping[str, Any]], columns: Sequence[str] = ()) -> by
     return text.getvalue().encode("utf-8-sig")  # without the mark, Excel takes it for a local encoding
 
 
-def _told(alerts: Sequence[ListedAlert], zone: str) -> str:
+def _describe_alerts(alerts: Sequence[ListedAlert], zone: str) -> str:
     def title(alert: ListedAlert) -> str:
         return (
             f"{alert.title}, {alert.place}" if isinstance(alert, ShiftAlert) and alert.place else alert.title
@@ -39,7 +39,7 @@ def _told(alerts: Sequence[ListedAlert], zone: str) -> str:
 
     return "; ".join(
         f"{formatting.moment(a.since, zone)} {title(a)} "
-        f"({a.standing.lower()}{f': {a.note}' if a.note else ''})"
+        f"({a.status_text.lower()}{f': {a.note}' if a.note else ''})"
         for a in alerts
     )
 
@@ -64,7 +64,7 @@ def daily(report: DailyReport) -> bytes:
         "away_minutes": report.minutes_away,
         "minutes_by_room": "; ".join(f"{room.room}: {room.minutes}" for room in report.rooms),
         "alert_count": len(report.alerts),
-        "alerts": _told(report.alerts, report.time_zone),
+        "alerts": _describe_alerts(report.alerts, report.time_zone),
     }
     return _sheet([row])
 
@@ -89,7 +89,9 @@ def handover(report: Handover) -> bytes:
 
     def alerts_of(resident_id: int | None, name: str) -> dict[str, str]:
         return {
-            column: _told([a for a in found if (a.resident_id, a.subject_name) == (resident_id, name)], zone)
+            column: _describe_alerts(
+                [a for a in found if (a.resident_id, a.subject_name) == (resident_id, name)], zone
+            )
             for column, found in (
                 ("open_alerts", report.open_alerts),
                 ("closed_alerts", report.closed_alerts),

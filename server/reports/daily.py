@@ -12,7 +12,7 @@ from server.reports.activity import IntensityMinutes, Totals
 from server.reports.alert_list import ListedAlert
 from server.reports.night import Night
 from server.reports.readings import Readings
-from server.reports.summary import Hour, Setting, SpeedSource, span_ms, summarise
+from server.reports.summary import Hour, SpeedSource, SummaryContext, span_ms, summarise
 from server.store import floors
 from server.store.minutes import MINUTE_MS
 from server.store.schema import alerts, positions, rooms
@@ -63,7 +63,7 @@ class DailyReport(Totals):
     gaps: list[Gap] = Field(description="Empty once the minutes have been deleted.")
 
 
-def _gaps(day: Readings, setting: Setting, now_ms: int) -> list[Gap]:
+def _gaps(day: Readings, setting: SummaryContext, now_ms: int) -> list[Gap]:
     states = np.where(day.away, "away", [minute.state for minute in day.minutes])
     return [
         Gap(
@@ -91,7 +91,7 @@ def daily_report(
     db: Connection, resident_id: int, date: dt.date | None, now_ms: int, *, notes: bool = True
 ) -> DailyReport:
     """Today's, if no date is given."""
-    setting = Setting.load(db, resident_id)
+    setting = SummaryContext.load(db, resident_id)
     resident, zone = setting.resident, setting.zone
     date = date or clock.local(now_ms, zone).date()
     span, (start_ms, end_ms) = span_ms(date, zone), clock.day_span_ms(date, zone)

@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from server.reports import clock, readings
 from server.reports.readings import Readings
-from server.reports.summary import Outline, Setting, Summary, span_ms, summarise
+from server.reports.summary import ShortSummary, Summary, SummaryContext, span_ms, summarise
 from server.store import database, days, home, minutes
 from server.store.database import Database
 from server.store.days import DayRow
@@ -19,14 +19,14 @@ from server.store.schema import residents
 # Raise it with any change to how a day is summarised. A new field needs a default, for the kept days.
 METHOD = 1
 # A second request waits for the first one's summaries, rather than working them out beside it.
-_AT_WORK = [threading.Lock() for _ in range(64)]
+_RESIDENT_LOCKS = [threading.Lock() for _ in range(64)]
 
 
 @dataclass(frozen=True)
 class _Day:
     """One date of which anything is known."""
 
-    setting: Setting
+    setting: SummaryContext
     date: dt.date
     away: list[clock.Span]
     stored: Record | None
@@ -44,9 +44,9 @@ class _Day:
     def kept(self) -> bool:
         return self.stored is not None and self.stored.kept
 
-    def outline(self, db: Connection, now_ms: int) -> Outline:
+    def short_summary(self, db: Connection, now_ms: int) -> ShortSummary:
         if self.stored and self.current:
-            return Outline.model_validate_json(self.stored.summary)
+            return ShortSummary.model_validate_json(self.stored.summary)
         return self.summary(db, now_ms)
 
     def summary(self, db: Connection, now_ms: int) -> Summary:
@@ -72,7 +72,7 @@ class _Day:
         }
 
 
-def _days(db: Connection, setting: Setting, first: dt.date, last: dt.date, now_ms: int) -> list[_Day]:
+def _days(db: Connection, setting: SummaryContext, first: dt.date, last: dt.date, now_ms: int) -> list[_Day]:
     resident_id, zone = setting.resident.id, setting.zone
     whole = readings.reach_ms(span_ms(first, zone)[0], span_ms(last, zone)[1])
     revisions = days.Revisions(db, resident_id, *whole)
@@ -98,13 +98,13 @@ def _days(db: Connection, setting: Setting, first: dt.date, last: dt.date, now_m
 
 
 def summaries(
-    db: Connection, setting: Setting, first: dt.date, last: dt.date, now_ms: int
-) -> dict[dt.date, Outline]:
+    db: Connection, setting: SummaryContext, first: dt.date, last: dt.date, now_ms: int
+) -> dict[dt.date, ShortSummary]:
     """Of the dates of which anything is known. Always current, and quick after `store_summaries`."""
-    return {day.date: day.outline(db, now_ms) for day in _days(db, setting, first, last, now_ms)}
+    return {day.date: day.short_summary(db, now_ms) for day in _days(db, setting, first, last, now_ms)}
 
 
-def corrected(db: Connection, setting: Setting, date: dt.date, fresh: Summary) -> Summary:
+def corrected(db: Connection, setting: SummaryContext, date: dt.date, fresh: Summary) -> Summary:
     """A summary of the readings that are left, with what was kept of those that are not."""
     stored = days.between(db, setting.resident.id, date, date).get(date)
     return Summary.model_validate_json(stored.summary).corrected(fresh) if stored and stored.kept else fresh
@@ -112,9 +112,9 @@ def corrected(db: Connection, setting: Setting, date: dt.date, fresh: Summary) -
 
 def store_summaries(opened: Database, resident_id: int, first: dt.date, last: dt.date, now_ms: int) -> None:
     """The work is done while reading, so that it holds up no writer."""
-    with _AT_WORK[resident_id % len(_AT_WORK)]:
+    with _RESIDENT_LOCKS[resident_id % len(_RESIDENT_LOCKS)]:
         with opened.read() as db:
-            found = _days(db, Setting.load(db, resident_id), first, last, now_ms)
+            found = _days(db, SummaryContext.load(db, resident_id), first, last, now_ms)
             due = [day.row(db, now_ms, kept=day.kept) for day in found if day.basis and not day.current]
         if due:
             with opened.write() as db:
@@ -135,7 +135,7 @@ def keep_summaries(db: Connection, resident_id: int, before_ms: int, now_ms: int
 
     Every day that depends on them keeps its figures from then on. Late readings can still add to them.
     """
-    setting = Setting.load(db, resident_id)
+    setting = SummaryContext.load(db, resident_id)
     if extent := minutes.extent_ms(db, resident_id, now_ms):
         first, last = (clock.local(ms, setting.zone).date() for ms in (extent[0], min(before_ms, now_ms)))
         due = [

@@ -100,7 +100,7 @@ def handover(db: Connection, start_ms: int, end_ms: int) -> Handover:
     listed = []
     everyone = select(residents, presence.c.reported_ms, presence.c.worn).outerjoin(presence)
     for resident in sorted(db.execute(everyone), key=lambda row: (row.name.casefold(), row.id)):
-        shift = stuck_sensor.believable_minutes(db, resident.id, start_ms, end_ms)
+        shift = stuck_sensor.checked_minutes(db, resident.id, start_ms, end_ms)
         totals, absence = activity.totals(shift), away.get(resident.id)
         state: State = "no_wearable"
         since_ms = None
@@ -127,12 +127,12 @@ def handover(db: Connection, start_ms: int, end_ms: int) -> Handover:
         }
         listed.append(ShiftResident.model_validate(values))
 
-    def pressing(alert: ListedAlert) -> tuple[bool, int]:
+    def open_order(alert: ListedAlert) -> tuple[bool, int]:
         return alert.acknowledged is not None and not alert.ringing_again, get_args(Priority).index(
             alert.priority
         )
 
-    def telling(alert: ListedAlert) -> tuple[bool, bool]:
+    def closed_order(alert: ListedAlert) -> tuple[bool, bool]:
         return not alert.care, alert.outcome == "false"
 
     return Handover.model_validate(
@@ -142,8 +142,8 @@ def handover(db: Connection, start_ms: int, end_ms: int) -> Handover:
             "time_zone": zone.key,
             "start": start_ms,
             "end": end_ms,
-            "open_alerts": sorted((alert for alert in found if not alert.resolved), key=pressing),
-            "closed_alerts": sorted((alert for alert in found if alert.resolved), key=telling),
+            "open_alerts": sorted((alert for alert in found if not alert.resolved), key=open_order),
+            "closed_alerts": sorted((alert for alert in found if alert.resolved), key=closed_order),
             "residents": listed,
         }
     )

@@ -58,7 +58,7 @@ class Readings:
     def load(cls, db: Connection, resident_id: int, span: Span, away: Sequence[Span], now_ms: int) -> Self:
         """The span is of whole minutes."""
         start_ms, end_ms = span
-        minutes = stuck_sensor.believable_minutes(db, resident_id, start_ms, end_ms)
+        minutes = stuck_sensor.checked_minutes(db, resident_id, start_ms, end_ms)
         starts_ms = np.arange(start_ms, end_ms, MINUTE_MS)
         absent = np.zeros(len(minutes), bool)
         for since_ms, until_ms in away:

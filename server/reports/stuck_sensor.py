@@ -35,7 +35,7 @@ def _stuck_starts(found: Sequence[Minute]) -> set[int]:
     return {minute.start_ms for run in long for minute in run}
 
 
-def believable_minutes(db: Connection, resident_id: int, start_ms: int, end_ms: int) -> list[Minute]:
+def checked_minutes(db: Connection, resident_id: int, start_ms: int, end_ms: int) -> list[Minute]:
     """Every minute that begins in the period. Those of a stuck sensor are not worn."""
     found = minutes.between(db, resident_id, start_ms - REACH_MS, end_ms + REACH_MS)
     stuck = _stuck_starts(found)

@@ -24,7 +24,7 @@ SpeedSource = Literal["samples", "track"]
 
 
 @dataclass(frozen=True)
-class Setting:
+class SummaryContext:
     """What a summary depends on, beside readings and absences."""
 
     resident: Record
@@ -66,7 +66,7 @@ class Places(BaseModel):
     night: Night
 
 
-class Outline(BaseModel):
+class ShortSummary(BaseModel):
     """A summary without its hours, which take most of the time of reading one."""
 
     time_zone: str
@@ -82,7 +82,7 @@ class Outline(BaseModel):
         return None, None
 
 
-class Summary(Outline):
+class Summary(ShortSummary):
     activity: Activity
 
     def corrected(self, fresh: "Summary") -> "Summary":
@@ -121,7 +121,7 @@ def _hours(day: Readings, zone: ZoneInfo) -> list[Hour]:
     return [Hour(start=clock.local(hour[0].start_ms, zone), **dict(activity.totals(hour))) for hour in hours]
 
 
-def summarise(readings: Readings, date: dt.date, setting: Setting, now_ms: int) -> Summary:
+def summarise(readings: Readings, date: dt.date, setting: SummaryContext, now_ms: int) -> Summary:
     """`readings` cover the date's `span_ms`."""
     zone = setting.zone
     day = readings.during(*clock.day_span_ms(date, zone))

@@ -10,11 +10,11 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, Field
 from sqlalchemy import Connection
 
-from server.reports import change, clock
+from server.reports import change_detection, clock
 from server.reports.activity import SLOT_MINUTES
-from server.reports.change import Verdict
+from server.reports.change_detection import Change
 from server.reports.days import summaries
-from server.reports.summary import WELL_COVERED, Outline, Setting, SpeedSource
+from server.reports.summary import WELL_COVERED, ShortSummary, SpeedSource, SummaryContext
 
 # Below this many steps a day someone hardly walks, and their active minutes are watched instead.
 WALKER_STEPS = 200
@@ -22,12 +22,12 @@ MIN_ACTIVE_MINUTES = 10  # a day; a share of less says nothing
 SLOTS = 24 * 60 // SLOT_MINUTES
 
 Measure = Literal["steps", "active_minutes", "walking_speed", "times_up"]
-OverviewRow = Literal["counted", "unfinished", "away", "poorly_covered"]
+DayStatus = Literal["counted", "unfinished", "away", "poorly_covered"]
 
 
 class TrendDay(BaseModel):
     date: dt.date
-    standing: OverviewRow = Field(description="Only `counted` days are compared.")
+    standing: DayStatus = Field(description="Only `counted` days are compared.")
     night_counted: bool
     measured_minutes: int
     steps: int | None = None
@@ -67,47 +67,53 @@ class TrendReport(BaseModel):
 
 
 @dataclass(frozen=True)
-class _Words:
+class _MeasureText:
     title: str
-    scale: change.Scale
+    scale: change_detection.Scale
     worse: str
     figure: str
     unit: str
     period: str = "days"
 
 
-_MEASURES: dict[Measure, _Words] = {
-    "steps": _Words("Steps", change.STEPS, "Walking less", "{:,.0f}", "steps a day"),
-    "active_minutes": _Words("Active minutes", change.STEPS, "Less active", "{:.0f}", "active minutes a day"),
-    "walking_speed": _Words("Walking speed", change.SPEED, "Walking more slowly", "{:.2f}", "m/s"),
-    "times_up": _Words("Up at night", change.TIMES, "Up more at night", "{:.1f}", "times a night", "nights"),
+_MEASURES: dict[Measure, _MeasureText] = {
+    "steps": _MeasureText("Steps", change_detection.STEPS, "Walking less", "{:,.0f}", "steps a day"),
+    "active_minutes": _MeasureText(
+        "Active minutes", change_detection.STEPS, "Less active", "{:.0f}", "active minutes a day"
+    ),
+    "walking_speed": _MeasureText(
+        "Walking speed", change_detection.SPEED, "Walking more slowly", "{:.2f}", "m/s"
+    ),
+    "times_up": _MeasureText(
+        "Up at night", change_detection.TIMES, "Up more at night", "{:.1f}", "times a night", "nights"
+    ),
 }
 
 
-def _trend(measure: Measure, verdict: Verdict | None) -> Trend:
+def _trend(measure: Measure, change: Change | None) -> Trend:
     words = _MEASURES[measure]
-    if verdict is None:
+    if change is None:
         text = f"Too few well-measured {words.period} to compare, lately or before."
         return Trend(
             measure=measure, title=words.title, state="too_few_days", recent=None, usual=None, text=text
         )
     digits = -1 if measure == "steps" else 2
-    recent, usual = round(verdict.recent, digits), round(verdict.usual, digits)
-    now = f"about {words.figure.format(recent)} {words.unit} over the last {verdict.days} {words.period}"
-    before = f"{words.figure.format(usual)} {'some weeks ago' if verdict.gradual else 'in the weeks before'}"
-    if not verdict.worse:
+    recent, usual = round(change.recent, digits), round(change.usual, digits)
+    now = f"about {words.figure.format(recent)} {words.unit} over the last {change.days} {words.period}"
+    before = f"{words.figure.format(usual)} {'some weeks ago' if change.gradual else 'in the weeks before'}"
+    if not change.worse:
         text = f"No lasting change for the worse: {now}, against {before}."
     elif measure == "times_up":
         text = f"{words.worse}: {now}, up from {before}."
     else:
         text = (
-            f"{words.worse}: {now}, down {round(100 - 100 * verdict.recent / verdict.usual)} % from {before}."
+            f"{words.worse}: {now}, down {round(100 - 100 * change.recent / change.usual)} % from {before}."
         )
-    state: Literal["flagged", "steady"] = "flagged" if verdict.worse else "steady"
+    state: Literal["flagged", "steady"] = "flagged" if change.worse else "steady"
     return Trend(measure=measure, title=words.title, state=state, recent=recent, usual=usual, text=text)
 
 
-def _by_the_clock(summary: Outline, date: dt.date) -> list[int | None]:
+def _movement_by_local_time(summary: ShortSummary, date: dt.date) -> list[int | None]:
     """An hour that the clocks skip is unknown, and one that they repeat has the mean of both."""
     movement = summary.activity.movement
     if len(movement) == SLOTS:
@@ -122,8 +128,8 @@ def _by_the_clock(summary: Outline, date: dt.date) -> list[int | None]:
     return [round(statistics.fmean(slot)) if slot else None for slot in slots]
 
 
-def _day(date: dt.date, summary: Outline | None, setting: Setting, now_ms: int) -> TrendDay:
-    standing: OverviewRow = "counted"
+def _day(date: dt.date, summary: ShortSummary | None, setting: SummaryContext, now_ms: int) -> TrendDay:
+    standing: DayStatus = "counted"
     if clock.day_span_ms(date, setting.zone)[1] > now_ms:
         standing = "unfinished"
     elif summary is None or summary.activity.daytime_share < WELL_COVERED:
@@ -151,11 +157,11 @@ def _day(date: dt.date, summary: Outline | None, setting: Setting, now_ms: int) 
         night_rest_minutes=night.rest_minutes,
         times_up=night.times_up,
         bathroom_visits=summary.places.bathroom_visits,
-        movement=_by_the_clock(summary, date),
+        movement=_movement_by_local_time(summary, date),
     )
 
 
-def _trends(days: list[TrendDay], known: Mapping[dt.date, Outline]) -> list[Trend]:
+def _trends(days: list[TrendDay], known: Mapping[dt.date, ShortSummary]) -> list[Trend]:
     """A day's age counts from the last one that is over. Last night is in once it counts."""
     finished = [day for day in reversed(days) if day.standing != "unfinished"]
     counted = {age: day for age, day in enumerate(finished) if day.standing == "counted"}
@@ -175,29 +181,29 @@ def _trends(days: list[TrendDay], known: Mapping[dt.date, Outline]) -> list[Tren
     nights = [day for day in reversed(days) if day.standing != "unfinished" or day.night_counted]
     times_up = {a: d.times_up for a, d in enumerate(nights) if d.night_counted and d.times_up is not None}
 
-    activity = _trend("steps", walked := change.judge(steps, change.STEPS))
+    activity = _trend("steps", walked := change_detection.detect_change(steps, change_detection.STEPS))
     if walked and walked.usual < WALKER_STEPS:
-        moved = change.judge(active, change.STEPS)
+        moved = change_detection.detect_change(active, change_detection.STEPS)
         if moved and moved.usual < MIN_ACTIVE_MINUTES:
             moved = replace(moved, worse=False)
         activity = _trend("active_minutes", moved)
     return [
         activity,
-        _trend("walking_speed", change.judge(speeds, change.SPEED)),
-        _trend("times_up", change.judge(times_up, change.TIMES)),
+        _trend("walking_speed", change_detection.detect_change(speeds, change_detection.SPEED)),
+        _trend("times_up", change_detection.detect_change(times_up, change_detection.TIMES)),
     ]
 
 
 def first_needed(date: dt.date, days: int) -> dt.date:
     """The first date that a report reads."""
-    return date - clock.DAY * max(days - 1, change.HISTORY_DAYS)
+    return date - clock.DAY * max(days - 1, change_detection.HISTORY_DAYS)
 
 
 def trend_report(
     db: Connection, resident_id: int, date: dt.date | None, days: int, now_ms: int
 ) -> TrendReport:
     """As of the end of `date`, or of now. How many `days` are listed has no bearing on the flags."""
-    setting = Setting.load(db, resident_id)
+    setting = SummaryContext.load(db, resident_id)
     date = date or clock.local(now_ms, setting.zone).date()
     first = first_needed(date, days)
     known = summaries(db, setting, first, date, now_ms)

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Insert, func, select
 
 from estimators.floor import BESIDE_M, MAX_NAME_LENGTH, Floor, FloorError, is_one_line, read_floor
 from server.store import bulk, devices, floors, plan_changes, plans, rows, schema
-from server.store.plan_changes import OvertakenError, PlanChange
+from server.store.plan_changes import ConcurrentSaveError, PlanChange
 
 OFF_THE_PLAN_M = 3.0  # a beacon may hang on an outer wall, or under the porch
 MIN_ROOM_M2 = 0.25
@@ -96,7 +96,7 @@ def apply(db: Connection, floor_id: int, change: DrawingChange) -> list[str]:
     db.execute(schema.devices.delete().where(here, schema.devices.c.address.not_in(addresses)))
     _PLACE_BEACONS.run(db, change.beacons)
     if db.scalar(select(func.count()).where(here)) != len(addresses):
-        raise OvertakenError("one of its beacons has just been registered elsewhere; try again")
+        raise ConcurrentSaveError("one of its beacons has just been registered elsewhere; try again")
     return notes
 
 

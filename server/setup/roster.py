@@ -10,7 +10,7 @@ from sqlalchemy import Connection, select
 
 from estimators.floor import MAX_NAME_LENGTH, is_one_line
 from gateway.files.table import is_comment, number, tidy
-from server.setup.sheet import Sheet, SheetError, readings
+from server.setup.sheet import Sheet, SheetError, candidate_sheets
 from server.store import bulk, home
 from server.store.schema import floors, residents, rooms
 
@@ -40,7 +40,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Listed:
+class SheetRow:
     row: int
     cells: dict[str, str]
     surplus: bool  # it has cells beyond the last title
@@ -67,15 +67,15 @@ def _columns(titles: list[str]) -> dict[str, int]:
     return found if "name" in found or "last name" in found else {}
 
 
-def read_roster(data: bytes) -> list[Listed]:
+def read_roster(data: bytes) -> list[SheetRow]:
     """The rows under the header that names the most columns."""
     best: tuple[tuple[int, int], Sheet, int] | None = None
-    for sheet in readings(data):
+    for sheet in candidate_sheets(data):
         for index, titles in enumerate(sheet[:MAX_TITLE_ROWS]):
             # Between equals, the later one wins only if the earlier is a heading such as "Residents".
-            merit = (len(_columns(titles)), sum("name" in _words(title) for title in titles))
-            if merit[0] and (best is None or merit > best[0]):
-                best = (merit, sheet, index)
+            score = (len(_columns(titles)), sum("name" in _words(title) for title in titles))
+            if score[0] and (best is None or score > best[0]):
+                best = (score, sheet, index)
     if best is None:
         raise SheetError("no column is headed Name; the first row might read: Name, Height, Bedroom")
     _, sheet, index = best
@@ -91,7 +91,7 @@ def read_roster(data: bytes) -> list[Listed]:
             continue
         if unit in ("in", "inches") and number(named["height"]) is not None and named["height"]:
             named["height"] += " in"
-        listed.append(Listed(row, named, any(cells[len(titles) :])))
+        listed.append(SheetRow(row, named, any(cells[len(titles) :])))
     return listed
 
 
@@ -143,7 +143,7 @@ def _bedroom_id(cells: dict[str, str], known: list[tuple[int, str, str, str]]) -
     return found[0][0]
 
 
-def judge(db: Connection, listed: list[Listed]) -> list[Entry]:
+def check_rows(db: Connection, listed: list[SheetRow]) -> list[Entry]:
     here = {_key(name) for name in db.scalars(select(residents.c.name))}
     drawn = select(rooms.c.id, rooms.c.name, floors.c.name).join(floors).where(rooms.c.on_plan.is_(True))
     known = [(room_id, _key(name), _bare(name), _key(floor)) for room_id, name, floor in db.execute(drawn)]
@@ -173,12 +173,12 @@ def judge(db: Connection, listed: list[Listed]) -> list[Entry]:
 _ADD = bulk.BulkInsert(residents, lambda insert: insert.inline())
 
 
-def admit(db: Connection, judged: list[Entry]) -> list[Entry]:
+def add_residents(db: Connection, checked: list[Entry]) -> list[Entry]:
     """Adds the new. They are judged before the transaction, which takes far longer than this."""
     home.get(db, lock=True)  # or two imports at once would each find everyone new
     here = {_key(name) for (name,) in bulk.plain_rows(db, select(residents.c.name))}
     entries = [
-        Entry(e.row, e.name, "known") if e.outcome == "new" and _key(e.name) in here else e for e in judged
+        Entry(e.row, e.name, "known") if e.outcome == "new" and _key(e.name) in here else e for e in checked
     ]
     same = {"simulated": False, "step_scale": 1.0}
     new = (entry for entry in entries if entry.outcome == "new")

@@ -26,7 +26,7 @@ class SheetError(ValueError):
     """The message says what is wrong with the file."""
 
 
-def readings(data: bytes) -> Iterator[Sheet]:
+def candidate_sheets(data: bytes) -> Iterator[Sheet]:
     """Each sheet of a workbook, or a text as each separator would divide it."""
     if data.startswith(b"PK\x03\x04"):
         yield from _workbook(data)

@@ -51,16 +51,14 @@ def hash_password(password: str) -> str:
 
 
 @cache
-def _nobodys_hash() -> str:
+def _dummy_hash() -> str:
     return _hasher.hash(new_secret())
 
 
 def password_matches(user: Record | None, password: str) -> bool:
     """Takes as long for an unknown user as for a known one."""
     try:
-        _hasher.verify(
-            user.password_hash if user else _nobodys_hash(), unicodedata.normalize("NFKC", password)
-        )
+        _hasher.verify(user.password_hash if user else _dummy_hash(), unicodedata.normalize("NFKC", password))
     except VerificationError:
         return False
     return user is not None
@@ -169,7 +167,7 @@ def issue(db: Connection, user_id: int, kind: Kind, name: str = "") -> tuple[Rec
     return rows.add(db, credentials, values | {"expires_ms": expires_ms}), secret
 
 
-def holder(db: Connection, kind: Kind, secret: str) -> Record | None:
+def find_credential(db: Connection, kind: Kind, secret: str) -> Record | None:
     """The credential with this secret, if it is still good, with its user's name as `user`, and `role`."""
     found = db.execute(
         _WITH_USER.where(credentials.c.digest == digest(secret), credentials.c.kind == kind)

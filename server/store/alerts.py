@@ -95,7 +95,7 @@ def newest(
     return list(db.execute(_described().where(*wanted).order_by(alerts.c.id.desc()).limit(limit)))
 
 
-def reaching(db: Connection, subject: Subject, kinds: Collection[str], time_ms: int) -> list[Record]:
+def lasting_until(db: Connection, subject: Subject, kinds: Collection[str], time_ms: int) -> list[Record]:
     """The subject's alerts whose cause lasted until that moment or longer, newest first."""
     theirs = (
         alerts.c.subject == str(subject),

@@ -11,8 +11,8 @@ from server.store.schema import audit
 Kind = Literal["saw", "changed", "signed_in", "signed_out", "refused"]
 
 # Screens poll, and so do locked-out programs. Their repeats within this time of the first are one entry.
-FOLDED: tuple[Kind, ...] = ("saw", "refused")
-FOLD_MS = 3_600_000
+MERGED_KINDS: tuple[Kind, ...] = ("saw", "refused")
+MERGE_WITHIN_MS = 3_600_000
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,11 @@ class AuditEntry:
 
 
 def record(
-    db: Connection, deed: AuditEntry, time_ms: int, last_ms: int | None = None, times: int = 1
+    db: Connection, entry: AuditEntry, time_ms: int, last_ms: int | None = None, times: int = 1
 ) -> None:
-    values, last_ms = asdict(deed), last_ms or time_ms
-    if deed.kind in FOLDED:
-        recent = audit.c.time_ms.between(time_ms - FOLD_MS + 1, time_ms)
+    values, last_ms = asdict(entry), last_ms or time_ms
+    if entry.kind in MERGED_KINDS:
+        recent = audit.c.time_ms.between(time_ms - MERGE_WITHIN_MS + 1, time_ms)
         if same := db.scalar(select(audit.c.id).where(recent).filter_by(**values).limit(1)):
             more = {"times": audit.c.times + times, "last_ms": last_ms}
             db.execute(audit.update().where(audit.c.id == same).values(**more))

@@ -61,7 +61,7 @@ def remove(db: Connection, contact_id: int, now_ms: int) -> None:
     rows.change(db, contacts, contact_id, gone)
 
 
-def tried(db: Connection, contact: Record, problem: str | None, now_ms: int) -> None:
+def record_attempt(db: Connection, contact: Record, problem: str | None, now_ms: int) -> None:
     unchanged = (contacts.c.id == contact.id, contacts.c.url == contact.url)
     expiry = {"expired_ms": now_ms} if problem == subscriptions.EXPIRED else {}
     db.execute(contacts.update().where(*unchanged).values(tried_ms=now_ms, problem=problem, **expiry))

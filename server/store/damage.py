@@ -20,6 +20,6 @@ def is_damage(error: BaseException) -> bool:
     return primary_code in _SQLITE_CODES or getattr(cause, "sqlstate", None) in _POSTGRESQL_STATES
 
 
-def is_sound(db: Connection, table: str) -> bool:
+def passes_quick_check(db: Connection, table: str) -> bool:
     """Reads every page of one of SQLite's tables, and of its indexes."""
     return db.exec_driver_sql("SELECT * FROM pragma_quick_check(?)", (table,)).scalar() == "ok"

@@ -49,8 +49,8 @@ def remove(db: Connection, floor_id: int) -> None:
     """With its beacons. Stored positions keep a floor in place."""
     lock(db, floor_id)
     its_rooms = select(rooms.c.id).where(rooms.c.floor_id == floor_id)
-    sleepers = residents.update().where(residents.c.bedroom_id.in_(its_rooms))
-    db.execute(sleepers.values(bedroom_id=None, lost_bedroom_id=residents.c.bedroom_id))
+    occupants = residents.update().where(residents.c.bedroom_id.in_(its_rooms))
+    db.execute(occupants.values(bedroom_id=None, lost_bedroom_id=residents.c.bedroom_id))
     db.execute(devices.delete().where(devices.c.floor_id == floor_id))
     try:
         db.execute(floors.delete().where(floors.c.id == floor_id))

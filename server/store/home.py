@@ -26,7 +26,7 @@ def time_zone(db: Connection) -> ZoneInfo:
     return ZoneInfo(get(db).time_zone)
 
 
-def settle_time_zone(db: Connection, name: str | None) -> str:
+def init_time_zone(db: Connection, name: str | None) -> str:
     """Use the zone given; or else keep the one stored; or else, at the first start, take this machine's."""
     if not (name := name or get(db).time_zone):
         try:

@@ -22,7 +22,7 @@ _FILES = select(devices.c.id).where(devices.c.address == _ADDRESS).scalar_subque
 _M = schema.minutes.c
 
 
-class Known(NamedTuple):
+class StoredTotals(NamedTuple):
     """The sums over the stored parts of one minute."""
 
     covered_s: int = 0
@@ -36,14 +36,14 @@ def _theirs(resident_id: int) -> tuple[ColumnElement[bool], ...]:
     return assignments.c.resident_id == resident_id, assignments.c.wearable_id == _FILES
 
 
-def known(db: Connection, resident_id: int, since_ms: int, until_ms: int) -> dict[int, Known]:
+def stored_totals(db: Connection, resident_id: int, since_ms: int, until_ms: int) -> dict[int, StoredTotals]:
     parts = (_M.covered_s, case((_M.worn, _M.covered_s)), _M.steps, _M.counts, _M.actigraph_counts)
     sums = (
         select(_M.start_ms, *(func.coalesce(func.sum(part), 0) for part in parts))
         .where(_M.resident_id == resident_id, _M.start_ms >= since_ms, _M.start_ms < until_ms)
         .group_by(_M.start_ms)
     )
-    return {row[0]: Known(*row[1:]) for row in bulk.plain_rows(db, sums.subquery().select())}
+    return {row[0]: StoredTotals(*row[1:]) for row in bulk.plain_rows(db, sums.subquery().select())}
 
 
 def begin(db: Connection, resident_id: int, since_ms: int, until_ms: int, worn: str | None) -> int:

@@ -12,9 +12,9 @@ class Lock(IntEnum):
     """Any numbers, as long as every release uses the same."""
 
     MIGRATION = 0x53545057
-    LANES = 0x53545058
+    PARTITIONS = 0x53545058
     ALERTS = 0x53545059
-    LEAD = 0x5354505A
+    LEADER = 0x5354505A
 
 
 def hold(db: Connection, lock: Lock, *, shared: bool = False) -> None:

@@ -40,7 +40,7 @@ def _new(contact: Record, purpose: Purpose, now_ms: int) -> dict[str, object]:
     return whom | {"purpose": purpose, "created_ms": now_ms}
 
 
-def post(db: Connection, wanted: Collection[tuple[Record, Record, Purpose]], now_ms: int) -> None:
+def enqueue(db: Connection, wanted: Collection[tuple[Record, Record, Purpose]], now_ms: int) -> None:
     """Each is an alert, a contact and a purpose."""
     due = {"state": "waiting", "attempts": 0, "next_attempt_ms": now_ms}
     new = [
@@ -65,7 +65,7 @@ def close(db: Connection, notice_ids: Collection[int]) -> None:
     db.execute(notices.update().where(notices.c.id.in_(notice_ids)).values(latest=False))
 
 
-def attempted(db: Connection, notice: Record, error: str | None, now_ms: int) -> None:
+def record_attempt(db: Connection, notice: Record, error: str | None, now_ms: int) -> None:
     """Also if it was cancelled on its way. The history gets each delivery, and each new cause of failure."""
     this = notices.update().where(notices.c.id == notice.id)
     if not db.execute(this.values(attempts=notice.attempts + 1, error=error)).rowcount:

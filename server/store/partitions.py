@@ -23,7 +23,7 @@ def partition_of(address: str) -> int:
 
 def disturb(db: Connection, chosen: Collection[int]) -> dict[int, int]:
     """Waits for the results that are being written. Returns the lanes' new turns."""
-    locks.hold(db, locks.Lock.LANES)
+    locks.hold(db, locks.Lock.PARTITIONS)
     if chosen:
         insert = rows.upsert(db, lanes).values([{"lane": lane, "turn": 1} for lane in chosen])
         db.execute(insert.on_conflict_do_update(index_elements=["lane"], set_={"turn": lanes.c.turn + 1}))
@@ -32,5 +32,5 @@ def disturb(db: Connection, chosen: Collection[int]) -> dict[int, int]:
 
 def turns(db: Connection, chosen: Collection[int]) -> dict[int, int]:
     """They stay as they are until the transaction ends."""
-    locks.hold(db, locks.Lock.LANES, shared=True)
+    locks.hold(db, locks.Lock.PARTITIONS, shared=True)
     return {row[0]: row[1] for row in _TURNS.rows(db) if row[0] in chosen}

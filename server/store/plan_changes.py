@@ -41,7 +41,7 @@ class Room(NamedTuple):
     on_plan: bool
 
 
-class OvertakenError(ConflictError):
+class ConcurrentSaveError(ConflictError):
     """The floor was saved by someone else between `prepare` and `apply`."""
 
 
@@ -71,7 +71,7 @@ def save(
         try:
             with database.write() as db:
                 return apply(db, prepared)
-        except OvertakenError:
+        except ConcurrentSaveError:
             if (tries := tries + 1) == MAX_TRIES:
                 raise
 
@@ -146,8 +146,8 @@ def prepare(
 def _notes_on_uses(changed: list[tuple[Room, Room]], matching: Matching) -> Iterator[str]:
     for was, now in changed:
         if not now.on_plan and was.use in ("staff", "bathroom"):
-            heir = matching.merged_into.get(was.name)
-            fate = f"is now part of “{heir}”" if heir else "is no longer on the plan"
+            successor = matching.merged_into.get(was.name)
+            fate = f"is now part of “{successor}”" if successor else "is no longer on the plan"
             yield f"“{was.name}”, which was {_USES[was.use]}, {fate}. Its alerts end with it."
         elif was.use == now.use != use_by_name(now.name) != use_by_name(was.name):
             yield f"“{now.name}” is still {_USES[now.use]}, as “{was.name}” was. Set its use to change that."
@@ -175,7 +175,7 @@ def apply(db: Connection, floor_id: int, change: PlanChange) -> list[str]:
     unchanged = floors.update().where(floors.c.id == floor_id, floors.c.plan_version == change.version)
     values = {"plan": bulk.json_text(db, change.plan_json), "plan_version": change.version + 1}
     if not db.execute(unchanged.values(values)).rowcount:
-        raise OvertakenError("this floor is being saved by someone else; try again")
+        raise ConcurrentSaveError("this floor is being saved by someone else; try again")
     # Off the plan first, where names may repeat: two rooms may be swapping theirs.
     db.execute(
         rooms.update().where(rooms.c.id.in_([was.id for was, _ in change.changed])).values(on_plan=False)
@@ -202,15 +202,15 @@ def _follow_bedrooms(
     its = residents.c
     back = its.lost_bedroom_id.in_(select(rooms.c.id).where(rooms.c.on_plan))
     db.execute(residents.update().where(back).values(bedroom_id=its.lost_bedroom_id, lost_bedroom_id=None))
-    sleepers = bulk.plain_rows(db, select(its.id, its.name, its.bedroom_id).where(its.bedroom_id.in_(gone)))
-    heirs = {room_id: change.merged_into.get(room_id) for _, _, room_id in sleepers}
-    lost = its.bedroom_id.in_([room_id for room_id, heir in heirs.items() if not heir])
+    occupants = bulk.plain_rows(db, select(its.id, its.name, its.bedroom_id).where(its.bedroom_id.in_(gone)))
+    successors = {room_id: change.merged_into.get(room_id) for _, _, room_id in occupants}
+    lost = its.bedroom_id.in_([room_id for room_id, successor in successors.items() if not successor])
     db.execute(residents.update().where(lost).values(bedroom_id=None, lost_bedroom_id=its.bedroom_id))
-    for room_id, heir in heirs.items():
-        if heir:
-            db.execute(residents.update().where(its.bedroom_id == room_id).values(bedroom_id=ids[heir]))
-    for _, name, room_id in sleepers:
-        fate = f"part of “{heirs[room_id]}”" if heirs[room_id] else "off the plan. Choose another"
+    for room_id, successor in successors.items():
+        if successor:
+            db.execute(residents.update().where(its.bedroom_id == room_id).values(bedroom_id=ids[successor]))
+    for _, name, room_id in occupants:
+        fate = f"part of “{successors[room_id]}”" if successors[room_id] else "off the plan. Choose another"
         yield f"The bedroom of {name}, “{gone[room_id]}”, is now {fate}."
 
 

@@ -41,7 +41,7 @@ def serve(
             stack.enter_context(lock_data_dir(data_dir))
             store = stack.enter_context(open_database(data_dir, database))
             with store.write() as db:
-                zone, welcome = home.settle_time_zone(db, time_zone), accounts.new_welcome(db)
+                zone, welcome = home.init_time_zone(db, time_zone), accounts.new_welcome(db)
             origins, broker = [o.rstrip("/") for o in origin or ()], Broker(store, nats) if nats else None
             server = stack.enter_context(run_server(store, listener, origins, broker))
             parts = [server.stopped]

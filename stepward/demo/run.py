@@ -36,7 +36,7 @@ def run_demo(
         boot_ms = now_ms() // MINUTE_MS * MINUTE_MS
         with database.write() as db:
             access = set_up_home(db, data_dir, boot_ms)
-            home.settle_time_zone(db, time_zone)
+            home.init_time_zone(db, time_zone)
             scenario.fill_past(db, boot_ms)
             zone, token = home.time_zone(db), gateways.token_for(db, GATEWAY)
 

@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from estimators.floor import read_floor
 from gateway.packets import bodies, codec
-from server.store import fitting
+from server.store import installation
 from server.store.database import now_ms
 from server.store.schema.fitting import compass_runs, survey_spots
 from tests.kit import cottage
@@ -83,7 +83,7 @@ class Installer:
             legs = db.scalar(select(compass_runs.c.legs))
             assert legs[number - 1] > tapped_ms
             legs[number - 1] = tapped_ms
-            fitting.change_compass_run(db, self.wearable_id, legs=legs)
+            installation.change_compass_run(db, self.wearable_id, legs=legs)
 
     def sample(self, up=(0, 0, 1)):
         """Near a magnetic pole, where the field points straight down."""

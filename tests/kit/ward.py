@@ -75,7 +75,7 @@ class Ward:
         self.powered, self.connected, self.radio_problem = True, True, None
         self.beacons, self._spool = [], []
         with database.write() as db:
-            home.settle_time_zone(db, BERLIN.key)
+            home.init_time_zone(db, BERLIN.key)
             self._token = gateways.token_for(db, "Main")
             floor = floors.add(db, "Ground", floor_plan())
             for wearer in self.wearers:

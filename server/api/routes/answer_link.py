@@ -64,7 +64,7 @@ class _Page:
         return HTMLResponse(text, self.status, _HEADERS)
 
 
-def _refusal(error: links.DeadLinkError) -> _Page:
+def _refusal(error: links.InvalidLinkError) -> _Page:
     status, title, advice = _REFUSALS[error.why]
     return _Page("taken" if error.why == "closed" else "refused", title, [advice], status=status)
 
@@ -79,7 +79,7 @@ def _verified(database: Database, token: str) -> links.Link:
 def show_link(token: str, request: Request, server: Server) -> Response:
     try:
         alert = _verified(server.database, token).alert
-    except links.DeadLinkError as error:
+    except links.InvalidLinkError as error:
         return _refusal(error).response(request)
     if alert.kind == "drill":
         title, line = "This is a drill", "Nobody needs help. Press the button to show that it reached you."
@@ -96,7 +96,7 @@ def _answer(database: Database, token: str) -> tuple[links.Link, _Page]:
         link = links.verify(db, token, now_ms())
         alert = links.answer(db, link, now_ms())
     with database.read() as db:
-        context, present = wording.Context.load(db, now_ms()), wording.present_position(db, alert)
+        context, present = wording.Context.load(db, now_ms()), wording.current_position(db, alert)
     lines = [wording.heading(alert), *wording.whereabouts(alert, present, context)[1]]
     when = context.clock(alert.acknowledged_ms or context.now_ms)
     if alert.kind == "drill":
@@ -114,7 +114,7 @@ async def answer_link(token: str, request: Request, server: Server) -> Response:
     action = "acknowledge alert"
     try:
         link, page = await asyncio.to_thread(_answer, server.database, token)
-    except links.DeadLinkError as error:
+    except links.InvalidLinkError as error:
         await server.audit_writer.note(AuditEntry("refused", action, "link", address=client))
         return _refusal(error).response(request)
     server.alerts_changed()
@@ -130,7 +130,7 @@ def confirm_receipt(token: str, request: Request, server: Server) -> Response:
     """A subscribed browser says that it shows the notice. That acknowledges nothing."""
     try:
         notice = _verified(server.database, token).notice
-    except links.DeadLinkError as error:
+    except links.InvalidLinkError as error:
         return _refusal(error).response(request)
     if notice.received_ms is None:
         with server.database.write() as db:

@@ -14,7 +14,7 @@ from server.api.context import Server
 from server.api.fields import Input, PathId
 from server.live.views import View
 from server.planning import compass
-from server.store import devices, fitting
+from server.store import devices, installation
 from server.store.database import now_ms
 from server.store.rows import ConflictError, NotFoundError, Record
 
@@ -61,11 +61,11 @@ class CompassState(View):
 
 
 def _stored_run(db: Connection, wearable_id: int) -> Record:
-    return fitting.compass_run(db, wearable_id, now_ms() - compass.KEEP_MS)
+    return installation.compass_run(db, wearable_id, now_ms() - compass.KEEP_MS)
 
 
 def _tumble(db: Connection, address: str, run: Record) -> CompassRun:
-    magnetic, acceleration = compass.tumbled(db, address, run.started_ms, run.ended_ms or now_ms())
+    magnetic, acceleration = compass.tumble_samples(db, address, run.started_ms, run.ended_ms or now_ms())
     shown = CompassRun(method="tumble", samples=len(magnetic), sides=compass.sides_up(acceleration))
     ended = run.ended_ms or now_ms() > run.started_ms + compass.TUMBLE_MS
     try:
@@ -80,7 +80,7 @@ def _walk(db: Connection, address: str, run: Record) -> CompassRun:
     legs, now = [], now_ms()
     for start_ms in run.legs:
         later = (other for other in run.legs if start_ms and other and other > start_ms)
-        legs.append(compass.walked(db, address, start_ms, min(later, default=now), now))
+        legs.append(compass.measure_leg(db, address, start_ms, min(later, default=now), now))
     shown = CompassRun(
         method="walk",
         legs=[
@@ -105,7 +105,7 @@ def _run(db: Connection, wearable: Record) -> CompassRun:
 def get_compass(id: PathId, server: Server) -> CompassState:
     with server.database.read() as db:
         wearable, run = devices.get(db, "wearable", id), None
-        sends = compass.sends(db, wearable.address, now_ms())
+        sends = compass.payload_kind(db, wearable.address, now_ms())
         with suppress(NotFoundError):
             run = _run(db, wearable)
     return CompassState(
@@ -120,7 +120,7 @@ def get_compass(id: PathId, server: Server) -> CompassState:
 def begin_compass_run(id: PathId, new: NewCompassRun, server: Server) -> None:
     """In place of any earlier one. It is forgotten after an hour."""
     with server.database.read() as db:
-        sends = compass.sends(db, devices.get(db, "wearable", id).address, now_ms())
+        sends = compass.payload_kind(db, devices.get(db, "wearable", id).address, now_ms())
     if sends not in compass.METHODS:
         raise ConflictError(compass.OBSTACLES[sends])
     if compass.METHODS[sends] == "walk" and new.first_deg is None:
@@ -128,7 +128,7 @@ def begin_compass_run(id: PathId, new: NewCompassRun, server: Server) -> None:
     run = {"method": compass.METHODS[sends], "started_ms": now_ms(), "first_deg": new.first_deg or 0.0}
     with server.database.write() as db:
         devices.get(db, "wearable", id, lock=True)
-        fitting.begin_compass_run(db, id, run | {"legs": [None] * len(compass.LEGS_DEG)})
+        installation.begin_compass_run(db, id, run | {"legs": [None] * len(compass.LEGS_DEG)})
 
 
 @router.put("/legs/{number}", status_code=204)
@@ -140,7 +140,7 @@ def begin_compass_leg(
         devices.get(db, "wearable", id, lock=True)
         if (run := _stored_run(db, id)).method != "walk":
             raise ConflictError("a tumble has no legs")
-        fitting.change_compass_run(db, id, legs=[*run.legs[: number - 1], now_ms(), *run.legs[number:]])
+        installation.change_compass_run(db, id, legs=[*run.legs[: number - 1], now_ms(), *run.legs[number:]])
 
 
 @router.post("/finish", status_code=204)
@@ -149,7 +149,7 @@ def finish_compass_tumble(id: PathId, server: Server) -> None:
     with server.database.write() as db:
         if (run := _stored_run(db, id)).method != "tumble":
             raise ConflictError("a walk is finished by its last leg")
-        fitting.change_compass_run(db, id, ended_ms=run.ended_ms or now_ms())
+        installation.change_compass_run(db, id, ended_ms=run.ended_ms or now_ms())
 
 
 @router.post("/apply", status_code=204)
@@ -163,7 +163,7 @@ def apply_compass_run(id: PathId, server: Server) -> None:
     with server.database.write() as db:
         kept = devices.get(db, "wearable", id, lock=True).calibration or {}
         devices.change(db, "wearable", id, {"calibration": kept | fitted})
-        fitting.remove_compass_run(db, id)
+        installation.remove_compass_run(db, id)
 
 
 @router.delete("", status_code=204)
@@ -171,4 +171,4 @@ def discard_compass_run(id: PathId, server: Server) -> None:
     """The wearable keeps the calibration that it has."""
     with server.database.write() as db:
         devices.get(db, "wearable", id)
-        fitting.remove_compass_run(db, id)
+        installation.remove_compass_run(db, id)

@@ -45,4 +45,4 @@ def get_drill(id: PathId, server: Server) -> Drill:
 def confirm_drill_shown(id: PathId, screen: Screen, caller: Caller, server: Server) -> None:
     """A dashboard says that it shows the drill."""
     with server.database.write() as db:
-        drills.shown(db, id, caller.user, screen.name, now_ms())
+        drills.record_shown(db, id, caller.user, screen.name, now_ms())

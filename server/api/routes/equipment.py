@@ -10,8 +10,8 @@ from server.api.context import Server
 from server.api.fields import PathId
 from server.api.routes.planning import PlanSpot, layout_with, spot_at
 from server.live.views import Time, View
-from server.planning import cache, links, moved_beacons
-from server.store import fitting, gateways
+from server.planning import cache, link_quality, moved_beacons
+from server.store import gateways, installation
 from server.store.database import now_ms
 from server.store.rows import Record
 
@@ -65,8 +65,8 @@ class DeviceHealth(View):
 class Checkup(View):
     since: Time = Field(description="Loss, signal and load are of the time from `since` to `until`.")
     until: Time
-    one_hop_bit_s: int = Field(links.ONE_HOP_BIT_S, description="What a ZigBee network carries.")
-    four_hops_bit_s: int = links.FOUR_HOPS_BIT_S
+    one_hop_bit_s: int = Field(link_quality.ONE_HOP_BIT_S, description="What a ZigBee network carries.")
+    four_hops_bit_s: int = link_quality.FOUR_HOPS_BIT_S
     gateways: list[GatewayHealth]
     beacons: list[DeviceHealth]
     wearables: list[DeviceHealth]
@@ -86,14 +86,14 @@ class FloorCheckup(View):
 @router.get("")
 def get_checkup(server: Server) -> Checkup:
     now = now_ms()
-    lately = links.links(server.database, now)
+    lately = link_quality.recent(server.database, now)
     with server.database.read() as db:
-        in_use, registered = gateways.in_use(db), fitting.registered_devices(db, now)
+        in_use, registered = gateways.in_use(db), installation.registered_devices(db, now)
     site = cache.layout(server.database).site
 
     def gateway(row: Record) -> GatewayHealth:
         online = gateways.is_online(row, now)
-        load = lately.loads.get(row.id, links.Load()) if online and not row.radio_problem else None
+        load = lately.loads.get(row.id, link_quality.Load()) if online and not row.radio_problem else None
         found = {"online": online, "spool_depth": row.spool_depth if online else None, "load": load}
         return GatewayHealth.model_validate(
             row._asdict() | found | {"loss": lately.gateway_losses.get(row.id)}
@@ -129,7 +129,7 @@ def check_beacon_places(id: PathId, server: Server) -> FloorCheckup:
     try:
         verdict = moved_beacons.check_floor(server.database, layout, id, now_ms())
     except FloorError:  # without rooms, nothing can be said
-        verdict = moved_beacons.Verdict()
+        verdict = moved_beacons.PlacementCheck()
     return FloorCheckup(
         checked=sorted(verdict.checked),
         moved=[

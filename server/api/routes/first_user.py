@@ -5,9 +5,9 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from server.api.access_control import bearer_token
 from server.api.context import Server
 from server.api.fields import Input, Name
-from server.api.passwords import NewPassword, in_turn
+from server.api.passwords import NewPassword, run_in_hashing_pool
 from server.api.routes.home import TimeZone
-from server.api.routes.session import Session, let_in
+from server.api.routes.session import Session, start_session
 from server.store import accounts, home
 from server.store.rows import Record
 
@@ -35,8 +35,8 @@ async def add_first_administrator(
         return user
 
     try:
-        user = await in_turn(store)
+        user = await run_in_hashing_pool(store)
     except ValueError as error:  # a name can grow too long by being normalised
         raise HTTPException(422, str(error)) from None
     request.state.claimed_user = user.name
-    return await let_in(user, request, response, server)
+    return await start_session(user, request, response, server)

@@ -8,7 +8,7 @@ from server.api.context import Server
 from server.api.fields import PathId, Period
 from server.api.paging import Page, Paging
 from server.live.views import Position, Time, View
-from server.reports.stuck_sensor import believable_minutes
+from server.reports.stuck_sensor import checked_minutes
 from server.store import minutes, positions, rows
 from server.store.schema import residents
 
@@ -46,5 +46,5 @@ def get_minutes(id: PathId, period: Period, paging: Paging, server: Server) -> P
     end_ms = min(period.end_ms, start_ms + paging.limit * minutes.MINUTE_MS)
     with server.database.read() as db:
         rows.get(db, residents, id)
-        found = believable_minutes(db, id, start_ms, end_ms)
+        found = checked_minutes(db, id, start_ms, end_ms)
     return paging.page(Minute, found, lambda minute: minute.start_ms)

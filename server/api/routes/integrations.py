@@ -69,15 +69,15 @@ class MetricsToken(BaseModel):
 
 
 def _shown(db: Connection) -> Broker:
-    broker, outcome = mqtt.Broker.load(db), mqtt.Outcome.load(db)
-    last = outcome if now_ms() - outcome.time_ms < mqtt.BELIEVED_MS else None
+    broker, outcome = mqtt.Broker.load(db), mqtt.PublishStatus.load(db)
+    last = outcome if now_ms() - outcome.time_ms < mqtt.STATUS_VALID_MS else None
     return Broker.model_validate(broker.model_dump() | {"has_password": bool(broker.password), "last": last})
 
 
 def _choose(db: Connection, broker: mqtt.Broker) -> None:
     if broker != mqtt.Broker.load(db):
         broker.save(db)
-        mqtt.Outcome().save(db)
+        mqtt.PublishStatus().save(db)
 
 
 @router.get("/mqtt")

@@ -165,11 +165,15 @@ async def send_test(contact: Record, user: str, server: Components) -> Notice:
     def prepare() -> tuple[wording.Message, Keys, str | None]:
         keys = Keys.obtain(server.database)
         with server.database.read() as db:
-            return wording.of_test(contact, home.get(db).name, user), keys, OutsideAddress.load(db).address
+            return (
+                wording.message_for_test(contact, home.get(db).name, user),
+                keys,
+                OutsideAddress.load(db).address,
+            )
 
     def record() -> Record:
         with server.database.write() as db:
-            contacts.tried(db, contact, error, now_ms())
+            contacts.record_attempt(db, contact, error, now_ms())
             return notices.add_test(db, contact, error, began_ms, now_ms())
 
     began_ms = now_ms()

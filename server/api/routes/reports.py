@@ -16,7 +16,7 @@ from server.api.fields import Day, Moment, PathId, to_ms
 from server.reports import clock, csv_export, fhir, pdf, precompute
 from server.reports.daily import DailyReport, daily_report
 from server.reports.handover import Handover, handover
-from server.reports.response import AlertReport, alert_report
+from server.reports.response_times import AlertReport, alert_report
 from server.reports.trends import TrendReport, trend_report
 from server.store import home
 from server.store.database import Database, now_ms

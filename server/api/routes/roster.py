@@ -40,11 +40,11 @@ def import_roster(
     except SheetError as error:
         raise HTTPException(422, str(error)) from None
     with server.database.read() as db:
-        entries = roster.judge(db, listed)
+        entries = roster.check_rows(db, listed)
     if preview:
         request.state.target = "a preview; nobody was added"
     else:
         with server.database.write() as db:
-            entries = roster.admit(db, entries)
+            entries = roster.add_residents(db, entries)
         server.set_up_changed()
     return Roster.model_validate({"rows": entries})

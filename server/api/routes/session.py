@@ -9,7 +9,7 @@ from server.api.access_control import COOKIE, Caller
 from server.api.context import Components, Server
 from server.api.fields import Input, Name
 from server.api.identity import Identity, identify
-from server.api.passwords import NewPassword, Password, in_turn
+from server.api.passwords import NewPassword, Password, run_in_hashing_pool
 from server.store import accounts
 from server.store.database import Database
 from server.store.rows import Record
@@ -42,7 +42,7 @@ def _session(caller: Identity) -> Session:
     return Session(user=caller.user, role=caller.role, resident_ids=own, csrf_token=caller.csrf_token)
 
 
-async def _proven(name: str, password: str, request: Request, server: Components) -> Record | None:
+async def _authenticate(name: str, password: str, request: Request, server: Components) -> Record | None:
     """The user, if that is their password."""
     who = (accounts.plain_name(name), request.client.host if request.client else "")
     if wait_s := server.throttle.attempt(*who):
@@ -57,7 +57,7 @@ async def _proven(name: str, password: str, request: Request, server: Components
         request.state.claimed_user = user.name if user else None
         return user if accounts.password_matches(user, password) else None
 
-    if user := await in_turn(check):
+    if user := await run_in_hashing_pool(check):
         server.throttle.succeeded(*who)
     return user
 
@@ -72,10 +72,14 @@ def _open_session(database: Database, user: Record) -> Identity | None:
 
 @router.post("/session")
 async def sign_in(given: SignIn, request: Request, response: Response, server: Server) -> Session:
-    return await let_in(await _proven(given.user, given.password, request, server), request, response, server)
+    return await start_session(
+        await _authenticate(given.user, given.password, request, server), request, response, server
+    )
 
 
-async def let_in(user: Record | None, request: Request, response: Response, server: Components) -> Session:
+async def start_session(
+    user: Record | None, request: Request, response: Response, server: Components
+) -> Session:
     identity = await asyncio.to_thread(_open_session, server.database, user) if user else None
     if identity is None:
         raise HTTPException(401, "wrong user name or password")
@@ -103,7 +107,7 @@ async def change_own_password(
     change: PasswordChange, caller: Caller, request: Request, server: Server
 ) -> None:
     """Ends the user's other sessions."""
-    if not await _proven(caller.user, change.current, request, server):
+    if not await _authenticate(caller.user, change.current, request, server):
         raise HTTPException(403, "the current password is wrong")
 
     def store() -> None:
@@ -111,5 +115,5 @@ async def change_own_password(
         with server.database.write() as db:
             accounts.change_password(db, caller.user_id, password_hash, caller.credential_id)
 
-    await in_turn(store)
+    await run_in_hashing_pool(store)
     server.access_changed()

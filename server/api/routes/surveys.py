@@ -13,7 +13,7 @@ from server.api.fields import Id, Input, Metres, PathId
 from server.api.routes.planning import PlanSpot, layout_with, spot_at
 from server.live.views import View
 from server.planning import survey
-from server.store import devices, fitting, floors, rows, schema
+from server.store import devices, floors, installation, rows, schema
 from server.store.database import now_ms
 from server.store.rows import ConflictError, Record
 
@@ -59,19 +59,21 @@ class SurveyCheck(View):
     unsurveyed: list[str] = Field(description="This floor's beacons that were heard at no spot.")
 
 
-def _settled(server: Components, site: Site, floor_id: int) -> tuple[list[Record], survey.Hearing | None]:
+def _settled(
+    server: Components, site: Site, floor_id: int
+) -> tuple[list[Record], survey.SpotProgress | None]:
     """The spots, and what the last has heard if it is not done. One that has just ended gets its readings."""
     with server.database.read() as db:
-        spots = fitting.spots(db, floor_id)
+        spots = installation.spots(db, floor_id)
         if not spots or (last := spots[-1]).readings is not None:
             return spots, None
         address = rows.get(db, schema.devices, last.wearable_id).address
-        hearing = survey.listen(db, site, floor_id, address, last.started_ms, now_ms())
+        hearing = survey.collect_readings(db, site, floor_id, address, last.started_ms, now_ms())
     if not (hearing.over and hearing.readings):
         return spots, hearing
     with server.database.write() as db:
-        fitting.fill_spot(db, last.id, hearing.readings)
-        return [spot for spot in fitting.spots(db, floor_id) if spot.readings is not None], None
+        installation.fill_spot(db, last.id, hearing.readings)
+        return [spot for spot in installation.spots(db, floor_id) if spot.readings is not None], None
 
 
 def _draft(server: Components, site: Site, floor_id: int) -> SurveyDraft:
@@ -124,14 +126,14 @@ def add_survey_spot(id: PathId, new: NewSpot, server: Server) -> SurveyDraft:
     _settled(server, site, id)
     with server.database.write() as db:
         devices.get(db, "wearable", new.wearable_id)
-        fitting.add_spot(db, id, new.given() | {"started_ms": now_ms()})
+        installation.add_spot(db, id, new.given() | {"started_ms": now_ms()})
     return _draft(server, site, id)
 
 
 @router.delete("/spots/{spot_id}", status_code=204)
 def remove_survey_spot(id: PathId, spot_id: PathId, server: Server) -> None:
     with server.database.write() as db:
-        fitting.remove_spot(db, id, spot_id)
+        installation.remove_spot(db, id, spot_id)
 
 
 @router.get("/check")
@@ -155,10 +157,10 @@ def apply_survey_draft(id: PathId, server: Server) -> None:
     readings_json = json.dumps(survey.as_survey(_usable(_settled(server, site, id)[0], site, id)))
     with server.database.write() as db:
         floors.set_survey(db, id, readings_json)
-        fitting.remove_spots(db, id)
+        installation.remove_spots(db, id)
 
 
 @router.delete("", status_code=204)
 def discard_survey_draft(id: PathId, server: Server) -> None:
     with server.database.write() as db:
-        fitting.remove_spots(db, id)
+        installation.remove_spots(db, id)

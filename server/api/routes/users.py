@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 from server.api.context import Server
 from server.api.fields import KEEP, Id, Input, Name, PathId
 from server.api.paging import Page, Paging
-from server.api.passwords import NewPassword, in_turn
+from server.api.passwords import NewPassword, run_in_hashing_pool
 from server.live.views import View
 from server.store import accounts, rows
 from server.store.rows import Record
@@ -69,7 +69,7 @@ async def add_user(new: NewUser, request: Request, server: Server) -> User:
             request.state.target = accounts.describe(db, user.id)
             return _user(db, user)
 
-    return await in_turn(add)
+    return await run_in_hashing_pool(add)
 
 
 @router.patch("/users/{id}")
@@ -83,7 +83,7 @@ async def change_user(id: PathId, change: UserChange, request: Request, server: 
             request.state.target = accounts.describe(db, id) + (", new password" if password_hash else "")
             return _user(db, user)
 
-    user = await in_turn(store)
+    user = await run_in_hashing_pool(store)
     server.access_changed()
     return user
 

@@ -9,7 +9,7 @@ from server.reports.handover import Handover, ShiftAlert
 from server.reports.pdf import charts
 from server.reports.pdf.page import Cell, beside, document, heading, remark, table, tiles
 from server.reports.pdf.text import INK, WARNING, clipped, text
-from server.reports.response import AlertReport
+from server.reports.response_times import AlertReport
 
 # The page shrinks to fit. These keep it legible; what they leave out is counted on it.
 MAX_OPEN, MAX_CLOSED, MAX_WATCHED = 15, 10, 16
@@ -31,14 +31,14 @@ def _section(
 def handover(report: Handover) -> bytes:
     zone = report.time_zone
 
-    def told(alert: ShiftAlert) -> list[Cell]:
+    def alert_row(alert: ShiftAlert) -> list[Cell]:
         waiting = (alert.ringing_again or not alert.acknowledged) and not alert.resolved
         return [
             formatting.moment(alert.since, zone, report.end),
             text(clipped(alert.subject_name, 26), SIZE, bold=True),
             clipped(", ".join(filter(None, (alert.title, alert.place))), 90),
             text(
-                clipped(": ".join(filter(None, (alert.standing, alert.note))), 110),
+                clipped(": ".join(filter(None, (alert.status_text, alert.note))), 110),
                 SIZE,
                 bold=waiting,
                 colour=WARNING if waiting else INK,
@@ -72,9 +72,9 @@ def handover(report: Handover) -> bytes:
     ]
     columns, pair = (2.2, 4.4, 5.2, 7), (4.4, 14.4)
     body = [
-        *_section("Open alerts", [told(alert) for alert in report.open_alerts], columns, MAX_OPEN),
+        *_section("Open alerts", [alert_row(alert) for alert in report.open_alerts], columns, MAX_OPEN),
         *(_section("Alerts that are off", gaps, pair, len(gaps)) if gaps else ()),
-        *_section("What happened", [told(alert) for alert in report.closed_alerts], columns, MAX_CLOSED),
+        *_section("What happened", [alert_row(alert) for alert in report.closed_alerts], columns, MAX_CLOSED),
         *_section(
             "Away or not followed",
             [about(r.name, formatting.state(r, zone, report.end)) for r in absent],

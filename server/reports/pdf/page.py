@@ -18,7 +18,7 @@ from reportlab.platypus import (
 )
 
 from server.reports import clock
-from server.reports.pdf.text import ACCENT, BOLD, DRAWING, MUTED, REGULAR, RULE, WARNING, WASH, text
+from server.reports.pdf.text import ACCENT, BOLD, MUTED, REGULAR, RENDER_LOCK, RULE, WARNING, WASH, text
 from server.store.database import now_ms
 
 MARGIN = 38.0
@@ -125,6 +125,6 @@ def document(
         author="Stepward",
         lang="en",
     )
-    with DRAWING:
+    with RENDER_LOCK:
         pages.build([KeepInFrame(WIDTH, HEIGHT, content, mode="shrink")] if one_page else content)
     return output.getvalue()

@@ -70,7 +70,7 @@ def daily(report: DailyReport) -> bytes:
             formatting.moment(a.since, zone, report.start),
             a.title,
             a.room or "",
-            a.standing,
+            a.status_text,
             clipped(a.note or "", MAX_NOTE),
         )
         for a in report.alerts

@@ -20,10 +20,10 @@ ACCENT, PALE, WARNING = (HexColor(code) for code in ("#0f6e78", "#b9c4cc", "#a83
 
 # DejaVu has no Chinese, Japanese or Korean. PDF readers bring these fonts themselves.
 _KOREAN, _JAPANESE, _CHINESE = "HYGothic-Medium", "HeiseiKakuGo-W5", "STSong-Light"
-_STAND_INS = (("euc_kr", "가", "힣", _KOREAN), ("shift_jis", "\u3000", "\u9fff", _JAPANESE))
+_FALLBACK_FONTS = (("euc_kr", "가", "힣", _KOREAN), ("shift_jis", "\u3000", "\u9fff", _JAPANESE))
 
 # A registered font is shared, and cutting a subset from it moves its place in its file.
-DRAWING = threading.Lock()
+RENDER_LOCK = threading.Lock()
 
 
 @cache
@@ -34,8 +34,8 @@ def load_fonts() -> None:
         pdfmetrics.registerFont(UnicodeCIDFont(name))
 
 
-def _stand_in(character: str) -> str | None:
-    for encoding, first, last, font in _STAND_INS:
+def _fallback_font(character: str) -> str | None:
+    for encoding, first, last, font in _FALLBACK_FONTS:
         if first <= character <= last and character.encode(encoding, "ignore"):
             return font
     return _CHINESE if "\u4e00" <= character <= "\u9fff" else None
@@ -51,7 +51,7 @@ def text(
 ) -> Paragraph:
     """The only way into a paragraph, which would otherwise read a name as markup."""
     load_fonts()
-    parts = ((font, escape("".join(run))) for font, run in groupby(words, _stand_in))
+    parts = ((font, escape("".join(run))) for font, run in groupby(words, _fallback_font))
     style = ParagraphStyle(
         "text",
         fontName=BOLD if bold else REGULAR,

@@ -20,7 +20,9 @@ def begin_upload(home, stack, declared):
 
 
 def test_every_costly_route_exists():
-    assert {name for kind in concurrency.KINDS for name in kind.names} <= {each.name for each in operations()}
+    assert {name for kind in concurrency.GROUPS for name in kind.names} <= {
+        each.name for each in operations()
+    }
 
 
 def test_too_many_feeds_are_refused_to_that_user_until_one_ends(home, monkeypatch):

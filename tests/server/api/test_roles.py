@@ -47,7 +47,7 @@ def let_through(home, token, resident_id):
 
 def test_every_route_has_a_decision():
     assert len(routes()) > 70
-    assert [route for route in routes() if roles.decided(*route.split()) is None] == []
+    assert [route for route in routes() if roles.allowed_roles(*route.split()) is None] == []
 
 
 def test_a_route_without_a_decision_is_for_administrators():

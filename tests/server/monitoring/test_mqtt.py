@@ -70,7 +70,7 @@ class Mosquitto:
 
 @pytest.fixture
 def broker(tmp_path, unavailable, monkeypatch):
-    monkeypatch.setattr(mqtt, "LOOK_EVERY_S", 0.05)
+    monkeypatch.setattr(mqtt, "POLL_EVERY_S", 0.05)
     monkeypatch.setattr(mqtt, "RETRY_S", 0.1)
     return Mosquitto(tmp_path, unavailable)
 

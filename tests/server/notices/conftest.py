@@ -7,7 +7,7 @@ from tests.kit.push import receiver
 
 @pytest.fixture(autouse=True)
 def _quick_courier(monkeypatch):
-    monkeypatch.setattr(dispatcher, "LOOK_EVERY_S", 0.05)
+    monkeypatch.setattr(dispatcher, "POLL_EVERY_S", 0.05)
 
 
 @pytest.fixture

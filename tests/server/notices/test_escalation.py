@@ -1,6 +1,6 @@
-from server.notices.escalation import Escalation, agenda, apply
+from server.notices.escalation import Escalation, apply, plan
 from server.reports import alert_list
-from server.reports.response import alert_report
+from server.reports.response_times import alert_report
 from server.store import alert_events, alerts, contacts, home, notices, rows, schema
 from tests.kit.notices import store_alert
 
@@ -14,10 +14,10 @@ def at(seconds):
 def turn(database, seconds, error=None):
     """What the courier does at that moment. Returns who is tried, and with what."""
     with database.write() as db:
-        while (due := agenda(db, at(seconds))).has_changes:
+        while (due := plan(db, at(seconds))).has_changes:
             apply(db, due, at(seconds))
         for due_notice in due.to_send:
-            notices.attempted(db, due_notice.notice, error, at(seconds))
+            notices.record_attempt(db, due_notice.notice, error, at(seconds))
     return [f"{e.contact.name}: {e.alert.kind} {e.notice.purpose}" for e in due.to_send]
 
 
@@ -27,7 +27,7 @@ def turns(database, *moments):
 
 def furnish(database, *people):
     with database.write() as db:
-        home.settle_time_zone(db, "UTC")
+        home.init_time_zone(db, "UTC")
         for name, tier, least in people:
             contacts.add(db, {"name": name, "url": "unused", "tier": tier, "least_priority": least})
         return rows.add(db, schema.residents, {"name": "Ada", "simulated": True}).id
@@ -82,7 +82,9 @@ def test_an_acknowledgement_runs_out_and_reports_keep_the_first(database):
     assert list(turns(database, 740, 1339, 1340)) == [740, 1340]
     with database.read() as db:
         assert alert_report(db, T0, at(2000)).care.to_acknowledge.median_s == 10
-        standings = [alert_list.listed(db, notes=True, as_of_ms=at(s))[0].standing for s in (5, 20, 700, 800)]
+        standings = [
+            alert_list.listed(db, notes=True, as_of_ms=at(s))[0].status_text for s in (5, 20, 700, 800)
+        ]
     assert standings == ["Not acknowledged", "Acknowledged", "Ringing again", "Acknowledged"]
     assert history(database, fall).count("rang_again") == 2
 
@@ -118,11 +120,11 @@ def test_retries_back_off_and_their_failures_outlive_the_answer_and_the_contact(
 
 def test_a_notice_that_arrives_after_the_answer_is_followed_by_it(database):
     fall = store_alert(database, furnish(database, ("nurse", 1, "urgent")), "fall", T0)
-    do(database, apply, do(database, agenda, T0), T0)
-    (on_its_way,) = do(database, agenda, T0).to_send
+    do(database, apply, do(database, plan, T0), T0)
+    (on_its_way,) = do(database, plan, T0).to_send
     do(database, alerts.resolve, fall, "bo", "false", None, at(1))
     assert turn(database, 1) == []
-    do(database, notices.attempted, on_its_way.notice, None, at(2))
+    do(database, notices.record_attempt, on_its_way.notice, None, at(2))
     assert turns(database, 2, 3) == {2: ["nurse: fall answer"]}
 
 

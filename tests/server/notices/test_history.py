@@ -6,7 +6,7 @@ from contextlib import closing
 from sqlalchemy import MetaData, func, select
 
 from server.backup import revisions
-from server.notices.escalation import agenda
+from server.notices.escalation import plan
 from server.privacy.retention import Retention, sweep
 from server.store import alert_events, notices, schema
 from server.store.clock_steps import Steps
@@ -110,9 +110,9 @@ def test_alerts_of_the_first_release_get_their_history_and_are_followed(database
             ],
         ]
         assert [n.purpose for n in notices.newest(db, None, 9, None, None)] == ["test", *["alert"] * 3]
-        due = agenda(db, now_ms())
-        assert ([(a.id, purpose) for a, _, purpose in due.to_post], due.to_ring_again) == (
+        due = plan(db, now_ms())
+        assert ([(a.id, purpose) for a, _, purpose in due.to_enqueue], due.to_ring_again) == (
             [(3, "reminder")],
             [],
         )
-        assert [alert.id for alert in agenda(db, now_ms() + 601_000).to_ring_again] == [2]
+        assert [alert.id for alert in plan(db, now_ms() + 601_000).to_ring_again] == [2]

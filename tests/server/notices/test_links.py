@@ -68,7 +68,7 @@ def test_a_link_that_is_mistyped_old_or_of_a_removed_contact_is_dead(home, hook,
         assert phone_browser.post(start + wrong).status_code == 404, wrong
     home.api.delete("/contacts/2")
     assert phone_browser.post(cy).status_code == 404
-    later = links.LIFE_S * 1000 + 5000
+    later = links.VALID_S * 1000 + 5000
     with monkeypatch.context() as patched:
         patched.setattr(answer_link, "now_ms", lambda: now_ms() + later)
         expired = phone_browser.post(bo)

@@ -1,7 +1,7 @@
 from types import SimpleNamespace
 from zoneinfo import ZoneInfo
 
-from server.notices.wording import Context, of_alert
+from server.notices.wording import Context, message_for_alert
 from tests.kit.home import ms
 
 RAISED = "2026-07-01T01:14Z"
@@ -16,7 +16,7 @@ def worded(raised=RAISED, now=None, since=None, present=None, link=None, **more)
     alert |= {"reason": "An impact.", "late": False, "raised_ms": ms(raised), "since_ms": ms(since or raised)}
     alert |= {"wearable_id": None, "rang_again_ms": None, "acknowledged_ms": None, "position": spot(raised)}
     context = Context("Rosehill", ZoneInfo("Europe/Berlin"), ms(now or raised), {1: "Ground", 2: "First"})
-    return of_alert(SimpleNamespace(**alert | more), present, link, context)
+    return message_for_alert(SimpleNamespace(**alert | more), present, link, context)
 
 
 def test_a_notice_says_who_where_since_when_and_why():

@@ -39,7 +39,7 @@ OTHER = "0013A20041000009"
 @pytest.fixture
 def deliver(database):
     with database.write() as db:
-        home.settle_time_zone(db, "UTC")
+        home.init_time_zone(db, "UTC")
         token = gateways.token_for(db, "Main")
         for address in (WEARABLE, OTHER):
             resident = rows.add(db, schema.residents, {"name": address, "simulated": False})
@@ -174,8 +174,10 @@ def test_one_fall_through_two_wearables_and_two_processes_is_one_alert(database,
         db.execute(schema.assignments.update().values(resident_id=1))
     alarms = [Alarm(address, 1, 1000, "fall", now_ms()) for address in (WEARABLE, OTHER)]
 
-    reaching = alerts.reaching
-    monkeypatch.setattr(alerts, "reaching", lambda *arguments: (reaching(*arguments), time.sleep(0.3))[0])
+    reaching = alerts.lasting_until
+    monkeypatch.setattr(
+        alerts, "lasting_until", lambda *arguments: (reaching(*arguments), time.sleep(0.3))[0]
+    )
     with ThreadPoolExecutor() as threads:
         list(threads.map(lambda alarm: raise_some(database, [Found(alarm, None, (), 0)]), alarms))
     with database.read() as db:

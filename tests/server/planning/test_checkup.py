@@ -3,7 +3,7 @@ import math
 import pytest
 
 from gateway.packets import bodies, codec
-from server.planning import links
+from server.planning import link_quality
 from server.store import traffic
 from server.store.database import now_ms
 from tests.kit import cottage
@@ -66,14 +66,16 @@ ALARM = bodies.Alarm("button", 0)
     ids=["wrapping", "reordered and copied", "a new boot", "a repeated alarm", "a reset counter"],
 )
 def test_only_a_real_gap_is_a_loss(copies, sent, lost):
-    assert links.loss_of(copies) == links.Loss(sent, lost)
+    assert link_quality.loss_of(copies) == link_quality.Loss(sent, lost)
 
 
 def test_load_counts_every_copy_and_finds_the_busiest_time():
     times_ms = [*range(1, 100_000, 1000), *range(51_500, 56_500, 250)]
     copies = [copy(at_ms, number) for number, at_ms in enumerate(sorted(times_ms))]
     bits = 4 * len(copies[0].digits)
-    assert links.measure(copies, 0, 100_000).loads == {1: links.Load(round(1.2 * bits), 3 * bits)}
+    assert link_quality.measure(copies, 0, 100_000).loads == {
+        1: link_quality.Load(round(1.2 * bits), 3 * bits)
+    }
 
 
 def test_a_crowded_journal_shortens_the_period_and_a_spool_adds_no_load(any_home):

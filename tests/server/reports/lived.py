@@ -19,7 +19,7 @@ def at(text):
 
 def build(db):
     """The ids of three rooms in a row, each 4 m wide."""
-    home.settle_time_zone(db, BERLIN.key)
+    home.init_time_zone(db, BERLIN.key)
     features = [
         {
             "type": "Feature",

@@ -5,7 +5,7 @@ from sqlalchemy import event
 
 from server.reports import days
 from server.reports.daily import daily_report
-from server.reports.summary import Setting
+from server.reports.summary import SummaryContext
 from server.store import home, minutes, schema
 from server.store.database import now_ms
 from tests.server.reports import lived
@@ -18,7 +18,7 @@ def stored(database, resident):
     days.store_summaries(database, resident.id, FIRST, DATE, NOW)
     with database.read() as db:
         statements = noting(db)
-        found = days.summaries(db, Setting.load(db, resident.id), DATE, DATE, NOW)[DATE]
+        found = days.summaries(db, SummaryContext.load(db, resident.id), DATE, DATE, NOW)[DATE]
     assert not any("positions" in statement for statement in statements), "it was worked out again"
     return found
 

@@ -3,7 +3,7 @@ import datetime as dt
 import pytest
 
 from benchmarks.trends import CASES
-from server.reports import change
+from server.reports import change_detection
 from server.reports.trends import trend_report
 from tests.server.reports.lived import MINUTE, NOW, at
 
@@ -84,12 +84,15 @@ def test_someone_who_does_not_walk_is_followed_by_active_minutes(db, ada):
     ids=["one day in bed", "one long outing before", "no variation at all"],
 )
 def test_one_odd_day_is_no_trend(newest_first):
-    assert not change.judge(dict(enumerate(newest_first)), change.STEPS).worse
+    assert not change_detection.detect_change(dict(enumerate(newest_first)), change_detection.STEPS).worse
 
 
 def test_a_decline_stays_flagged_for_weeks():
     series = [2000] * 21 + [3000] * 28
-    assert all(change.judge(dict(enumerate(series[ago:])), change.STEPS).worse for ago in range(17))
+    assert all(
+        change_detection.detect_change(dict(enumerate(series[ago:])), change_detection.STEPS).worse
+        for ago in range(17)
+    )
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import median_high
 
 from gateway.packets import bodies
-from server.planning.cache import Recent
+from server.planning.cache import ExpiringCache
 from server.store import traffic
 from server.store.database import Database
 from server.store.traffic import Copy
@@ -37,7 +37,7 @@ class Load:
 
 
 @dataclass(frozen=True)
-class Links:
+class LinkQuality:
     """Whatever is not known has no entry."""
 
     since_ms: int
@@ -49,11 +49,11 @@ class Links:
     loads: dict[int, Load]
 
 
-_recent = Recent[Links](10_000)
+_recent = ExpiringCache[LinkQuality](10_000)
 
 
-def links(database: Database, now_ms: int) -> Links:
-    def read() -> Links:
+def recent(database: Database, now_ms: int) -> LinkQuality:
+    def read() -> LinkQuality:
         with database.read() as db:
             copies, since_ms = traffic.newest(db, now_ms - WINDOW_MS, MAX_COPIES)
         return measure(copies, since_ms, now_ms)
@@ -61,7 +61,7 @@ def links(database: Database, now_ms: int) -> Links:
     return _recent.get(database, None, now_ms, read)
 
 
-def measure(copies: Sequence[Copy], since_ms: int, until_ms: int) -> Links:
+def measure(copies: Sequence[Copy], since_ms: int, until_ms: int) -> LinkQuality:
     by_device = defaultdict(list)
     for copy in copies:
         by_device[copy.address].append(copy)
@@ -79,7 +79,7 @@ def measure(copies: Sequence[Copy], since_ms: int, until_ms: int) -> Links:
         gateway: Loss(sum(loss.sent for loss in each), sum(loss.lost for loss in each))
         for gateway, each in through.items()
     }
-    return Links(
+    return LinkQuality(
         since_ms,
         until_ms,
         {address: loss for address, loss in losses.items() if loss.sent >= MIN_PACKETS},

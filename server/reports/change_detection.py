@@ -55,7 +55,7 @@ TIMES = Scale(lambda value: 2 * math.sqrt(value + 3 / 8), 0.7, 0.7, 1.3)
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Change:
     worse: bool
     recent: float
     usual: float
@@ -68,7 +68,7 @@ def _within(values: Sequence[float], reach: float) -> list[float]:
     return [min(max(value, middle - reach), middle + reach) for value in values]
 
 
-def _compare(series: Mapping[int, float], scale: Scale, how: _Comparison) -> Verdict | None:
+def _compare(series: Mapping[int, float], scale: Scale, how: _Comparison) -> Change | None:
     newest = sorted(age for age in series if age < 2 * how.days)[: how.days]
     if len(newest) < how.days or newest[0] >= FRESH_DAYS:
         return None
@@ -92,12 +92,12 @@ def _compare(series: Mapping[int, float], scale: Scale, how: _Comparison) -> Ver
         and sum(value > level for value in now) >= SUSTAINED * len(now)
         and now[0] > level - spread  # not over already
     )
-    return Verdict(worse, statistics.fmean(recent), statistics.fmean(before), how.days, how.gap_days > 0)
+    return Change(worse, statistics.fmean(recent), statistics.fmean(before), how.days, how.gap_days > 0)
 
 
-def judge(series: Mapping[int, float], scale: Scale) -> Verdict | None:
+def detect_change(series: Mapping[int, float], scale: Scale) -> Change | None:
     """`series` has the days that count, by their age in days. None if they are too few."""
-    verdicts = [verdict for how in _COMPARISONS if (verdict := _compare(series, scale, how))]
-    if worse := [verdict for verdict in verdicts if verdict.worse]:
-        return max(worse, key=lambda verdict: abs(verdict.recent - verdict.usual))
-    return max((v for v in verdicts if not v.gradual), key=lambda verdict: verdict.days, default=None)
+    changes = [change for how in _COMPARISONS if (change := _compare(series, scale, how))]
+    if worse := [change for change in changes if change.worse]:
+        return max(worse, key=lambda change: abs(change.recent - change.usual))
+    return max((v for v in changes if not v.gradual), key=lambda change: change.days, default=None)
