@@ -1,4 +1,4 @@
-"""Closes everything under /api. A new route is closed without having to ask.
+"""Authentication and authorisation of everything under /api. A new route is closed by default.
 
 A program sends `Authorization: Bearer TOKEN`. A browser has a session cookie, and sends the
 session's CSRF token with whatever changes something. A gateway's token opens the uplink only,
@@ -44,6 +44,7 @@ Caller = Annotated[Identity, Depends(_identity)]
 
 
 def bearer_token(connection: HTTPConnection) -> str | None:
+    """Return the token of an `Authorization: Bearer` header, if there is one."""
     scheme, _, token = connection.headers.get("Authorization", "").partition(" ")
     return token.strip() if scheme.lower() == "bearer" else None
 
@@ -70,9 +71,9 @@ def _role_refusal(identity: Identity, operation: Operation | None, path: str) ->
 
 
 class AccessControl:
-    """Leaves `operation` and `identity` in the connection's state, each None if there is none.
+    """Middleware that refuses unauthorised requests, and puts `operation` and `identity` in the state.
 
-    For a push it leaves the `phone`.
+    Each is None if there is none. For a push it leaves the `phone`.
     """
 
     def __init__(

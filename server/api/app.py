@@ -105,6 +105,7 @@ def _routes() -> APIRouter:
 
 
 def operations() -> list[Operation]:
+    """List the API's operations, each with its allowed roles."""
     return list(operations_of(_routes().routes))
 
 
@@ -135,7 +136,7 @@ class _App(FastAPI):
 
 
 def create_app(database: Database, origins: Collection[str] = (), broker: Broker | None = None) -> FastAPI:
-    """`origins` are those of the dashboard, where a proxy hides them from the server."""
+    """Build the app. `origins` are those of the dashboard, where a proxy hides them from the server."""
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:

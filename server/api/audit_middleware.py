@@ -1,4 +1,4 @@
-"""Turns each answered request into an entry of the audit log. A new route is audited without having to ask.
+"""Turns each answered request into an entry of the audit log. A new route is audited by default.
 
 A route may say more in the request's state: `target`, in place of the path, and at a sign-in `claimed_user`.
 """
@@ -68,6 +68,8 @@ def _audit_entry(connection: HTTPConnection, status: int, answer: bytes) -> Audi
 
 
 class AuditMiddleware:
+    """Middleware that logs a request before its answer is sent."""
+
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 

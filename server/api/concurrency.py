@@ -18,6 +18,8 @@ RETRY_AFTER_S = 5
 
 
 class RouteGroup(NamedTuple):
+    """Costly routes that share one concurrency limit."""
+
     what: str
     at_once: int | None  # for all users together
     names: tuple[str, ...]  # of its routes
@@ -43,7 +45,7 @@ _GROUP_OF = {name: group for group in GROUPS for name in group.names}
 
 
 class ConcurrencyLimits:
-    """Inside the guard, so that no stranger takes a place."""
+    """Middleware that queues costly requests. It runs after access control, so strangers take no slot."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app

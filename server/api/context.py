@@ -1,4 +1,4 @@
-"""What a route can ask for."""
+"""The server's components, as a dependency of routes."""
 
 import asyncio
 from dataclasses import dataclass, field
@@ -19,6 +19,8 @@ from server.store.database import Database
 
 @dataclass(frozen=True)
 class Components:
+    """The long-lived parts of a running server."""
+
     database: Database
     bus: Bus
     intake: Intake

@@ -1,4 +1,4 @@
-"""Every refusal is `{"detail": "the cause, in words"}`."""
+"""Maps exceptions to HTTP errors, each as `{"detail": "the cause, in words"}`."""
 
 from collections.abc import Awaitable, Callable
 from typing import Any
@@ -56,6 +56,7 @@ def _handler(status: int) -> Callable[[Request, Exception], Awaitable[JSONRespon
 
 
 def handle_errors(app: FastAPI) -> None:
+    """Install the handlers that turn known exceptions into 4xx answers."""
     for kind, status in (
         (ClientDisconnect, 400),  # in the middle of an upload: nobody hears this, but the log stays quiet
         (RequestValidationError, 422),

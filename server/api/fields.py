@@ -33,11 +33,12 @@ KEEP: Any = Field(default_factory=lambda: None)
 
 
 class Input(BaseModel):
-    """A misspelt field is refused rather than ignored."""
+    """Base of request bodies. A misspelt field is refused rather than ignored."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
     def given(self) -> dict[str, Any]:
+        """Return only the fields that the client sent."""
         return self.model_dump(exclude_unset=True)
 
 
@@ -92,11 +93,14 @@ PathId = Annotated[int, Path(ge=0, le=MAX_ID)]
 
 
 def to_ms(moment: dt.datetime) -> int:
+    """Convert to UTC milliseconds."""
     return (moment - EPOCH) // dt.timedelta(milliseconds=1)
 
 
 @dataclass(frozen=True)
 class Span:
+    """The period of a query, in UTC milliseconds."""
+
     start_ms: int
     end_ms: int
 

@@ -1,4 +1,4 @@
-"""Who is asking."""
+"""The authenticated user of a request."""
 
 import contextlib
 from dataclasses import dataclass, field
@@ -11,6 +11,8 @@ from server.store.database import Database
 
 @dataclass(frozen=True)
 class Identity:
+    """A user, their role, and the credential that they sent."""
+
     user_id: int
     user: str
     role: accounts.Role
@@ -29,7 +31,7 @@ class Identity:
 
 
 def identify(database: Database, kind: accounts.Kind, secret: str) -> Identity | None:
-    """Using a session, if only by keeping a feed open, prolongs it."""
+    """Look up the user of a secret. Using a session, if only by keeping a feed open, prolongs it."""
     with database.read() as db:
         if (found := accounts.find_credential(db, kind, secret)) is None:
             return None

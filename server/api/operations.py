@@ -19,7 +19,7 @@ _ID = TypeAdapter[int](Id)
 
 
 def as_id(text: str | None) -> int | None:
-    """Read as a route reads it, to which `01` and `1.0` are 1 too."""
+    """Parse an id as a route does, to which `01` and `1.0` are 1 too."""
     try:
         return _ID.validate_python(text)
     except ValidationError:
@@ -28,6 +28,8 @@ def as_id(text: str | None) -> int | None:
 
 @dataclass(frozen=True)
 class Operation:
+    """One method of one route, and the roles that may use it."""
+
     method: str
     template: str  # under PREFIX
     name: str
@@ -44,7 +46,7 @@ class Operation:
 
 
 def operations_of(routes: Sequence[BaseRoute]) -> Iterator[Operation]:
-    """In the order in which the router tries them."""
+    """List the routes' operations, in the order in which the router tries them."""
     for route in iter_route_contexts(routes):
         if route.path and route.path.startswith(PREFIX):
             template, pattern = route.path.removeprefix(PREFIX), compile_path(route.path)[0]

@@ -23,6 +23,8 @@ class Page(BaseModel, Generic[Item]):
 
 @dataclass(frozen=True)
 class Pager:
+    """The cursor and page size of a list request."""
+
     url: URL
     cursor: int | None
     size: int
@@ -40,6 +42,7 @@ class Pager:
     def page(
         self, view: type[Item], rows: Sequence[Any], key: Callable[[Any], int] = lambda row: row.id
     ) -> Page[Item]:
+        """Build a page from up to `limit` rows."""
         following = None
         if len(rows) > self.size:
             url = self.url.include_query_params(cursor=key(rows[self.size - 1]))

@@ -13,9 +13,10 @@ Password = Annotated[str, Field(max_length=PASSWORD_LENGTH[1])]
 NewPassword = Annotated[Password, Field(min_length=PASSWORD_LENGTH[0])]
 Result = TypeVar("Result")
 
-# Hashing a password takes 64 MB, so a crowd at the door waits in line.
+# Hashing a password takes 64 MB, so only two are hashed at once.
 _pool = ThreadPoolExecutor(2, "passwords")
 
 
 async def run_in_hashing_pool(work: Callable[[], Result]) -> Result:
+    """Run work that hashes a password on one of the threads kept for that."""
     return await asyncio.get_running_loop().run_in_executor(_pool, work)

@@ -33,6 +33,8 @@ _HEADERS = {
 
 
 class RequestLimits:
+    """Middleware that limits bodies, adds security headers, and answers 503 for a failing database."""
+
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 

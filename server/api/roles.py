@@ -1,4 +1,4 @@
-"""Who may use which route. The guard refuses by this table; a route that it lacks is for administrators."""
+"""Which role may use which route. A route that this table lacks is for administrators."""
 
 import re
 from fnmatch import fnmatchcase
@@ -66,7 +66,7 @@ _TABLE: tuple[tuple[frozenset[Role], str, str], ...] = (
 
 
 def allowed_roles(method: str, template: str) -> frozenset[Role] | None:
-    """The roles that the table gives a route such as `/alerts/{id}`, or None if it does not know it."""
+    """Return the roles for a route such as `/alerts/{id}`, or None if the table lacks it."""
     bare = re.sub(r"{\w+}", "{}", template)
     for roles, methods, patterns in _TABLE:
         if method in methods.split() and any(fnmatchcase(bare, pattern) for pattern in patterns.split()):

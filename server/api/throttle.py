@@ -15,7 +15,7 @@ Key = tuple[str | None, str | None]
 
 
 class SignInThrottle:
-    """An attempt counts from its start, so a burst of parallel guesses gains nothing."""
+    """Rate limit on sign-ins. An attempt counts from its start, so parallel guesses gain nothing."""
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
@@ -30,7 +30,7 @@ class SignInThrottle:
         }
 
     def attempt(self, name: str, address: str) -> int:
-        """0 if the attempt may go ahead; otherwise the seconds to wait."""
+        """Count an attempt. Returns 0 if it may go ahead, and otherwise the seconds to wait."""
         now = self._clock()
         recent = ((key, [t for t in times if t > now - WINDOW_S]) for key, times in self._attempts.items())
         self._attempts = {key: times for key, times in recent if times}
@@ -47,6 +47,7 @@ class SignInThrottle:
         return 0
 
     def succeeded(self, name: str, address: str) -> None:
+        """Take back the attempt, and clear the failures of this name at this address."""
         for key in self._limits(name, address):
             if self._attempts.get(key):
                 self._attempts[key].pop()

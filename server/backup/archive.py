@@ -31,12 +31,16 @@ class BackupError(Exception):
 
 
 class Head(BaseModel):
+    """The first line of a backup."""
+
     stepward_backup: int
     revision: str  # the migration whose tables these are
     made_ms: int = Field(ge=0, lt=2**47)
 
 
 class TableHead(BaseModel):
+    """The line that begins a table."""
+
     table: str
     columns: list[str]
     last_id: int | None
@@ -59,7 +63,7 @@ def _lines(rows: Rows) -> Iterator[bytes]:
 
 
 def write(file: BinaryIO, head: Head, parts: Iterable[TableHead | Rows]) -> int:
-    """Returns the number of rows."""
+    """Write a backup file, and return the number of rows."""
     count = 0
     with gzip.GzipFile("", "wb", _LEVEL, file) as packed:
         packed.write(to_json(head) + b"\n")
@@ -74,6 +78,7 @@ def write(file: BinaryIO, head: Head, parts: Iterable[TableHead | Rows]) -> int:
 
 
 def damaged(how: str) -> BackupError:
+    """Build the error for a damaged backup."""
     return BackupError(f"the backup is damaged or cut off: {how}")
 
 
@@ -104,7 +109,7 @@ def _parts(packed: gzip.GzipFile) -> Iterator[TableHead | Rows]:
 
 
 def read(file: BinaryIO) -> tuple[Head, Iterator[TableHead | Rows]]:
-    """The file is known to be whole only once the parts have ended without an error."""
+    """Open a backup file. It is known to be whole only once the parts have ended without an error."""
     packed = gzip.GzipFile("", "rb", fileobj=file)
     try:
         first = from_json(packed.readline(_MAX_HEAD_BYTES))

@@ -4,6 +4,7 @@ from sqlalchemy import Connection, Table, func, select, text
 
 
 def last(db: Connection, table: Table) -> int | None:
+    """Return the highest id that the table has ever given out."""
     query = "SELECT seq FROM sqlite_sequence WHERE name = :name"
     if db.dialect.name != "sqlite":
         query = "SELECT pg_sequence_last_value(pg_get_serial_sequence(:name, 'id'))"
@@ -12,7 +13,7 @@ def last(db: Connection, table: Table) -> int | None:
 
 
 def set_last(db: Connection, table: Table, last_id: int | None) -> None:
-    """Or from the highest in the table, if that is higher."""
+    """Make new ids follow `last_id`, or the highest in the table if that is higher."""
     if "id" not in table.c or not (
         highest := max(last_id or 0, db.scalar(select(func.max(table.c.id))) or 0)
     ):

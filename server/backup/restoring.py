@@ -83,7 +83,7 @@ def _fill(db: Connection, tables: list[Table], parts: Iterable[TableHead | Rows]
 
 
 def restore(url: URL, file: BinaryIO, *, replace: bool = False, ask_staff: bool = False) -> Head:
-    """No server may be using the database. With `ask_staff`, they must confirm who wears each wearable."""
+    """Restore into a database that no server is using. With `ask_staff`, wearers must be confirmed."""
     head, parts = archive.read(file)
     tables = revisions.tables_of(head.revision, "this backup")
     try:

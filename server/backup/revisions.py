@@ -1,4 +1,4 @@
-"""A database as some release left it. Unlike `Database`, nothing here migrates unless asked to."""
+"""Access to a database at any schema revision. Unlike `Database`, it migrates only when asked to."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +18,7 @@ VERSION_TABLE = "alembic_version"
 
 @contextmanager
 def transaction(url: URL, *, writing: bool) -> Iterator[Connection]:
-    """Sees one moment throughout. On SQLite foreign keys are off, as migrations need."""
+    """Open a snapshot transaction. On SQLite foreign keys are off, as migrations need."""
     sqlite = url.get_backend_name() == "sqlite"
     engine = create_engine(
         url,
@@ -37,10 +37,12 @@ def transaction(url: URL, *, writing: bool) -> Iterator[Connection]:
 
 
 def current(db: Connection) -> str | None:
+    """Return the database's schema revision, or None if it is empty."""
     return MigrationContext.configure(db).get_current_revision()
 
 
 def migrate(db: Connection, revision: str) -> None:
+    """Upgrade the schema to that revision."""
     config = Config(attributes={"connection": db})
     config.set_main_option("script_location", str(files("migrations")).replace("%", "%%"))
     command.upgrade(config, revision)
@@ -48,7 +50,7 @@ def migrate(db: Connection, revision: str) -> None:
 
 @cache
 def tables_of(revision: str, what: str) -> list[Table]:
-    """Each after those that it refers to. They come from the migrations, so nobody else's are among them."""
+    """List a revision's tables, parents first. They come from the migrations, so all are Stepward's."""
     found = MetaData()
     with transaction(URL.create("sqlite"), writing=True) as scratch:
         try:

@@ -32,7 +32,7 @@ def _parts(db: Connection, tables: list[Table]) -> Iterator[TableHead | Rows]:
 
 
 def back_up(url: URL, file: BinaryIO) -> int:
-    """Returns the number of rows. It only reads, so it may precede an upgrade's migration."""
+    """Write a backup and return its number of rows. It only reads, so it may precede a migration."""
     absent = BackupError(f"there is no Stepward database at {url}; check --data-dir and --database")
     if url.get_backend_name() == "sqlite" and not Path(url.database or "").is_file():
         raise absent

@@ -1,1 +1,1 @@
-"""Files of minutes, into a resident's history."""
+"""Importing files of minutes into a resident's history."""

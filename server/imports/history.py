@@ -29,6 +29,8 @@ _VERTICAL, _MAGNITUDE = (
 
 @dataclass(frozen=True)
 class ImportResult:
+    """The period of an import, and how many of its minutes were new."""
+
     import_id: int | None
     since_ms: int
     until_ms: int
@@ -37,7 +39,7 @@ class ImportResult:
 
 
 def add(database: Database, resident_id: int, file: Uploaded) -> ImportResult:
-    """A part at a time, so that no alarm waits for it. If it is cut short, importing again adds the rest."""
+    """Import in short transactions, so that no alarm waits. If cut short, importing again adds the rest."""
     import_id, added = None, 0
     for first in range(0, len(file.rows), imports.MINUTES_A_WRITE):
         part = file.rows[first : first + imports.MINUTES_A_WRITE]
@@ -78,6 +80,7 @@ def _add_part(
 
 
 def remove(database: Database, resident_id: int, import_id: int) -> None:
+    """Delete an import and its minutes, in short transactions."""
     while True:
         with database.write() as db:
             if not imports.remove_part(db, resident_id, import_id):

@@ -1,4 +1,4 @@
-"""An uploaded file as minutes of the clock."""
+"""Parses an uploaded file into minutes."""
 
 import datetime as dt
 import gzip
@@ -29,11 +29,15 @@ _GZIP = b"\x1f\x8b"
 
 
 class UploadError(ValueError):
+    """An uploaded file cannot be imported. The message says why."""
+
     pass
 
 
 @dataclass(frozen=True)
 class Uploaded:
+    """The minutes of an uploaded file."""
+
     zero_ms: int  # the minute under which the row with index 0 is filed
     rows: list[Row]  # oldest first
     gait: Gait
@@ -41,7 +45,7 @@ class Uploaded:
 
 
 def read_upload(data: bytes, gait: Gait, zone: dt.tzinfo, now_ms: int) -> Uploaded:
-    """Without `gait.worn`, the file may say where. Raises UploadError."""
+    """Parse a file of minutes, counts or samples. Without `gait.worn`, the file may say where it was worn."""
     notes: list[str] = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "upload.csv")

@@ -14,7 +14,7 @@ REST_FACTOR = 100  # so that it reads for a hundredth of the time
 
 
 async def keep_checking(database: Database) -> None:
-    """PostgreSQL reports damage only when it meets it, which `Database` notes."""
+    """Check each SQLite table, until cancelled. PostgreSQL reports damage by itself, to `Database`."""
     while True:
         began_s = time.monotonic()
         for table in schema.metadata.tables if database.is_sqlite else ():

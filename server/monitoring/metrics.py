@@ -30,12 +30,14 @@ class _Access(Settings):
 
 
 def renew_token(db: Connection) -> str:
+    """Replace the token for /metrics, and return the new one."""
     token = accounts.new_secret()
     _Access(digest=accounts.digest(token)).save(db)
     return token
 
 
 def is_token(db: Connection, token: str) -> bool:
+    """Whether this is the token for /metrics."""
     return hmac.compare_digest(_Access.load(db).digest, accounts.digest(token))
 
 
@@ -80,4 +82,5 @@ class _Figures(Collector):
 
 
 def exposition(db: Connection, condition: Condition, *, healthy: bool) -> bytes:
+    """Render all metrics in Prometheus's text format."""
     return generate_latest(_Figures(db, condition, healthy))

@@ -32,6 +32,8 @@ STATUS_VALID_MS = 60_000  # an older outcome says nothing about now
 
 
 class Broker(Settings):
+    """The settings of the MQTT broker."""
+
     STORED_AS = "mqtt"
 
     host: str | None = None
@@ -43,6 +45,8 @@ class Broker(Settings):
 
 
 class PublishStatus(Settings):
+    """The result of the latest attempt to publish."""
+
     STORED_AS = "mqtt_outcome"
 
     time_ms: int = 0
@@ -50,7 +54,7 @@ class PublishStatus(Settings):
 
 
 class _Session:
-    """One connection, and what has been said on it."""
+    """One connection, and what has been published on it."""
 
     def __init__(self, client: aiomqtt.Client, names: Topics) -> None:
         self._client, self._topics = client, names
@@ -97,8 +101,10 @@ class _Session:
 
 
 class Publisher:
+    """Background job that keeps a connection to the broker and publishes on it."""
+
     def __init__(self, database: Database, problem: Callable[[], str | None]) -> None:
-        """`problem` gives the server's ailment. While there is one, everything is unavailable."""
+        """`problem` says what is wrong with the server. While anything is, all is marked unavailable."""
         self._database = database
         self._problem = problem
         self._saved: tuple[Broker, PublishStatus] | None = None

@@ -18,6 +18,8 @@ Job = Callable[[], Coroutine[Any, Any, None]]
 
 
 class Supervisor:
+    """Restarts background jobs, and remembers which have ended lately."""
+
     def __init__(self) -> None:
         self._ended_s: dict[str, float] = {}  # by job, the last time
 
@@ -26,14 +28,16 @@ class Supervisor:
         return self._ended_within(FAILING_S)
 
     def restarted(self) -> list[str]:
+        """The names of the jobs that were restarted in the last hour."""
         return self._ended_within(SHOWN_FOR_S)
 
     def supervised(self, jobs: Mapping[str, Job]) -> list[Job]:
-        """Each of these runs until it is cancelled."""
+        """Wrap each job so that it runs until it is cancelled."""
         return [partial(self._keep_running, name, job) for name, job in jobs.items()]
 
     @asynccontextmanager
     async def running(self, jobs: Mapping[str, Job]) -> AsyncIterator[None]:
+        """Run the jobs for the length of the block."""
         tasks = [asyncio.create_task(job()) for job in self.supervised(jobs)]
         try:
             yield

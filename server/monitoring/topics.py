@@ -1,4 +1,4 @@
-"""What is said over MQTT, and where. Discovery is Home Assistant's, by device.
+"""MQTT topics and payloads, with Home Assistant's discovery by device.
 
 No state is retained, and each expires in Home Assistant, so neither it nor the broker keeps an old one.
 """
@@ -43,6 +43,8 @@ _ENTITIES: dict[str, dict[str, str]] = {
 
 @dataclass(frozen=True)
 class Topics:
+    """The topic names under one root."""
+
     root: str
 
     @property
@@ -60,6 +62,7 @@ class Topics:
         return bool(re.fullmatch(CONFIGS.replace("+", rf"{self.root}_resident_\d+"), topic))
 
     def discovery(self, resident_id: int, name: str) -> str:
+        """Build the discovery payload of a resident."""
         device, state = f"{self.root}_resident_{resident_id}", self.state(resident_id)
         components = {}
         for key, entity in _ENTITIES.items():
@@ -112,7 +115,7 @@ def _state(line: OverviewRow, kinds: list[str], now_ms: int) -> State:
 
 
 def residents(db: Connection, now_ms: int) -> dict[int, tuple[str, State]]:
-    """The name and the state of each."""
+    """Return each resident's name and MQTT state, by id."""
     kinds = defaultdict(set)
     for alert in alerts.open_now(db):
         if RULES[alert.kind].care and alert.resident_id:

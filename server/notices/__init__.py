@@ -1,1 +1,1 @@
-"""Telling people who are not at a screen."""
+"""Notifications of alerts, to contacts and to phones."""

@@ -14,7 +14,7 @@ _ADDRESS = re.compile(r"https?://([a-z0-9]([a-z0-9._-]{0,252})|\[[0-9a-f:.]{2,45
 
 
 def check(address: str) -> str:
-    """Returns it in lower case, without a last slash."""
+    """Validate an address, and return it in lower case without a last slash."""
     found = _ADDRESS.fullmatch(address.strip().lower().removesuffix("/"))
     if found is None or not 0 < int(found["port"] or 80) < 2**16:
         raise ValueError("it must be an address such as https://HOST or http://HOST:PORT, without a path")
@@ -32,10 +32,13 @@ def is_loopback(host: str | None) -> bool:
 
 
 def is_local(address: str) -> bool:
+    """Whether the URL's host is localhost."""
     return is_loopback(urlsplit(address).hostname)
 
 
 class OutsideAddress(Settings):
+    """The server's public address, from each source that may give one."""
+
     STORED_AS = "outside_address"
 
     chosen: str | None = None  # in Settings
@@ -64,7 +67,7 @@ def _store(database: Database, **changes: str | None) -> None:
 
 
 def remember_origin(database: Database, origins: list[str]) -> None:
-    """Call at the start, with the `--origin` flags."""
+    """Store the best of the `--origin` flags. Call it at the start."""
     usable = [origin.lower() for origin in origins if _ADDRESS.fullmatch(origin.lower())]
     origin = min(usable, key=is_local, default=None)
     with database.read() as db:
@@ -74,7 +77,7 @@ def remember_origin(database: Database, origins: list[str]) -> None:
 
 
 def learn(database: Database, address: str, *, browser: bool, about_notices: bool) -> None:
-    """From a signed-in administrator's change, never from a stranger's request.
+    """Store the address that a signed-in administrator used for a change, if it is better.
 
     A browser knows better than a program, and anything better than localhost. An equally good address
     replaces the known one only while contacts are being set up, so a visit through a VPN changes nothing.

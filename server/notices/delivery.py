@@ -68,7 +68,7 @@ def _service(url: str) -> NotifyBase:
 
 
 def check_url(url: str) -> None:
-    """Raises ValueError with the cause. Sends nothing."""
+    """Raise ValueError, with the cause, unless Apprise can use the URL. Sends nothing."""
     if not re.match("[A-Za-z0-9]{1,32}://", url):
         raise ValueError(f"it must begin with the name of a service, as in {_EXAMPLES}")
     if re.search(r"[\s\x00-\x1f\x7f]", url):
@@ -77,7 +77,7 @@ def check_url(url: str) -> None:
 
 
 def masked(url: str) -> str:
-    """Only the scheme is safe to show: many services have their secret where the host would be."""
+    """Hide all of a URL but its scheme: many services have their secret where the host would be."""
     return f"{url.partition('://')[0].lower()}://…"
 
 
@@ -127,7 +127,7 @@ def _send(url: str, message: Message) -> str | None:
 
 
 async def deliver(contact: Record, message: Message, keys: Keys, address: str | None) -> str | None:
-    """None once the service has accepted it; otherwise why not. `address` is the server's own."""
+    """Send a message. Returns None once it is accepted, or else why not. `address` is the server's own."""
     outcome: Future[str | None] = Future()
     outcome.set_running_or_notify_cancel()
 

@@ -54,8 +54,10 @@ def _message(
 
 
 class Dispatcher:
+    """Background job that escalates open alerts and sends the outbox."""
+
     def __init__(self, database: Database, changed: Callable[[], None]) -> None:
-        """`changed` is called when an alert may have."""
+        """`changed` is called whenever an alert may have changed."""
         self._database = database
         self._changed = changed
         self._sending: dict[int, asyncio.Task[None]] = {}  # by contact

@@ -42,6 +42,7 @@ class Drill(View):
 
 
 def start(db: Connection, user: str, now_ms: int) -> int:
+    """Raise a drill's alert, and return its id. Only one runs at a time."""
     locks.hold(db, locks.Lock.ALERTS)
     for earlier in alerts.newest(db, None, 1, kind="drill"):
         if earlier.resolved_ms is None:
@@ -58,11 +59,12 @@ def start(db: Connection, user: str, now_ms: int) -> int:
 
 
 def get(db: Connection, alert_id: int, *, lock: bool = False) -> Record:
+    """Return a drill's alert."""
     return rows.get(db, schema.alerts, alert_id, ~alerts.REAL, what="drill", lock=lock)
 
 
 def record_shown(db: Connection, alert_id: int, user: str, screen: str, now_ms: int) -> None:
-    """A dashboard shows it. Only the first word of each counts."""
+    """Record that a dashboard shows the drill, once for each user and screen."""
     running = get(db, alert_id, lock=True).resolved_ms is None
     known = [(event.user_name, event.detail) for event in alert_events.of_alert(db, alert_id, "shown")]
     if running and (user, screen) not in known and len(known) < MAX_SCREENS:
@@ -70,6 +72,8 @@ def record_shown(db: Connection, alert_id: int, user: str, screen: str, now_ms: 
 
 
 def result(db: Connection, alert: Record) -> Drill:
+    """Report who got a drill, who answered, and how fast."""
+
     def after(time_ms: int | None) -> float | None:
         return None if time_ms is None else round(max(time_ms - alert.raised_ms, 0) / 1000, 1)
 

@@ -83,6 +83,8 @@ class Escalation(Settings):
 
 @dataclass(frozen=True)
 class DueNotice:
+    """A notice that is to be sent now, with its alert and contact."""
+
     notice: Record
     alert: Record
     contact: Record
@@ -90,6 +92,8 @@ class DueNotice:
 
 @dataclass(frozen=True)
 class EscalationPlan:
+    """Everything that is due at one moment."""
+
     to_ring_again: list[Record] = field(default_factory=list)
     drills_to_end: list[Record] = field(default_factory=list)
     to_enqueue: list[tuple[Record, Record, Purpose]] = field(default_factory=list)  # with alert and contact
@@ -133,6 +137,7 @@ def _urgency(alert: Record, purpose: Purpose) -> tuple[bool, bool, int, bool]:
 
 
 def plan(db: Connection, now_ms: int) -> EscalationPlan:
+    """Work out what is due now. It only reads."""
     found, timing = EscalationPlan(), Escalation.load(db)
     recipients = {contact.id: contact for contact in contacts.recipients(db, now_ms)}
     waiting, latest = notices.waiting(db), notices.latest(db)
@@ -183,7 +188,7 @@ def plan(db: Connection, now_ms: int) -> EscalationPlan:
 
 
 def apply(db: Connection, due: EscalationPlan, now_ms: int) -> None:
-    """Stores all but `to_send`. An agenda that was read a moment ago will do: the next corrects it."""
+    """Store all of a plan but `to_send`. One that was read a moment ago will do: the next corrects it."""
     for alert in due.to_ring_again:
         alerts.ring_again(db, alert, now_ms)
     for alert in due.drills_to_end:

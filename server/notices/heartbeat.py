@@ -20,6 +20,8 @@ logging.getLogger("httpx").setLevel(logging.WARNING)  # below that it logs each 
 
 
 class Monitor(Settings):
+    """The settings of the outside monitor."""
+
     STORED_AS = "heartbeat"
 
     url: str | None = None
@@ -28,11 +30,14 @@ class Monitor(Settings):
 
 @dataclass(frozen=True)
 class Beat:
+    """The result of one call to the monitor."""
+
     time_ms: int
     problem: str | None
 
 
 def check_url(url: str) -> str:
+    """Return the URL if it is a usable http or https one; otherwise raise ValueError."""
     try:
         parsed = httpx.URL(url)
         usable = parsed.scheme in ("http", "https") and parsed.host and 0 < (parsed.port or 80) < 2**16
@@ -44,6 +49,7 @@ def check_url(url: str) -> str:
 
 
 def masked(url: str) -> str:
+    """Hide all of a URL but its scheme and host."""
     parsed = httpx.URL(url)
     return f"{parsed.scheme}://{parsed.host}/…"
 
@@ -60,6 +66,8 @@ async def _call(url: str) -> str | None:
 
 
 class Heartbeat:
+    """Background job that calls the monitor while the server is healthy."""
+
     def __init__(self, database: Database, problems: Callable[[], list[str]]) -> None:
         """`problems` gives the reasons why an alert could be missed."""
         self.last: Beat | None = None

@@ -16,7 +16,7 @@ def _new_push_key() -> str:
 
 
 class Keys(Settings):
-    """In hex. They are in the database, so that every node has them, and subscriptions survive a restore."""
+    """The keys, in hex. They are in the database, so every node has them and a restore keeps them."""
 
     STORED_AS = "notice_keys"
 

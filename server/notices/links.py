@@ -19,24 +19,28 @@ Refusal = Literal["unknown", "expired", "closed", "rang_again"]
 
 
 class InvalidLinkError(Exception):
+    """A link cannot be used, for the reason in `why`."""
+
     def __init__(self, why: Refusal) -> None:
         self.why = why
 
 
 @dataclass(frozen=True)
 class Link:
+    """A verified link: its notice, alert and contact."""
+
     notice: Record
     alert: Record
     contact: Record
 
     @property
     def name(self) -> str:
-        """In which it acknowledges: a subscribed browser's user, or else the contact."""
+        """The name in which it acknowledges: a subscribed browser's user, or else the contact."""
         return str(self.contact.user_name or self.contact.name)
 
 
 def token(keys: Keys, notice: Record, contact: Record, now_ms: int) -> str:
-    """The signature covers where it was sent, so a contact's new URL or a phone's new user ends it."""
+    """Sign a link. The signature covers where it was sent, so a new URL or a phone's new user ends it."""
     head = notice.id.to_bytes(_ID_BYTES) + (now_ms // 1000).to_bytes(_TIME_BYTES)
     bound = (notice.alert_id, notice.created_ms, contact.id, contact.user_name, contact.url)
     signature = hmac.digest(bytes.fromhex(keys.link), head + repr(bound).encode(), "sha256")
@@ -44,7 +48,7 @@ def token(keys: Keys, notice: Record, contact: Record, now_ms: int) -> str:
 
 
 def verify(db: Connection, given: str, now_ms: int) -> Link:
-    """Raises DeadLinkError. Without the right signature, nothing is told about the alert."""
+    """Check a link, or raise InvalidLinkError. Without the right signature, nothing is revealed."""
     try:
         raw = base64.b32decode(given, casefold=True)
     except ValueError:

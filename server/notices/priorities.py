@@ -55,7 +55,7 @@ _SYNONYMS = {"priority", "urgency", "+x-priority", "+importance", "+priority"}
 
 
 def options(service: str, message: Message, own: set[str]) -> dict[str, str]:
-    """What to add to a URL whose `own` options, in lower case, are those. A URL's own priority stands."""
+    """Return the options to add to a URL that has the `own` ones, in lower case. Its own priority stands."""
     added = dict({"emergency": HIGHEST, "urgent": HIGH}.get(message.priority, {}).get(service, {}))
     if own & _SYNONYMS:
         added = {}

@@ -39,12 +39,13 @@ def _private_key(keys: Keys) -> ec.EllipticCurvePrivateKey:
 
 
 def public_key(keys: Keys) -> str:
-    """As a browser wants its `applicationServerKey`."""
+    """Return the public key, as a browser wants its `applicationServerKey`."""
     point = _private_key(keys).public_key().public_bytes(Encoding.X962, PublicFormat.UncompressedPoint)
     return base64.urlsafe_b64encode(point).decode().rstrip("=")
 
 
 def check_keys(p256dh: str, auth: str) -> None:
+    """Raise ValueError unless these are a browser's subscription keys."""
     try:
         point = _decoded(p256dh)
         ec.EllipticCurvePublicKey.from_encoded_point(ec.SECP256R1(), point)
@@ -56,7 +57,7 @@ def check_keys(p256dh: str, auth: str) -> None:
 
 
 def is_push_service(endpoint: str) -> bool:
-    """Whether it is at one of the browsers' makers, and so nowhere in the home's own network."""
+    """Whether the endpoint is at a browser's maker, and so nowhere in the home's own network."""
     url = httpx.URL(endpoint)
     known = any(f".{url.host}".endswith(f".{service}") for service in PUSH_SERVICES)
     return known and url.scheme == "https" and url.port is None and not url.userinfo
@@ -80,7 +81,7 @@ def _certificates() -> SSLContext:
 def send(
     endpoint: str, browser_keys: Mapping[str, str], message: Message, keys: Keys, sender: str | None
 ) -> str | None:
-    """None once the push service has accepted it; otherwise why not. `sender` is the server's address."""
+    """Push a message. Returns None once it is accepted, or else why not. `sender` is the server's address."""
     url = httpx.URL(endpoint)
     public = sender and sender.startswith("https:") and "." in sender and not address.is_local(sender)
     claims = {

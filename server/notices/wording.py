@@ -22,6 +22,8 @@ Position = Mapping[str, Any]
 
 
 class Message(NamedTuple):
+    """The text of one notice, ready to send."""
+
     title: str
     body: str
     priority: Priority
@@ -45,7 +47,7 @@ class Context:
         return cls(home.get(db).name, home.time_zone(db), now_ms, floors)
 
     def clock(self, time_ms: int) -> str:
-        """With the date unless it is today's, and with the zone in the hour that comes twice."""
+        """Format a time, with the date unless it is today's, and the zone in the hour that comes twice."""
         moment, now = (dt.datetime.fromtimestamp(ms / 1000, self.zone) for ms in (time_ms, self.now_ms))
         twice = moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
         day = "" if moment.date() == now.date() else f" on {moment.day} {moment:%b}"
@@ -103,6 +105,7 @@ def whereabouts(alert: Record, current: Position | None, context: Context) -> tu
 
 
 def heading(alert: Record) -> str:
+    """Return the alert's title and subject."""
     if alert.kind == "drill":
         return "DRILL: a test, nobody needs help"
     unassigned = alert.wearable_id is not None and alert.resident_id is None
@@ -115,6 +118,7 @@ def _last_lines(alert: Record, home_name: str, link: str | None) -> str:
 
 
 def message_for_alert(alert: Record, current: Position | None, link: str | None, context: Context) -> Message:
+    """Word the call for help."""
     place, lines = whereabouts(alert, current, context)
     lines += [f"Since {context.clock(alert.since_ms)}.", alert.reason]
     if alert.late:
@@ -131,13 +135,13 @@ def message_for_alert(alert: Record, current: Position | None, link: str | None,
 
 
 def fallback_message(alert: Record, link: str | None) -> Message:
-    """For an alert that cannot be put into words: it must still go out."""
+    """Word an alert with no look-ups, for when `message_for_alert` fails: it must still go out."""
     body = f"{alert.reason}\n{_last_lines(alert, 'Stepward', link)}"
     return Message(f"Alert: {alert.subject_name}", body, alert.priority, link, alert.id, calls_for_help=True)
 
 
 def message_for_answer(alert: Record, context: Context) -> Message:
-    """For those who were told. It is never loud, and leaves out the note, which may be about health."""
+    """Tell who has answered. It is never loud, and leaves out the note, which may be about health."""
     if alert.resolved_by:
         news, said = f"Resolved by {alert.resolved_by}", f"{alert.resolved_by} resolved it"
     elif alert.resolved_ms:
@@ -150,5 +154,6 @@ def message_for_answer(alert: Record, context: Context) -> Message:
 
 
 def message_for_test(contact: Record, home_name: str, user: str) -> Message:
+    """Word a test notice."""
     body = f"{user} is testing the alerts of {home_name} to {contact.name}. Nobody needs help."
     return Message("Test from Stepward", body, "routine")

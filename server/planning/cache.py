@@ -1,4 +1,4 @@
-"""Keeping an answer for a moment, so that many open pages cost no more than one."""
+"""Short-lived caches, so that many open pages cost no more than one."""
 
 import threading
 from collections.abc import Callable, Hashable
@@ -14,14 +14,14 @@ _layouts: WeakKeyDictionary[Database, floors.Layout] = WeakKeyDictionary()
 
 
 def layout(database: Database) -> floors.Layout:
-    """The current one. Its grids and maps are kept until it changes."""
+    """Return the current layout. Its grids and maps are cached until it changes."""
     with database.read() as db:
         _layouts[database] = current = floors.layout(db, _layouts.get(database))
     return current
 
 
 class ExpiringCache(Generic[Value]):
-    """Only one answer is worked out at a time."""
+    """Caches values for `keep_ms`, by database and key. Only one is computed at a time."""
 
     def __init__(self, keep_ms: int) -> None:
         self.keep_ms = keep_ms

@@ -48,6 +48,8 @@ OBSTACLES: dict[PayloadKind, str] = {
 
 @dataclass(frozen=True)
 class Fit:
+    """A fitted calibration, and the error before and after it."""
+
     calibration: Calibration
     unit: Literal["°", "µT"]  # of the RMS heading error, or of the spread of the field's strength
     before: float
@@ -57,6 +59,8 @@ class Fit:
 
 @dataclass(frozen=True)
 class Leg:
+    """The progress and the readings of one leg of a walk."""
+
     state: Literal["to_do", "walking", "done", "unheard", "crooked"]
     share: float = 0.0
     readings_deg: tuple[float, ...] = ()  # the mean of each compass
@@ -68,6 +72,7 @@ def _packets(db: Connection, address: str, since_ms: int, until_ms: int, limit: 
 
 
 def payload_kind(db: Connection, address: str, now_ms: int) -> PayloadKind:
+    """Tell what kind of heading data the wearable has sent lately."""
     for copy in reversed(_packets(db, address, now_ms - RECENT_MS, now_ms, RECENT_COPIES)):
         match body := copy.body():
             case bodies.Summary():
@@ -81,7 +86,7 @@ def payload_kind(db: Connection, address: str, now_ms: int) -> PayloadKind:
 
 
 def tumble_samples(db: Connection, address: str, started_ms: int, until_ms: int) -> tuple[Array, Array]:
-    """The magnetic field and the acceleration of each sample."""
+    """Return the magnetic field and the acceleration of each sample of a tumble."""
     packets = _packets(db, address, started_ms, min(until_ms, started_ms + TUMBLE_MS), MAX_COPIES)
     rows = [
         (sample.magnetic, sample.acceleration)
@@ -95,13 +100,13 @@ def tumble_samples(db: Connection, address: str, started_ms: int, until_ms: int)
 
 
 def sides_up(acceleration: Array) -> int:
-    """How many of its six sides have faced up."""
+    """Count how many of the wearable's six sides have faced up."""
     along = np.hstack((acceleration, -acceleration))
     return int((along > SIDE_COS * np.linalg.norm(acceleration, axis=1, keepdims=True)).any(axis=0).sum())
 
 
 def fit_tumble(magnetic: Array, acceleration: Array) -> Fit:
-    """Raises CalibrationError."""
+    """Fit a magnetometer's calibration to a tumble. Raises CalibrationError."""
     if not len(magnetic):
         raise CalibrationError("no samples came from the wearable; bring it nearer to a beacon")
     try:
@@ -113,7 +118,7 @@ def fit_tumble(magnetic: Array, acceleration: Array) -> Fit:
 
 
 def measure_leg(db: Connection, address: str, started_ms: int | None, until_ms: int, now_ms: int) -> Leg:
-    """The first steps after the tap, and before `until_ms`, when another leg began."""
+    """Read a leg from the first steps after the tap, and before `until_ms`, when another leg began."""
     if started_ms is None:
         return Leg("to_do")
     until_ms = min(until_ms, started_ms + LEG_MS)
@@ -141,7 +146,7 @@ def measure_leg(db: Connection, address: str, started_ms: int | None, until_ms: 
 
 
 def fit_walk(legs: Sequence[Leg], first_deg: float) -> Fit:
-    """`first_deg` is the magnetic heading of the first leg. Raises CalibrationError."""
+    """Fit a compass to a walk whose first leg has the magnetic heading `first_deg`. Raises CalibrationError."""
     compasses = min(len(leg.readings_deg) for leg in legs)
     readings = np.array([leg.readings_deg[:compasses] for leg in legs])
     try:

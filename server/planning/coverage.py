@@ -18,7 +18,7 @@ TRIALS = 24  # in each cell
 
 @dataclass(frozen=True)
 class Coverage:
-    """An entry for each cell of `ground`."""
+    """Predicted signal and error, with an entry for each cell of `ground`."""
 
     ground: WalkableGrid
     signal_dbm: Array  # of the loudest beacon
@@ -44,7 +44,7 @@ def floor_levels(site: Site, floor_id: int, points: Array) -> tuple[list[str], A
 
 
 def coverage(site: Site, floor_id: int, places: Array | None = None) -> Coverage | None:
-    """Of the beacons that are there, or else of unsurveyed ones at `places`. None if there are none.
+    """Predict the coverage of the floor's beacons, or of unsurveyed ones at `places`. None without any.
 
     In each cell, signals are drawn as the model expects them, and the wearer is looked for by the loudest
     three. So it is the error for someone at rest whom no step has placed. Raises FloorError.

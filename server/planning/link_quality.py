@@ -1,4 +1,4 @@
-"""How well each radio has been getting through lately, and how busy each gateway's network is."""
+"""Packet loss and signal of each radio, and the load on each gateway's network."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -26,19 +26,23 @@ _MAX_PACKETS_PER_MS = 0.25  # no radio sends faster; a greater leap is a counter
 
 @dataclass(frozen=True)
 class Loss:
+    """How many packets were sent, and how many of them lost."""
+
     sent: int
     lost: int
 
 
 @dataclass(frozen=True)
 class Load:
+    """The payload rate of one gateway's network."""
+
     mean_bit_s: int = 0
     busiest_bit_s: int = 0
 
 
 @dataclass(frozen=True)
 class LinkQuality:
-    """Whatever is not known has no entry."""
+    """Loss, signal and load over a period. Whatever is not known has no entry."""
 
     since_ms: int
     until_ms: int
@@ -53,6 +57,8 @@ _recent = ExpiringCache[LinkQuality](10_000)
 
 
 def recent(database: Database, now_ms: int) -> LinkQuality:
+    """Measure the last ten minutes. The result is cached for ten seconds."""
+
     def read() -> LinkQuality:
         with database.read() as db:
             copies, since_ms = traffic.newest(db, now_ms - WINDOW_MS, MAX_COPIES)
@@ -62,6 +68,7 @@ def recent(database: Database, now_ms: int) -> LinkQuality:
 
 
 def measure(copies: Sequence[Copy], since_ms: int, until_ms: int) -> LinkQuality:
+    """Work out loss, signal and load from received packets."""
     by_device = defaultdict(list)
     for copy in copies:
         by_device[copy.address].append(copy)
@@ -100,7 +107,7 @@ def by_packet(own: Iterable[Copy]) -> list[dict[str, int]]:
 
 
 def loss_of(own: Iterable[Copy]) -> Loss:
-    """From the gaps in one device's numbers. A packet is lost only if no copy of it came."""
+    """Count loss from the gaps in one device's numbers. A packet is lost only if no copy of it came."""
     packets = {(copy.boot, copy.ticks_ms, copy.sequence): copy for copy in own}
     repeated = {(boot, number) for (boot, _, number), copy in packets.items() if copy.kind in _REPEATED}
     counts = defaultdict[int, list[tuple[int, int, int]]](list)  # by boot: ticks, number, and it unwrapped

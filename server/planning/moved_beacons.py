@@ -1,4 +1,4 @@
-"""Whether a beacon is still where the plan has it.
+"""Detects beacons that are no longer where the plan has them.
 
 Stored positions cannot tell, since a moved beacon drags them along. So each packet is placed by the other
 beacons alone, and the question is where this one would have to be, to hear those that it heard and miss
@@ -46,6 +46,8 @@ Heard = Mapping[str, int]
 
 @dataclass(frozen=True)
 class Move:
+    """Where a beacon seems to be, and how far that is from its planned place."""
+
     x: float
     y: float
     distance_m: float
@@ -53,6 +55,8 @@ class Move:
 
 @dataclass
 class PlacementCheck:
+    """Which beacons could be checked, and which of those have moved."""
+
     checked: set[str] = field(default_factory=set)  # beacons that heard enough to tell
     moved: dict[str, Move] = field(default_factory=dict)
 
@@ -61,6 +65,8 @@ _recent = ExpiringCache[PlacementCheck](60_000)
 
 
 def check_floor(database: Database, layout: floors.Layout, floor_id: int, now_ms: int) -> PlacementCheck:
+    """Check a floor's beacons by the last half hour's packets. The result is cached for a minute."""
+
     def compute() -> PlacementCheck:
         here = {name for name, place in layout.site.beacons.items() if place.floor == floor_id}
         quality = recent(database, now_ms)
@@ -107,7 +113,7 @@ def _index(dbm: Array32) -> np.ndarray:
 
 
 def find_moved(site: Site, floor_id: int, packets: Sequence[Sequence[Heard]]) -> PlacementCheck:
-    """`packets` has a list for each wearable. Raises FloorError."""
+    """Find the moved beacons. `packets` has a list for each wearable. Raises FloorError."""
     here = {name for name, place in site.beacons.items() if place.floor == floor_id}
     each = [found for own in packets if (found := _distinct(own, here))]
     stride = math.ceil(sum(map(len, each)) / MAX_PACKETS) or 1

@@ -30,6 +30,8 @@ Reading = tuple[float, str, int]  # seconds since the tap, beacon and RSSI
 
 @dataclass(frozen=True)
 class Spot:
+    """A surveyed place, and what was heard there."""
+
     x: float
     y: float
     readings: Sequence[Reading]
@@ -37,6 +39,8 @@ class Spot:
 
 @dataclass(frozen=True)
 class SpotProgress:
+    """What has been heard so far at the spot that is being surveyed."""
+
     readings: list[Reading]
     packets: int
     share: float  # of the way to being done
@@ -45,6 +49,8 @@ class SpotProgress:
 
 @dataclass(frozen=True)
 class Errors:
+    """Mean errors over surveyed spots."""
+
     position_m: float
     right_room: float  # as a share
     signal_db: float  # RMS, of what was heard less what was expected
@@ -82,7 +88,7 @@ def proposals(site: Site, floor_id: int, taken: Sequence[tuple[float, float]]) -
 def collect_readings(
     db: Connection, site: Site, floor_id: int, address: str, started_ms: int, now_ms: int
 ) -> SpotProgress:
-    """It ends at the same packet whenever it is asked, so asking late adds nothing of the walk onward."""
+    """Read a spot's signals. It ends at the same packet whenever it is called, so a late call adds none."""
     heard: dict[tuple[int, str], Reading] = {}
     packets: set[int] = set()
     copies = traffic.sent_by(db, address, started_ms, started_ms + GIVE_UP_MS, MAX_COPIES)
@@ -105,6 +111,7 @@ def collect_readings(
 
 
 def as_survey(spots: Sequence[Spot]) -> dict[str, list[tuple[float, float, float]]]:
+    """Regroup spots as rows of x, y and RSSI for each beacon."""
     rows = defaultdict[str, list[tuple[float, float, float]]](list)
     for spot in spots:
         for _, beacon, rssi_dbm in spot.readings:
@@ -113,7 +120,7 @@ def as_survey(spots: Sequence[Spot]) -> dict[str, list[tuple[float, float, float
 
 
 def before_and_after(site: Site, floor_id: int, spots: Sequence[Spot]) -> tuple[Errors, Errors]:
-    """With the model in use, and with one fitted to the spots. No spot is scored by a fit that saw it."""
+    """Score the model in use, and one fitted to the spots. No spot is scored by a fit that saw it."""
     scored = range(0, len(spots), math.ceil(len(spots) / MAX_SCORED))
     before, after = [_score(site, floor_id, spots[number]) for number in scored], []
     for fold in range(FOLDS):

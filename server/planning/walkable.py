@@ -21,7 +21,7 @@ MAX_NODES = 1_000_000  # of the grid over the rooms' bounds, which may be mostly
 
 @dataclass(frozen=True)
 class WalkableGrid:
-    """The middles of square cells."""
+    """The centres of the square cells in which people can be."""
 
     cell_m: float
     points: Array
@@ -29,27 +29,27 @@ class WalkableGrid:
 
 
 def rooms_of(floor: Floor) -> list[BaseGeometry]:
-    """Raises FloorError."""
+    """Return the rooms' outlines. Raises FloorError if there are none."""
     if not (rooms := [room.geometry for room in floor.of_kind("room")]):
         raise FloorError("this floor has no rooms yet; draw them first")
     return rooms
 
 
 def room_numbers(site: Site, floor_id: int, points: Array) -> NDArray[np.intp]:
-    """Indexes into the raster's `names`; 0 is no room."""
+    """Return each point's room, as an index into the raster's `names`; 0 is no room."""
     raster = site.raster(floor_id)
     return np.array([room_number(raster.frame, raster.rooms, x, y) for x, y in points.tolist()], np.intp)
 
 
 def is_free(site: Site, floor_id: int, points: Array) -> NDArray[np.bool_]:
-    """In a room, and in no wall or obstacle."""
+    """Whether each point is in a room, and in no wall or obstacle."""
     raster = site.raster(floor_id)
     kinds = np.array([ground_at(raster.frame, raster.ground, x, y) for x, y in points.tolist()], int)
     return np.asarray((kinds == FREE) & (room_numbers(site, floor_id, points) > 0))
 
 
 def walkable_grid(site: Site, floor_id: int, finest_m: float, most: int) -> WalkableGrid:
-    """About `most` cells at most. Raises FloorError."""
+    """Cover a floor's rooms with about `most` cells at most. Raises FloorError."""
     area = shapely.union_all(rooms_of(site.floors[floor_id]))
     west, south, east, north = area.bounds
     cell_m = max(

@@ -24,7 +24,7 @@ class _Repeats:
 
 
 class AuditWriter:
-    """Used on the event loop only."""
+    """Buffers audit entries and writes them. Used on the event loop only."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -33,7 +33,7 @@ class AuditWriter:
         self._failing = False
 
     async def note(self, entry: AuditEntry) -> None:
-        """A change or a sign-in is on disk when this returns."""
+        """Add an entry. A change or a sign-in is on disk when this returns."""
         now = now_ms()
         if entry in self._unwritten or len(self._unwritten) < MAX_UNWRITTEN:
             repeats = self._unwritten.setdefault(entry, _Repeats(now, now))
@@ -42,7 +42,7 @@ class AuditWriter:
             await self.write()
 
     async def write(self) -> None:
-        """Care goes on if the log cannot be written: the entries wait for the next time."""
+        """Write the buffer. If that fails, care goes on and the entries wait for the next time."""
         async with self._writing:
             taken, self._unwritten = self._unwritten, {}
             if not taken:

@@ -40,6 +40,7 @@ class Retention(Settings):
 
 
 def check(periods: Retention) -> None:
+    """Raise ValueError if the periods contradict each other."""
     readings = max(periods.positions_days or math.inf, periods.minutes_days or math.inf)
     if (periods.summaries_days or math.inf) < readings:
         raise ValueError("daily summaries must be kept at least as long as positions and minutes")
@@ -74,7 +75,7 @@ def _sweep_readings(
 
 
 def sweep(database: Database, now: int) -> Iterator[None]:
-    """Yields between batches."""
+    """Delete all that is past its period, yielding between batches."""
     with database.read() as db:
         periods, zone = Retention.load(db), home.time_zone(db)
         resident_ids = list(db.scalars(select(schema.residents.c.id)))
@@ -109,6 +110,7 @@ def sweep(database: Database, now: int) -> Iterator[None]:
 
 
 async def keep_sweeping(database: Database) -> None:
+    """Sweep every hour, until cancelled."""
     await asyncio.sleep(FIRST_SWEEP_S)
     while True:
         batches = sweep(database, now_ms())

@@ -14,7 +14,7 @@ CHECKPOINT_WAIT_MS = 100
 
 @contextmanager
 def secure_write(database: Database) -> Iterator[Connection]:
-    """A transaction in which SQLite overwrites what it deletes."""
+    """Open a transaction in which SQLite overwrites what it deletes."""
     with database.write() as db:
         if db.dialect.name == "sqlite":
             db.exec_driver_sql("PRAGMA secure_delete = ON")
@@ -22,7 +22,7 @@ def secure_write(database: Database) -> Iterator[Connection]:
 
 
 def delete_some(database: Database, order: Column[int], *where: ColumnElement[bool]) -> bool:
-    """The first of those rows of the column's table. True if there may be more."""
+    """Delete the first batch of matching rows of the column's table. True if there may be more."""
     with secure_write(database) as db:
         bound = db.scalar(select(order).where(*where).order_by(order).offset(BATCH_ROWS - 1).limit(1))
         db.execute(order.table.delete().where(*where, *(() if bound is None else (order <= bound,))))
@@ -30,7 +30,7 @@ def delete_some(database: Database, order: Column[int], *where: ColumnElement[bo
 
 
 def truncate_wal(database: Database) -> bool:
-    """SQLite's write-ahead log still holds the pages as they were. False if a reader is in the way."""
+    """Empty SQLite's write-ahead log, which still holds deleted pages. False if a reader is in the way."""
     with database.read() as db:
         if db.dialect.name != "sqlite":
             return True

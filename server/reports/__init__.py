@@ -1,1 +1,1 @@
-"""Reports. Each is a model, which `sheets` turns into CSV and `pdf` into pages."""
+"""Reports. Each is a model, which `csv_export` turns into CSV and `pdf` into pages."""

@@ -41,6 +41,7 @@ def _sum(values: Sequence[Number | None]) -> Number | None:
 
 
 def totals(period: Sequence[Minute]) -> Totals:
+    """Sum the steps, distance and counts of a period, and count its minutes by state."""
     states = Counter([minute.state for minute in period])
     distance_m = _sum([minute.distance_m for minute in period])
     return Totals(
@@ -52,6 +53,7 @@ def totals(period: Sequence[Minute]) -> Totals:
 
 
 def intensity_minutes(period: Sequence[Minute]) -> IntensityMinutes | None:
+    """Count the minutes at each intensity. None if no minute has one."""
     found = Counter(minute.intensity for minute in period if minute.intensity)
     if not found:
         return None
@@ -59,12 +61,13 @@ def intensity_minutes(period: Sequence[Minute]) -> IntensityMinutes | None:
 
 
 def met_hours(period: Sequence[Minute]) -> float | None:
+    """Sum the energy spent in the measured minutes."""
     met_minutes = _sum([minute.mets for minute in period])
     return None if met_minutes is None else round(met_minutes / 60, 2)
 
 
 def longest_sedentary_minutes(period: Sequence[Minute]) -> int | None:
-    """A minute that was not measured ends a spell."""
+    """Return the longest sedentary spell. A minute that was not measured ends one."""
     spells = [(level, len(list(run))) for level, run in groupby(minute.intensity for minute in period)]
     return max((length if level == "sedentary" else 0 for level, length in spells if level), default=None)
 

@@ -48,7 +48,7 @@ def _ringing_again(db: Connection, alert_id: int, as_of_ms: int | None) -> bool:
 def listed(
     db: Connection, *where: ColumnElement[bool], notes: bool, as_of_ms: int | None = None
 ) -> list[ListedAlert]:
-    """Oldest first, without drills. What was done from `as_of_ms` on is left out."""
+    """List alerts, oldest first and without drills. What was done from `as_of_ms` on is left out."""
     name = func.coalesce(residents.c.name, devices.c.name, devices.c.address, gateways.c.name)
     subjects = (
         alerts.outerjoin(residents)

@@ -40,7 +40,7 @@ HISTORY_DAYS = USUAL_DAYS + max(max(c.gap_days, 2 * c.days) for c in _COMPARISON
 
 @dataclass(frozen=True)
 class Scale:
-    """One on which spread does not depend on level, and worse is higher."""
+    """A transform after which spread does not depend on level, and worse is higher."""
 
     of: Callable[[float], float]
     typical_spread: float
@@ -56,6 +56,8 @@ TIMES = Scale(lambda value: 2 * math.sqrt(value + 3 / 8), 0.7, 0.7, 1.3)
 
 @dataclass(frozen=True)
 class Change:
+    """A series' recent level beside its usual one."""
+
     worse: bool
     recent: float
     usual: float
@@ -96,7 +98,7 @@ def _compare(series: Mapping[int, float], scale: Scale, how: _Comparison) -> Cha
 
 
 def detect_change(series: Mapping[int, float], scale: Scale) -> Change | None:
-    """`series` has the days that count, by their age in days. None if they are too few."""
+    """Compare the newest days with the usual. `series` is by age in days. None if it has too few."""
     changes = [change for how in _COMPARISONS if (change := _compare(series, scale, how))]
     if worse := [change for change in changes if change.worse]:
         return max(worse, key=lambda change: abs(change.recent - change.usual))

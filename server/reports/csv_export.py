@@ -45,7 +45,7 @@ def _describe_alerts(alerts: Sequence[ListedAlert], zone: str) -> str:
 
 
 def daily(report: DailyReport) -> bytes:
-    """One row, with the same columns on every day, so that days can be stacked."""
+    """Write a day as one row, with the same columns on every day, so that days can be stacked."""
     levels = report.intensity_minutes
     who = ("resident_id", "name", "simulated", "date", "time_zone")
     row = {name: getattr(report, name) for name in (*who, "steps", "distance_m", "walking_speed_ms")} | {
@@ -70,7 +70,7 @@ def daily(report: DailyReport) -> bytes:
 
 
 def trends(report: TrendReport) -> bytes:
-    """A row for each day. The flags are on the last."""
+    """Write a row for each day. The flags are on the last."""
     who = report.model_dump(include={"resident_id", "name", "simulated"})
     rows = [who | day.model_dump(exclude={"movement"}) | {"flags": ""} for day in report.days]
     rows[-1]["flags"] = " ".join(flag.text for flag in report.flags)
@@ -84,7 +84,7 @@ def _period(report: Handover | AlertReport) -> dict[str, str]:
 
 
 def handover(report: Handover) -> bytes:
-    """A row for each resident, and one for each beacon or gateway with an alert."""
+    """Write a row for each resident, and one for each beacon or gateway with an alert."""
     zone, period = report.time_zone, _period(report)
 
     def alerts_of(resident_id: int | None, name: str) -> dict[str, str]:
@@ -116,7 +116,7 @@ def handover(report: Handover) -> bytes:
 
 
 def alerts(report: AlertReport) -> bytes:
-    """A row for each kind, then the two totals."""
+    """Write a row for each kind of alert, then the two totals."""
     tallies = (*((t.kind, t) for t in report.kinds), ("care", report.care), ("equipment", report.equipment))
     counts = ("title", "raised", "real", "false", "recovered", "open", "unanswered")
     return _sheet(

@@ -1,4 +1,4 @@
-"""One resident's day."""
+"""The daily report of one resident."""
 
 import datetime as dt
 from typing import Literal
@@ -90,7 +90,7 @@ def _room_times(db: Connection, resident_id: int, end_ms: int, seconds: dict[int
 def daily_report(
     db: Connection, resident_id: int, date: dt.date | None, now_ms: int, *, notes: bool = True
 ) -> DailyReport:
-    """Today's, if no date is given."""
+    """Build a resident's report of that date, or of today."""
     setting = SummaryContext.load(db, resident_id)
     resident, zone = setting.resident, setting.zone
     date = date or clock.local(now_ms, zone).date()

@@ -1,4 +1,4 @@
-"""Each day is summarised once, and again only if what it was worked out from has changed."""
+"""A cache of day summaries. A day is summarised again only if its inputs have changed."""
 
 import datetime as dt
 import hashlib
@@ -100,18 +100,18 @@ def _days(db: Connection, setting: SummaryContext, first: dt.date, last: dt.date
 def summaries(
     db: Connection, setting: SummaryContext, first: dt.date, last: dt.date, now_ms: int
 ) -> dict[dt.date, ShortSummary]:
-    """Of the dates of which anything is known. Always current, and quick after `store_summaries`."""
+    """Return the summary of each date that has any data. Always current; quick after `store_summaries`."""
     return {day.date: day.short_summary(db, now_ms) for day in _days(db, setting, first, last, now_ms)}
 
 
 def corrected(db: Connection, setting: SummaryContext, date: dt.date, fresh: Summary) -> Summary:
-    """A summary of the readings that are left, with what was kept of those that are not."""
+    """Merge a summary of the readings that are left with what was kept of those that are not."""
     stored = days.between(db, setting.resident.id, date, date).get(date)
     return Summary.model_validate_json(stored.summary).corrected(fresh) if stored and stored.kept else fresh
 
 
 def store_summaries(opened: Database, resident_id: int, first: dt.date, last: dt.date, now_ms: int) -> None:
-    """The work is done while reading, so that it holds up no writer."""
+    """Store the summaries that are missing or stale. They are computed outside the write transaction."""
     with _RESIDENT_LOCKS[resident_id % len(_RESIDENT_LOCKS)]:
         with opened.read() as db:
             found = _days(db, SummaryContext.load(db, resident_id), first, last, now_ms)
@@ -131,7 +131,7 @@ def prepare_to_keep(opened: Database, resident_id: int, before_ms: int, now_ms: 
 
 
 def keep_summaries(db: Connection, resident_id: int, before_ms: int, now_ms: int) -> None:
-    """Call in a write transaction, before deleting minutes or positions from before that moment.
+    """Freeze the days that depend on readings before that moment. Call it before deleting those.
 
     Every day that depends on them keeps its figures from then on. Late readings can still add to them.
     """

@@ -45,7 +45,7 @@ def _figures(day: TrendDay) -> Iterator[tuple[Code, float | None, str]]:
 
 
 def bundle(report: TrendReport, origin: str, now_ms: int) -> dict[str, Any]:
-    """`origin` is this server's address. With it, a figure has the same id in every bundle."""
+    """Build the bundle. `origin`, the server's address, gives a figure the same id in every bundle."""
     zone = ZoneInfo(report.time_zone)
     label = {"meta": {"security": [_TEST_DATA]}} if report.simulated else {}
     system = f"{origin.rstrip('/')}/api/v1/residents"

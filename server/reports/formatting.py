@@ -10,16 +10,19 @@ UNKNOWN = "–"
 
 
 def number(value: float | None, unit: str = "", digits: int = 0) -> str:
+    """Format a number with its unit, or a dash if it is unknown."""
     return UNKNOWN if value is None else f"{value:,.{digits}f} {unit}".strip()
 
 
 def minutes(count: int | None) -> str:
+    """Format minutes, as in "1 h 05 min"."""
     if count is None:
         return UNKNOWN
     return f"{count // 60} h {count % 60:02d} min" if count >= 60 else f"{count} min"
 
 
 def wait(seconds: float | None) -> str:
+    """Format a response time, as in "2 min 05 s"."""
     if seconds is None:
         return UNKNOWN
     whole = round(seconds)
@@ -29,11 +32,12 @@ def wait(seconds: float | None) -> str:
 
 
 def day(date: dt.date) -> str:
+    """Format a date, as in "Monday 5 May 2025"."""
     return f"{date:%A} {date.day} {date:%B %Y}"
 
 
 def moment(time: dt.datetime, zone: str, beside: dt.datetime | None = None) -> str:
-    """By the home's clock. The date is left out if it is that of `beside`."""
+    """Format a time by the home's clock. The date is left out if it is that of `beside`."""
     local = time.astimezone(ZoneInfo(zone))
     if beside and beside.astimezone(local.tzinfo).date() == local.date():
         return f"{local:%H:%M}"
@@ -51,13 +55,13 @@ def alert_off(off: AlertOff, zone: str, end: dt.datetime) -> str:
 
 
 def gaps(resident: ShiftResident, zone: str, end: dt.datetime) -> list[str]:
-    """All that keeps an alert of theirs from being raised, or from naming them."""
+    """List all that keeps a resident's alerts from being raised, or from naming them."""
     off = [alert_off(each, zone, end) + " (whole home)" * each.whole_home for each in resident.alerts_off]
     return [*off, *resident.lost_rooms, *["Wearable not confirmed since a restore."] * resident.unconfirmed]
 
 
 def gaps_by_name(report: Handover) -> list[tuple[str, str]]:
-    """A name and a gap. One that every resident has is given once."""
+    """List everybody's `gaps` with their names. One that every resident has is given once."""
     found = [(r.name, gaps(r, report.time_zone, report.end)) for r in report.residents]
     common = [gap for gap in found[0][1] if all(gap in theirs for _, theirs in found)] if found[1:] else []
     own = [(name, gap) for name, theirs in found for gap in theirs if gap not in common]
@@ -65,6 +69,7 @@ def gaps_by_name(report: Handover) -> list[tuple[str, str]]:
 
 
 def state(resident: ShiftResident, zone: str, end: dt.datetime) -> str:
+    """Say why a resident is not being followed; empty if they are."""
     since = resident.since and moment(resident.since, zone, end)
     back = f", back {moment(resident.until, zone, end)}" if resident.until else ""
     return {

@@ -84,7 +84,7 @@ def _with_places(db: Connection, found: list[ListedAlert]) -> list[ShiftAlert]:
 
 
 def handover(db: Connection, start_ms: int, end_ms: int) -> Handover:
-    """The period ends now at the latest."""
+    """Build the handover of a period that ends now at the latest."""
     zone, periods = home.time_zone(db), schema.assignments
     unresolved_at_start = alerts.c.resolved_ms.is_(None) | (alerts.c.resolved_ms >= start_ms)
     raised = alert_list.listed(

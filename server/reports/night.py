@@ -21,7 +21,9 @@ class Night(BaseModel):
 
 
 def night_of(readings: Readings, bedroom_id: int | None, now_ms: int) -> Night:
-    """The room in which most of the night was spent stands in for a bedroom that is not set, or was not
+    """Count a night's rest and times out of bed.
+
+    The room in which most of the night was spent stands in for a bedroom that is not set, or was not
     used: a move to another room must not empty the nights before it.
     """
     measured = readings.followed

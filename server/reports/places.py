@@ -17,6 +17,8 @@ FRESH_S = 60  # a wearable at rest is heard every 40 s or sooner
 
 @dataclass(frozen=True)
 class Building:
+    """What is needed of the floors to put a position into words."""
+
     floor_names: dict[int, str]
     floors_with_rooms: set[int]
 

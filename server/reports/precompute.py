@@ -19,7 +19,7 @@ DAYS = 90
 
 
 def store_trend_days(database: Database, resident_id: int, date: dt.date | None, listed: int) -> None:
-    """Those that a trend of so many days, up to that date or today, reads."""
+    """Store the summaries that a trend of so many days, up to that date or today, reads."""
     with database.read() as db:
         date = date or clock.local(now_ms(), home.time_zone(db)).date()
     days.store_summaries(database, resident_id, trends.first_needed(date, listed), date, now_ms())
@@ -31,7 +31,7 @@ def resident_ids(database: Database) -> list[int]:
 
 
 async def summarise_days(database: Database) -> None:
-    """Runs until cancelled. Reports are as right without it, only slower the first time."""
+    """Store everybody's summaries, until cancelled. Reports are as right without it, only slower."""
     await asyncio.sleep(FIRST_AFTER_S)
     while True:
         try:

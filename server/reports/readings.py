@@ -28,6 +28,7 @@ def reach_ms(start_ms: int, end_ms: int) -> Span:
 
 
 def absences_during(db: Connection, resident_id: int, start_ms: int, end_ms: int) -> list[Span]:
+    """List a resident's absences that overlap the period."""
     query = select(absences.c.since_ms, absences.c.until_ms).where(
         absences.c.resident_id == resident_id,
         absences.c.since_ms < end_ms,
@@ -46,6 +47,8 @@ def runs(values: NDArray[Any]) -> list[tuple[int, int, Any]]:
 
 @dataclass(frozen=True)
 class Readings:
+    """A resident's minutes, absences, rooms and track over a period."""
+
     start_ms: int
     minutes: Sequence[Minute]
     away: NDArray[np.bool_]  # by the minute
@@ -56,7 +59,7 @@ class Readings:
 
     @classmethod
     def load(cls, db: Connection, resident_id: int, span: Span, away: Sequence[Span], now_ms: int) -> Self:
-        """The span is of whole minutes."""
+        """Load a span of whole minutes."""
         start_ms, end_ms = span
         minutes = stuck_sensor.checked_minutes(db, resident_id, start_ms, end_ms)
         starts_ms = np.arange(start_ms, end_ms, MINUTE_MS)
@@ -81,6 +84,7 @@ class Readings:
         return cls(start_ms, minutes, absent, followed, rooms, track_ms, track_m)
 
     def during(self, start_ms: int, end_ms: int) -> "Readings":
+        """Cut out a shorter period."""
         first, after = ((ms - self.start_ms) // MINUTE_MS for ms in (start_ms, end_ms))
         track = slice(*np.searchsorted(self.track_ms, (start_ms, end_ms)))
         return Readings(

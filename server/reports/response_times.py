@@ -88,7 +88,7 @@ def _tally(title: str, found: Sequence[Record]) -> Tally:
 
 
 def alert_report(db: Connection, start_ms: int, end_ms: int) -> AlertReport:
-    """Of the alerts raised in the period."""
+    """Build the report of the alerts raised in the period."""
     zone = home.time_zone(db)
     query = select(*alerts.c["kind", "raised_ms", "acknowledged_ms", "resolved_ms", "resolved_by", "outcome"])
     query = query.add_columns(FIRST_ACKNOWLEDGED.label("first_ms")).where(REAL)

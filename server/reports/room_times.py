@@ -11,6 +11,7 @@ SAME_VISIT_S = 120  # coming back sooner continues a visit
 
 
 def seconds_by_room(readings: Readings) -> dict[int, int]:
+    """Sum the seconds spent in each room, by its id."""
     seconds: dict[int, int] = {}
     for first, after, room_id in runs(readings.rooms):
         if room_id != NOWHERE:
@@ -19,7 +20,7 @@ def seconds_by_room(readings: Readings) -> dict[int, int]:
 
 
 def stays(readings: Readings) -> list[tuple[int, int, int]]:
-    """The start, end and room of each. Passing through a room is added to the stay before."""
+    """List the start, end and room of each stay. Passing through a room is added to the stay before."""
     found: list[tuple[int, int, int]] = []
     for first, after, room_id in runs(readings.rooms):
         start_ms, end_ms = readings.start_ms + first * 1000, readings.start_ms + after * 1000
@@ -31,7 +32,7 @@ def stays(readings: Readings) -> list[tuple[int, int, int]]:
 
 
 def bathroom_visits(readings: Readings, bathrooms: Collection[int], since_ms: int) -> int | None:
-    """Those that begin from `since_ms` on. None without a bathroom on the plan, or without positions.
+    """Count the visits that begin from `since_ms` on. None without a bathroom or without positions.
 
     Unknown time is skipped, so that a shower without the wearable is one visit and not two.
     """

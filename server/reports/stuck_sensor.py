@@ -36,7 +36,7 @@ def _stuck_starts(found: Sequence[Minute]) -> set[int]:
 
 
 def checked_minutes(db: Connection, resident_id: int, start_ms: int, end_ms: int) -> list[Minute]:
-    """Every minute that begins in the period. Those of a stuck sensor are not worn."""
+    """Return every minute that begins in the period, with those of a stuck sensor as not worn."""
     found = minutes.between(db, resident_id, start_ms - REACH_MS, end_ms + REACH_MS)
     stuck = _stuck_starts(found)
     return [

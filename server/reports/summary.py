@@ -1,4 +1,4 @@
-"""One resident's day, boiled down to what outlives its readings."""
+"""The summary of one resident's day, which is kept after its readings are deleted."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ class Hour(Totals):
 
 
 class Figures(Totals):
-    """From the minutes."""
+    """A day's figures that come from its minutes."""
 
     daytime_share: float  # measured, and not marked away
     intensity_minutes: IntensityMinutes | None
@@ -54,11 +54,13 @@ class Figures(Totals):
 
 
 class Activity(Figures):
+    """`Figures`, and the totals of each hour."""
+
     hours: list[Hour]
 
 
 class Places(BaseModel):
-    """What needs the track too, which may be deleted sooner."""
+    """A day's figures that need the track too, which may be deleted sooner."""
 
     seconds_by_room: dict[int, int]
     bathroom_visits: int | None
@@ -83,10 +85,12 @@ class ShortSummary(BaseModel):
 
 
 class Summary(ShortSummary):
+    """All that is stored of one day."""
+
     activity: Activity
 
     def corrected(self, fresh: "Summary") -> "Summary":
-        """This one, but for each half of which `fresh` has seen as much. Some readings may be gone."""
+        """Take each half from `fresh` if that has seen as much; some readings may be gone."""
         if fresh.time_zone != self.time_zone:
             return self
 
@@ -122,7 +126,7 @@ def _hours(day: Readings, zone: ZoneInfo) -> list[Hour]:
 
 
 def summarise(readings: Readings, date: dt.date, setting: SummaryContext, now_ms: int) -> Summary:
-    """`readings` cover the date's `span_ms`."""
+    """Summarise a day, from readings that cover its `span_ms`."""
     zone = setting.zone
     day = readings.during(*clock.day_span_ms(date, zone))
     daytime = readings.during(*clock.daytime_span_ms(date, zone))

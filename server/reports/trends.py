@@ -202,7 +202,7 @@ def first_needed(date: dt.date, days: int) -> dt.date:
 def trend_report(
     db: Connection, resident_id: int, date: dt.date | None, days: int, now_ms: int
 ) -> TrendReport:
-    """As of the end of `date`, or of now. How many `days` are listed has no bearing on the flags."""
+    """Build the trends as of the end of `date`, or of now. The number of `days` does not affect flags."""
     setting = SummaryContext.load(db, resident_id)
     date = date or clock.local(now_ms, setting.zone).date()
     first = first_needed(date, days)

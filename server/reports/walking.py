@@ -15,14 +15,14 @@ SLOWEST_MS, FASTEST_MS = 0.15, 2.5
 
 
 def timed_speed_ms(minutes: Sequence[Minute]) -> float | None:
-    """From raw samples, in which each step is timed and has a length of its own."""
+    """Walking speed from raw samples, in which each step is timed and has a length of its own."""
     walks = [(m.distance_m, m.speed_ms) for m in minutes if m.speed_ms and (m.distance_m or 0) >= MIN_WALK_M]
     total_m = sum(metres or 0 for metres, _ in walks)
     return total_m / sum((metres or 0) / speed for metres, speed in walks) if total_m >= MIN_TOTAL_M else None
 
 
 def track_speed_ms(readings: Readings) -> float | None:
-    """At step scale 1. A walk is timed from its first position with a step, since its start is not known."""
+    """Walking speed from the track, at step scale 1. A walk is timed from its first position with a step."""
     stepped = readings.track_m > 0
     metres, seconds = readings.track_m[stepped][1:], np.diff(readings.track_ms[stepped]) / 1000
     total_m = total_s = 0.0

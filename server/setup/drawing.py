@@ -19,6 +19,8 @@ MAX_FLAWS = 50
 
 @dataclass(frozen=True)
 class Flaw:
+    """A mistake in a plan, and where it is."""
+
     detail: str
     feature: int | None  # an index into the plan's features
     x: float
@@ -42,12 +44,14 @@ def plain_address(text: str) -> str | None:
 
 @dataclass(frozen=True)
 class DrawingChange:
+    """A checked plan and its beacons, ready to be stored."""
+
     plan: PlanChange
     beacons: list[dict[str, Any]]  # rows of `devices`
 
 
 def export(db: Connection, floor_id: int) -> dict[str, Any]:
-    """Each room has its `room_id`, by which it is known again whatever is done to it."""
+    """Return a floor's GeoJSON. Each room has its `room_id`, by which it is known again after any edit."""
     plan: dict[str, Any] = rows.get(db, schema.floors, floor_id).plan
     room_ids = {room.name: room.id for room in plan_changes.rooms_of(db, floor_id) if room.on_plan}
     for properties in (feature["properties"] for feature in plan["features"]):
@@ -61,7 +65,7 @@ def export(db: Connection, floor_id: int) -> dict[str, Any]:
 
 
 def prepare(db: Connection, floor_id: int, plan: dict[str, Any]) -> DrawingChange:
-    """Does all the checking and the geometry, and writes nothing."""
+    """Check a drawing and do its geometry. It writes nothing."""
     rows.get(db, schema.floors, floor_id)
     floor, crossed = _read_despite_crossings(plan)
     flaws = [*crossed, *_tiny_rooms(floor), *_stray_doors(floor, plan), *_stray_beacons(db, floor_id, floor)]
@@ -89,7 +93,7 @@ _PLACE_BEACONS = bulk.BulkInsert(schema.devices, _unless_taken)
 
 
 def apply(db: Connection, floor_id: int, change: DrawingChange) -> list[str]:
-    """The floor's beacons become those of the plan. Returns the notes of `plan_changes.apply`."""
+    """Store a prepared plan and its beacons. Returns the notes of `plan_changes.apply`."""
     notes = plan_changes.apply(db, floor_id, change.plan)
     here = schema.devices.c.floor_id == floor_id
     addresses = [beacon["address"] for beacon in change.beacons]
@@ -101,12 +105,12 @@ def apply(db: Connection, floor_id: int, change: DrawingChange) -> list[str]:
 
 
 def replace(db: Connection, floor_id: int, plan: dict[str, Any]) -> None:
-    """Both steps in one transaction, for a database that no server is using."""
+    """Prepare and apply in one transaction, for a database that no server is using."""
     apply(db, floor_id, prepare(db, floor_id, plan))
 
 
 def check_place(db: Connection, floor_id: int, x: float, y: float) -> None:
-    """For a beacon that is placed on its own."""
+    """Raise FloorError if a beacon at that place would be off the plan."""
     if cause := _off_the_plan(_rooms(read_floor(rows.get(db, schema.floors, floor_id).plan)), x, y):
         raise FloorError(f"that place {cause}")
 

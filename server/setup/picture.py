@@ -25,18 +25,20 @@ _one_at_a_time = threading.Lock()  # the largest takes half a gigabyte
 
 
 class PictureError(ValueError):
-    """The message says what is wrong with it, and what to do."""
+    """A picture cannot be used. The message says why, and what to do."""
 
 
 @dataclass(frozen=True)
 class Picture:
+    """A picture as WebP, and its size."""
+
     content: bytes
     width_px: int
     height_px: int
 
 
 def read_picture(data: bytes) -> Picture:
-    """Upright, on white, and encoded anew, so that nothing but its pixels is kept."""
+    """Decode a picture and encode it anew, upright and on white, so that only its pixels are kept."""
     try:
         with Image.open(io.BytesIO(data), formats=_FORMATS) as image:
             _check_size(*image.size)

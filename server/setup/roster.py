@@ -31,6 +31,8 @@ _LENGTH = re.compile(r"(.*?) ?(c?m|in|inches)?\.?")
 
 @dataclass(frozen=True)
 class Entry:
+    """What an import does with one row."""
+
     row: int  # as the spreadsheet numbers it
     name: str
     outcome: Literal["new", "known", "refused"]
@@ -41,6 +43,8 @@ class Entry:
 
 @dataclass(frozen=True)
 class SheetRow:
+    """One row's cells, by column."""
+
     row: int
     cells: dict[str, str]
     surplus: bool  # it has cells beyond the last title
@@ -68,7 +72,7 @@ def _columns(titles: list[str]) -> dict[str, int]:
 
 
 def read_roster(data: bytes) -> list[SheetRow]:
-    """The rows under the header that names the most columns."""
+    """Read the rows under the header that names the most columns."""
     best: tuple[tuple[int, int], Sheet, int] | None = None
     for sheet in candidate_sheets(data):
         for index, titles in enumerate(sheet[:MAX_TITLE_ROWS]):
@@ -144,6 +148,7 @@ def _bedroom_id(cells: dict[str, str], known: list[tuple[int, str, str, str]]) -
 
 
 def check_rows(db: Connection, listed: list[SheetRow]) -> list[Entry]:
+    """Decide for each row whether it is new, known or refused."""
     here = {_key(name) for name in db.scalars(select(residents.c.name))}
     drawn = select(rooms.c.id, rooms.c.name, floors.c.name).join(floors).where(rooms.c.on_plan.is_(True))
     known = [(room_id, _key(name), _bare(name), _key(floor)) for room_id, name, floor in db.execute(drawn)]
@@ -174,7 +179,7 @@ _ADD = bulk.BulkInsert(residents, lambda insert: insert.inline())
 
 
 def add_residents(db: Connection, checked: list[Entry]) -> list[Entry]:
-    """Adds the new. They are judged before the transaction, which takes far longer than this."""
+    """Add the new entries. They are checked before the transaction, since that takes far longer."""
     home.get(db, lock=True)  # or two imports at once would each find everyone new
     here = {_key(name) for (name,) in bulk.plain_rows(db, select(residents.c.name))}
     entries = [

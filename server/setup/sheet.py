@@ -23,7 +23,7 @@ Sheet = list[list[str]]
 
 
 class SheetError(ValueError):
-    """The message says what is wrong with the file."""
+    """A spreadsheet cannot be read. The message says why."""
 
 
 def candidate_sheets(data: bytes) -> Iterator[Sheet]:

@@ -36,11 +36,12 @@ def add(
     contact: str | None = None,
     outcome: str | None = None,
 ) -> None:
+    """Append an event to an alert's history."""
     event = {"alert_id": alert_id, "kind": kind, "time_ms": time_ms, "user_name": user, "detail": detail}
     db.execute(alert_events.insert(), event | {"contact_name": contact, "outcome": outcome})
 
 
 def of_alert(db: Connection, alert_id: int, *kinds: Kind) -> list[Record]:
-    """In the order in which they happened, whatever the clock said. Without `kinds`, all."""
+    """List an alert's events of those kinds, or all, in the order stored, whatever the clock said."""
     query = alert_events.select().where(alert_events.c.alert_id == alert_id).order_by(alert_events.c.id)
     return list(db.execute(query.where(alert_events.c.kind.in_(kinds)) if kinds else query))

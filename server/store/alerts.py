@@ -27,6 +27,8 @@ _STATE = case((~OPEN, "resolved"), (alerts.c.acknowledged_ms.is_not(None), "ackn
 
 @dataclass(frozen=True)
 class Subject:
+    """Whom or what an alert is about."""
+
     kind: Literal["resident", "wearable", "beacon", "gateway", "drill"]
     id: int
 
@@ -57,14 +59,14 @@ def _described() -> Select[*tuple[Any, ...]]:
 
 
 def get(db: Connection, alert_id: int) -> Record:
-    """With its `state`, `subject_name`, and how many notices are `undelivered`."""
+    """Return an alert, with its `state`, `subject_name`, and how many notices are `undelivered`."""
     if found := db.execute(_described().where(alerts.c.id == alert_id)).first():
         return found
     raise NotFoundError("alert", alert_id)
 
 
 def open_now(db: Connection) -> list[Record]:
-    """Those that are not resolved: the unacknowledged first, then by priority, then the longest waiting."""
+    """List the unresolved alerts: the unacknowledged first, then by priority, then the oldest."""
     rank = case({name: rank for rank, name in enumerate(get_args(Priority))}, value=alerts.c.priority)
     order = (alerts.c.acknowledged_ms.is_not(None), ~REAL, rank, alerts.c.id)
     return list(db.execute(_described().where(OPEN).order_by(*order).limit(MAX_OPEN)))
@@ -81,6 +83,7 @@ def newest(
     start_ms: int | None = None,
     end_ms: int | None = None,
 ) -> list[Record]:
+    """Return a page of alerts, newest first. Whatever is None does not filter."""
     wanted: list[ColumnElement[bool]] = [
         column == value
         for column, value in ((alerts.c.resident_id, resident_id), (alerts.c.kind, kind), (_STATE, state))
@@ -111,14 +114,14 @@ def _acknowledge(db: Connection, alert_id: int, user: str, now_ms: int) -> bool:
 
 
 def acknowledge(db: Connection, alert_id: int, user: str, now_ms: int, contact: str | None = None) -> Record:
-    """The first to do so is the one named; a second changes nothing. `contact` is whose link was used."""
+    """Acknowledge an alert; a second time changes nothing. `contact` is whose link was used."""
     if _acknowledge(db, alert_id, user, now_ms):
         alert_events.add(db, alert_id, "acknowledged", now_ms, user, contact=contact)
     return get(db, alert_id)
 
 
 def ring_again(db: Connection, alert: Record, now_ms: int) -> None:
-    """Its acknowledgement has run out. Nothing happens if it has changed since it was read."""
+    """Make an acknowledged alert ring again, unless it has changed since it was read."""
     locks.hold(db, locks.Lock.ALERTS)
     unchanged = (alerts.c.id == alert.id, OPEN, alerts.c.acknowledged_ms == alert.acknowledged_ms)
     again = {
@@ -137,7 +140,7 @@ def ring_again(db: Connection, alert: Record, now_ms: int) -> None:
 
 
 def close(db: Connection, alert_id: int, now_ms: int) -> None:
-    """Resolves it in nobody's name, and with no outcome."""
+    """Resolve an alert in nobody's name, and with no outcome."""
     locks.hold(db, locks.Lock.ALERTS)
     if db.execute(alerts.update().where(alerts.c.id == alert_id, OPEN).values(resolved_ms=now_ms)).rowcount:
         alert_events.add(db, alert_id, "resolved", now_ms)
@@ -146,7 +149,7 @@ def close(db: Connection, alert_id: int, now_ms: int) -> None:
 def resolve(
     db: Connection, alert_id: int, user: str, outcome: Outcome, note: str | None, now_ms: int
 ) -> Record:
-    """Acknowledges it too, if nobody has. Somebody else's outcome and note are never overwritten.
+    """Resolve an alert, acknowledging it too. Somebody else's outcome and note are never overwritten.
 
     The same user's second time is an amendment: the history keeps what they said before.
     """

@@ -14,6 +14,7 @@ _OPEN = assignments.c.until_ms.is_(None)
 
 
 def lasts_past(time_ms: int) -> ColumnElement[bool]:
+    """The condition that an assignment has not ended by that time."""
     return or_(_OPEN, assignments.c.until_ms > time_ms)
 
 
@@ -27,7 +28,7 @@ def add(
     forward: str | None = None,
     start: Mapping[str, Any] | None = None,
 ) -> Record:
-    """An assignment without an end takes over from the wearable's and the resident's previous ones."""
+    """Add an assignment. One without an end ends the wearable's and the resident's open ones."""
     rows.get(db, residents, resident_id, lock=True)
     devices.get(db, "wearable", wearable_id, lock=True)
     if start and start["floor_id"] is not None:
@@ -58,6 +59,7 @@ def add(
 
 
 def end(db: Connection, assignment_id: int, until_ms: int) -> Record:
+    """End an assignment, or end it sooner."""
     assignment = rows.get(db, assignments, assignment_id, lock=True)
     if until_ms < assignment.since_ms:
         raise ConflictError("an assignment cannot end before it began")
@@ -67,12 +69,12 @@ def end(db: Connection, assignment_id: int, until_ms: int) -> Record:
 
 
 def mark_restored(db: Connection, backup_ms: int, now_ms: int) -> None:
-    """Those that were in force at the backup, and still are. The wearable may have changed hands since."""
+    """Mark as unconfirmed those in force at the backup and now: the wearable may have changed hands."""
     db.execute(assignments.update().where(lasts_past(max(backup_ms, now_ms))).values(restored_ms=now_ms))
 
 
 def confirm(db: Connection, assignment_id: int, wearer_id: int | None, now_ms: int) -> Record:
-    """Says who has a restored assignment's wearable now, or that nobody has. Returns that assignment."""
+    """Record who has a restored assignment's wearable now, or that nobody has. Returns that assignment."""
     was = rows.get(db, assignments, assignment_id, lock=True)
     lasts = was.until_ms is None or was.until_ms > now_ms
     if not (lasts and wearer_id == was.resident_id):
@@ -87,7 +89,7 @@ def confirm(db: Connection, assignment_id: int, wearer_id: int | None, now_ms: i
 
 
 def unconfirmed(db: Connection) -> list[Record]:
-    """With the wearable's `address` and `name`. One that ended when its resident got another stays listed."""
+    """List the unconfirmed assignments, even ended ones, with the wearable's `address` and `name`."""
     query = select(assignments, *schema.devices.c["address", "name"]).join(schema.devices)
     return list(db.execute(query.where(assignments.c.restored_ms.is_not(None)).order_by(assignments.c.id)))
 
@@ -95,6 +97,7 @@ def unconfirmed(db: Connection) -> list[Record]:
 def page(
     db: Connection, resident_id: int | None, wearable_id: int | None, after: int | None, limit: int
 ) -> list[Record]:
+    """Return a page of assignments. Whatever is None does not filter."""
     wanted = ((assignments.c.resident_id, resident_id), (assignments.c.wearable_id, wearable_id))
     return rows.page(
         db, assignments, after, limit, *(column == key for column, key in wanted if key is not None)

@@ -17,6 +17,8 @@ MERGE_WITHIN_MS = 3_600_000
 
 @dataclass(frozen=True)
 class AuditEntry:
+    """Who did what, and from where."""
+
     kind: Kind
     action: str
     through: str
@@ -29,6 +31,7 @@ class AuditEntry:
 def record(
     db: Connection, entry: AuditEntry, time_ms: int, last_ms: int | None = None, times: int = 1
 ) -> None:
+    """Store an entry, or count it as a repeat of a recent one."""
     values, last_ms = asdict(entry), last_ms or time_ms
     if entry.kind in MERGED_KINDS:
         recent = audit.c.time_ms.between(time_ms - MERGE_WITHIN_MS + 1, time_ms)
@@ -47,7 +50,7 @@ def page(
     end_ms: int | None,
     **equal: str | int | None,
 ) -> list[Record]:
-    """Newest first. Whatever is None does not filter."""
+    """Return a page of the log, newest first. Whatever is None does not filter."""
     query = audit.select().filter_by(**{name: value for name, value in equal.items() if value is not None})
     if before is not None:
         query = query.where(audit.c.id < before)

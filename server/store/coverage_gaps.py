@@ -24,6 +24,8 @@ class Limit(TypedDict):
 
 
 class CoverageGaps:
+    """Finds each resident's gaps, given the rule settings at one moment."""
+
     def __init__(self, db: Connection, choices: Sequence[Record], now_ms: int) -> None:
         self._db = db
         self._choices: dict[int | None, dict[str, tuple[Record, dict[str, Any]]]] = defaultdict(dict)
@@ -42,6 +44,7 @@ class CoverageGaps:
         return list(found.values())
 
     def limits(self, resident_id: int) -> list[Limit]:
+        """List the rules that are off for a resident, or held to some hours."""
         off = [choice for choice, enabled in self._deciding(resident_id, "enabled") if not enabled]
         timed = [
             (choice, hours)
@@ -62,7 +65,7 @@ class CoverageGaps:
         ]
 
     def lost_rooms(self, resident_id: int, lost_bedroom_id: int | None) -> list[str]:
-        """In sentences."""
+        """Word each bedroom or off-limits room of a resident that has left the plan."""
         listed = [key for _, room_ids in self._deciding(resident_id, "room_ids") for key in room_ids]
         bedroom = [lost_bedroom_id] if lost_bedroom_id else []
         if unknown := {*listed, *bedroom} - self._gone.keys():

@@ -24,6 +24,8 @@ SETTLED_MS = 3 * LIVE_MS
 
 
 class DayRow(TypedDict):
+    """A row of the `days` table."""
+
     resident_id: int
     date: str
     start_ms: int
@@ -34,7 +36,7 @@ class DayRow(TypedDict):
 
 
 def note_changes(db: Connection, changed: Iterable[tuple[int, int]]) -> None:
-    """Each is a resident's id, and the time of a reading that this transaction writes."""
+    """Count late readings, each given as a resident's id and its time, so that their days are redone."""
     live_ms = now_ms() - LIVE_MS
     if late := {(resident_id, ms - ms % DAY_MS) for resident_id, ms in changed if ms < live_ms}:
         db.execute(
@@ -46,7 +48,7 @@ def note_changes(db: Connection, changed: Iterable[tuple[int, int]]) -> None:
 
 
 class Revisions:
-    """Load them before the readings, so that a summary never claims more than it has seen."""
+    """A resident's counts of late readings. Load it before the readings, so that it never claims more."""
 
     def __init__(self, db: Connection, resident_id: int, start_ms: int, end_ms: int) -> None:
         query = select(revisions.c.start_ms, revisions.c["count"]).where(
@@ -59,7 +61,7 @@ class Revisions:
 
 
 def between(db: Connection, resident_id: int, first: dt.date, last: dt.date) -> dict[dt.date, Record]:
-    """The `summary` is JSON text, since a caller may not need it."""
+    """Return the stored days by date. Each `summary` is JSON text, since a caller may not need it."""
     query = select(*days.c["date", "basis", "kept"], cast(days.c.summary, Text).label("summary")).where(
         days.c.resident_id == resident_id, days.c.date.between(first.isoformat(), last.isoformat())
     )
@@ -67,7 +69,7 @@ def between(db: Connection, resident_id: int, first: dt.date, last: dt.date) -> 
 
 
 def record(db: Connection, found: Sequence[DayRow]) -> None:
-    """A kept summary is replaced only by another that is to be kept."""
+    """Store summaries. A kept one is replaced only by another that is to be kept."""
     if found:
         insert = rows.upsert(db, days)
         new = {column.name: insert.excluded[column.name] for column in days.c if not column.primary_key}

@@ -18,7 +18,7 @@ from server.store.schema.building import former_room_names
 
 
 def add(db: Connection, name: str, plan: dict[str, Any] | PlanChange) -> Record:
-    """Returns its id and name. On a running server, prepare the plan before the transaction."""
+    """Add a floor, and return its id and name. On a running server, prepare the plan beforehand."""
     change = plan if isinstance(plan, PlanChange) else plan_changes.prepare(db, None, plan)
     floor = db.execute(floors.insert().values(name=name, plan={}).returning(*floors.c["id", "name"])).one()
     plan_changes.apply(db, floor.id, change)
@@ -26,19 +26,20 @@ def add(db: Connection, name: str, plan: dict[str, Any] | PlanChange) -> Record:
 
 
 def lock(db: Connection, floor_id: int) -> None:
-    """Raises NotFoundError. It does not read the plan, which may be large."""
+    """Lock a floor's row, or raise NotFoundError. It does not read the plan, which may be large."""
     if not db.scalar(select(floors.c.id).where(floors.c.id == floor_id).with_for_update(key_share=True)):
         raise NotFoundError("floor", floor_id)
 
 
 def rename(db: Connection, floor_id: int, name: str) -> None:
+    """Rename a floor."""
     lock(db, floor_id)
     db.execute(floors.update().where(floors.c.id == floor_id).values(name=name))
     home.layout_changed(db)
 
 
 def room_name_at(time_ms: Moment) -> ColumnElement[str]:
-    """Of a row of `rooms`: what it was called then."""
+    """An expression for the name that a row of `rooms` had at that time."""
     former = former_room_names.c
     later = select(former.name).where(former.room_id == rooms.c.id, former.until_ms > time_ms)
     first = later.order_by(former.id).limit(1).correlate_except(former_room_names)
@@ -46,7 +47,7 @@ def room_name_at(time_ms: Moment) -> ColumnElement[str]:
 
 
 def remove(db: Connection, floor_id: int) -> None:
-    """With its beacons. Stored positions keep a floor in place."""
+    """Delete a floor with its beacons. Refused while stored positions refer to it."""
     lock(db, floor_id)
     its_rooms = select(rooms.c.id).where(rooms.c.floor_id == floor_id)
     occupants = residents.update().where(residents.c.bedroom_id.in_(its_rooms))
@@ -60,6 +61,7 @@ def remove(db: Connection, floor_id: int) -> None:
 
 
 def beacons_on(db: Connection, floor_id: int) -> list[Record]:
+    """List a floor's beacons."""
     return list(db.execute(devices.select().where(devices.c.floor_id == floor_id).order_by(devices.c.id)))
 
 
@@ -72,16 +74,19 @@ def set_survey(db: Connection, floor_id: int, readings_json: str) -> None:
 
 
 def survey(db: Connection, floor_id: int) -> Any:
+    """Return a floor's survey: rows of x, y and RSSI for each beacon's address."""
     rows.get(db, floors, floor_id)
     return db.scalar(select(surveys.c.readings).where(surveys.c.floor_id == floor_id)) or {}
 
 
 def page(db: Connection, after: int | None, limit: int) -> list[Record]:
+    """Return a page of the floors' ids and names."""
     listed = select(floors.c.id, floors.c.name).where(floors.c.id > (after or 0))
     return list(db.execute(listed.order_by(floors.c.id).limit(limit)))
 
 
 def room_page(db: Connection, floor_id: int | None, after: int | None, limit: int) -> list[Record]:
+    """Return a page of the rooms that are on a plan."""
     on_floor = [] if floor_id is None else [rooms.c.floor_id == floor_id]
     return rows.page(db, rooms, after, limit, rooms.c.on_plan.is_(True), *on_floor)
 

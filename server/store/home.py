@@ -13,16 +13,19 @@ _ID = 1
 
 
 def check_time_zone(name: str) -> str:
+    """Return the name if it is an IANA time zone; otherwise raise ValueError."""
     if name not in available_timezones() or name == "localtime":
         raise ValueError(f"{name!r} is not a time zone; use a name such as Europe/Berlin")
     return name
 
 
 def get(db: Connection, *, lock: bool = False) -> Record:
+    """Return the home's row."""
     return rows.get(db, home, _ID, lock=lock)
 
 
 def time_zone(db: Connection) -> ZoneInfo:
+    """Return the home's time zone."""
     return ZoneInfo(get(db).time_zone)
 
 
@@ -38,8 +41,10 @@ def init_time_zone(db: Connection, name: str | None) -> str:
 
 
 def change(db: Connection, **values: str | None) -> Record:
+    """Update the home's row."""
     return rows.change(db, home, _ID, values)
 
 
 def layout_changed(db: Connection) -> None:
+    """Raise the layout's version, so that cached layouts are loaded again."""
     db.execute(home.update().values(layout_version=home.c.layout_version + 1))

@@ -37,6 +37,7 @@ def _theirs(resident_id: int) -> tuple[ColumnElement[bool], ...]:
 
 
 def stored_totals(db: Connection, resident_id: int, since_ms: int, until_ms: int) -> dict[int, StoredTotals]:
+    """Sum what is stored of each minute in the period, by its start."""
     parts = (_M.covered_s, case((_M.worn, _M.covered_s)), _M.steps, _M.counts, _M.actigraph_counts)
     sums = (
         select(_M.start_ms, *(func.coalesce(func.sum(part), 0) for part in parts))
@@ -47,6 +48,7 @@ def stored_totals(db: Connection, resident_id: int, since_ms: int, until_ms: int
 
 
 def begin(db: Connection, resident_id: int, since_ms: int, until_ms: int, worn: str | None) -> int:
+    """Create an import's assignment, and return its id."""
     ours = {"kind": "file", "registered": True}
     device = rows.upsert(db, devices).values(address=_ADDRESS, **ours)
     db.execute(device.on_conflict_do_update(index_elements=["address"], set_=ours))
@@ -57,17 +59,18 @@ def begin(db: Connection, resident_id: int, since_ms: int, until_ms: int, worn: 
 
 
 def extend(db: Connection, import_id: int, until_ms: int) -> None:
+    """Move an import's end."""
     rows.change(db, assignments, import_id, {"until_ms": min(until_ms, now_ms())})
 
 
 def record(db: Connection, resident_id: int, found: Sequence[MinuteRow]) -> None:
-    """Oldest first."""
+    """Store imported minutes, which come oldest first."""
     minutes.record(db, found)
     _settle_totals(db, resident_id, found[0]["start_ms"], found[-1]["start_ms"] + MINUTE_MS)
 
 
 def page(db: Connection, resident_id: int, after: int | None, limit: int) -> list[Record]:
-    """Those that still have minutes, each with their number and their steps."""
+    """Return a page of the imports that still have minutes, each with their number and their steps."""
     query = (
         select(*assignments.c["id", "since_ms", "until_ms"])
         .add_columns(func.count().label("minutes"), func.sum(_M.steps).label("steps"))
@@ -78,7 +81,7 @@ def page(db: Connection, resident_id: int, after: int | None, limit: int) -> lis
 
 
 def remove_part(db: Connection, resident_id: int, import_id: int) -> bool:
-    """Its newest minutes, and with the last of them the import itself. True if more is left."""
+    """Delete an import's newest minutes, and with the last the import itself. True if more is left."""
     rows.get(db, schema.residents, resident_id, lock=True)
     rows.get(db, assignments, import_id, *_theirs(resident_id), what="import")
     its = (_M.assignment_id == import_id, _M.boot_ms == minutes.IMPORTED)

@@ -14,13 +14,13 @@ MAX_SPOTS = 400
 
 
 def spots(db: Connection, floor_id: int) -> list[Record]:
-    """In the order in which they were taken."""
+    """List a draft survey's spots, in the order in which they were taken."""
     rows.get(db, floors, floor_id)
     return rows.page(db, survey_spots, None, MAX_SPOTS, survey_spots.c.floor_id == floor_id)
 
 
 def add_spot(db: Connection, floor_id: int, values: Mapping[str, Any]) -> None:
-    """It takes the place of one that is still without readings."""
+    """Add a spot, in place of any that is still without readings."""
     rows.get(db, floors, floor_id, lock=True)
     db.execute(
         survey_spots.delete().where(survey_spots.c.floor_id == floor_id, survey_spots.c.readings.is_(None))
@@ -31,21 +31,24 @@ def add_spot(db: Connection, floor_id: int, values: Mapping[str, Any]) -> None:
 
 
 def fill_spot(db: Connection, spot_id: int, readings: list[tuple[float, str, int]]) -> None:
+    """Store what was heard at a spot."""
     db.execute(survey_spots.update().where(survey_spots.c.id == spot_id).values(readings=readings))
 
 
 def remove_spot(db: Connection, floor_id: int, spot_id: int) -> None:
+    """Delete one spot of a draft survey."""
     rows.get(db, survey_spots, spot_id, survey_spots.c.floor_id == floor_id, what="spot")
     db.execute(survey_spots.delete().where(survey_spots.c.id == spot_id))
 
 
 def remove_spots(db: Connection, floor_id: int) -> None:
+    """Delete a floor's draft survey."""
     rows.get(db, floors, floor_id, lock=True)
     db.execute(survey_spots.delete().where(survey_spots.c.floor_id == floor_id))
 
 
 def compass_run(db: Connection, wearable_id: int, since_ms: int) -> Record:
-    """The one that was begun since then."""
+    """Return the wearable's calibration that was begun since then, or raise NotFoundError."""
     own = (compass_runs.c.wearable_id == wearable_id, compass_runs.c.started_ms >= since_ms)
     if run := db.execute(compass_runs.select().where(*own)).first():
         return run
@@ -53,20 +56,23 @@ def compass_run(db: Connection, wearable_id: int, since_ms: int) -> Record:
 
 
 def begin_compass_run(db: Connection, wearable_id: int, values: Mapping[str, Any]) -> None:
+    """Begin a calibration, in place of any earlier one."""
     remove_compass_run(db, wearable_id)
     rows.add(db, compass_runs, {"wearable_id": wearable_id, **values})
 
 
 def change_compass_run(db: Connection, wearable_id: int, **values: Any) -> None:
+    """Update the calibration under way."""
     db.execute(compass_runs.update().where(compass_runs.c.wearable_id == wearable_id).values(**values))
 
 
 def remove_compass_run(db: Connection, wearable_id: int) -> None:
+    """Discard the calibration under way."""
     db.execute(compass_runs.delete().where(compass_runs.c.wearable_id == wearable_id))
 
 
 def registered_devices(db: Connection, now_ms: int) -> list[Record]:
-    """Each with the name of the `resident` who has it now, or None."""
+    """List the registered devices, each with the name of the `resident` who has it now, or None."""
     periods, c = schema.assignments.c, devices.c
     wearers = select(periods.wearable_id, residents.c.name).join(residents)
     now = wearers.where(periods.since_ms <= now_ms, assignments.lasts_past(now_ms)).subquery()

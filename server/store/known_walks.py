@@ -13,7 +13,7 @@ LEARN_WITHIN_MS = 90 * 86_400_000
 
 
 def add(db: Connection, resident_id: int, start_ms: int, end_ms: int, distance_m: float) -> Record:
-    """Replaces any walk that it overlaps. Raises ValueError, with advice, if no scale can be learnt."""
+    """Add a walk in place of any that it overlaps. Raises ValueError, with advice, if it gives no scale."""
     theirs = known_walks.c.resident_id == resident_id
     db.execute(
         known_walks.delete().where(theirs, known_walks.c.start_ms < end_ms, known_walks.c.end_ms > start_ms)
@@ -27,12 +27,14 @@ def add(db: Connection, resident_id: int, start_ms: int, end_ms: int, distance_m
 
 
 def remove(db: Connection, resident_id: int, walk_id: int) -> None:
+    """Delete a walk, and learn the scale from the rest."""
     rows.get(db, known_walks, walk_id, known_walks.c.resident_id == resident_id, what="known walk")
     db.execute(known_walks.delete().where(known_walks.c.id == walk_id))
     _relearn(db, resident_id)
 
 
 def page(db: Connection, resident_id: int, after: int | None, limit: int) -> list[Record]:
+    """Return a page of a resident's walks."""
     return rows.page(db, known_walks, after, limit, known_walks.c.resident_id == resident_id)
 
 

@@ -13,6 +13,8 @@ from estimators.floor import Floor, Use
 
 
 class Box(NamedTuple):
+    """An upright bounding box, in metres."""
+
     west: float
     south: float
     east: float
@@ -24,6 +26,8 @@ class Box(NamedTuple):
 
 @dataclass(frozen=True)
 class Exit:
+    """A door out of the home or off a floor."""
+
     name: str
     box: Box
     room_ids: frozenset[int]  # those that it opens from
@@ -32,6 +36,8 @@ class Exit:
 
 @dataclass(frozen=True)
 class Landmarks:
+    """Room uses, beds, exits and outlines of all floors."""
+
     uses: Mapping[int | None, Use | None]  # by room
     floor_ids: Mapping[int | None, int | None]  # by room
     beds: Mapping[int | None, list[Box]]  # by room
@@ -42,6 +48,7 @@ class Landmarks:
 def find_landmarks(
     floors: Mapping[int, Floor], room_ids: Mapping[tuple[int | None, str | None], int]
 ) -> Landmarks:
+    """Collect the landmarks from the floors' plans."""
     uses: dict[int | None, Use | None] = {}
     beds: dict[int | None, list[Box]] = defaultdict(list)
     exits: dict[int | None, list[Exit]] = defaultdict(list)

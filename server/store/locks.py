@@ -9,7 +9,7 @@ _FROZEN = "set_config('idle_in_transaction_session_timeout', '20s', true)"
 
 
 class Lock(IntEnum):
-    """Any numbers, as long as every release uses the same."""
+    """The keys of advisory locks: any numbers, as long as every release uses the same."""
 
     MIGRATION = 0x53545057
     PARTITIONS = 0x53545058
@@ -18,6 +18,6 @@ class Lock(IntEnum):
 
 
 def hold(db: Connection, lock: Lock, *, shared: bool = False) -> None:
-    """Until the transaction ends."""
+    """Take a lock until the transaction ends."""
     if db.dialect.name != "sqlite":
         db.exec_driver_sql(f"SELECT {_FROZEN}, pg_advisory_xact_lock{'_shared' * shared}({lock:d})")

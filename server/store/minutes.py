@@ -68,7 +68,7 @@ _CARRY = (
 
 
 def record(db: Connection, found: Sequence[MinuteRow]) -> None:
-    """Of two accounts of one minute, the more complete is kept."""
+    """Store minutes. Of two accounts of one minute, the more complete is kept."""
     _RECORD.run(db, found)
     days.note_changes(db, ((row["resident_id"], row["start_ms"]) for row in found))
 
@@ -188,6 +188,7 @@ def _combine(start_ms: int, parts: Sequence[_Part]) -> Minute:
 
 
 def last_start_ms(db: Connection, resident_id: int) -> int | None:
+    """When a resident's newest stored minute began."""
     start_ms: int | None = db.scalar(
         select(func.max(minutes.c.start_ms)).where(minutes.c.resident_id == resident_id)
     )

@@ -27,6 +27,7 @@ _DELIVERY_EVENTS: dict[str, alert_events.Kind] = {
 
 
 def waiting(db: Connection) -> list[Record]:
+    """List the notices that are not yet delivered."""
     return list(db.execute(notices.select().where(_WAITING)))
 
 
@@ -41,7 +42,7 @@ def _new(contact: Record, purpose: Purpose, now_ms: int) -> dict[str, object]:
 
 
 def enqueue(db: Connection, wanted: Collection[tuple[Record, Record, Purpose]], now_ms: int) -> None:
-    """Each is an alert, a contact and a purpose."""
+    """Put notices in the outbox. Each is given as an alert, a contact and a purpose."""
     due = {"state": "waiting", "attempts": 0, "next_attempt_ms": now_ms}
     new = [
         _new(contact, purpose, now_ms) | due | {"alert_id": alert.id, "ring": alert.rings}
@@ -55,18 +56,18 @@ def enqueue(db: Connection, wanted: Collection[tuple[Record, Record, Purpose]], 
 
 
 def cancel(db: Connection, notice_ids: Collection[int], now_ms: int) -> None:
-    """Each keeps the cause of its last failure."""
+    """Cancel waiting notices. Each keeps the cause of its last failure."""
     over = {"state": "cancelled", "next_attempt_ms": None, "finished_ms": now_ms}
     db.execute(notices.update().where(notices.c.id.in_(notice_ids), _WAITING).values(**over))
 
 
 def close(db: Connection, notice_ids: Collection[int]) -> None:
-    """These are no longer `latest`: neither a repeat nor an answer follows."""
+    """Clear `latest` on these notices, so that neither a repeat nor an answer follows."""
     db.execute(notices.update().where(notices.c.id.in_(notice_ids)).values(latest=False))
 
 
 def record_attempt(db: Connection, notice: Record, error: str | None, now_ms: int) -> None:
-    """Also if it was cancelled on its way. The history gets each delivery, and each new cause of failure."""
+    """Store an attempt's result, even if cancelled meanwhile. Deliveries and new errors enter the history."""
     this = notices.update().where(notices.c.id == notice.id)
     if not db.execute(this.values(attempts=notice.attempts + 1, error=error)).rowcount:
         return  # its resident was erased meanwhile
@@ -86,13 +87,13 @@ def record_attempt(db: Connection, notice: Record, error: str | None, now_ms: in
 
 
 def mark(db: Connection, notice_id: int, column: Literal["received_ms", "answered_ms"], now_ms: int) -> bool:
-    """Only the first time counts. Returns whether this was it."""
+    """Set a notice's time of receipt or answer, unless it is set. Returns whether it was new."""
     unmarked = notices.update().where(notices.c.id == notice_id, notices.c[column].is_(None))
     return bool(db.execute(unmarked.values({column: now_ms})).rowcount)
 
 
 def shift_timers(db: Connection, step_ms: int) -> None:
-    """After the server's clock has stepped by so much, so that retries and repeats come when they would."""
+    """Move retries and repeats along with a step of the server's clock."""
     for timer, running in (
         (notices.c.next_attempt_ms, _WAITING),
         (notices.c.repeat_from_ms, notices.c.latest),
@@ -101,6 +102,7 @@ def shift_timers(db: Connection, step_ms: int) -> None:
 
 
 def add_test(db: Connection, contact: Record, error: str | None, began_ms: int, now_ms: int) -> Record:
+    """Store a test notice that has been sent, and return it."""
     outcome = {"state": "failed" if error else "delivered", "error": error, "finished_ms": now_ms}
     added = rows.add(db, notices, _new(contact, "test", began_ms) | {"attempts": 1} | outcome)
     return db.execute(_DESCRIBED.where(notices.c.id == added.id)).one()
@@ -109,7 +111,7 @@ def add_test(db: Connection, contact: Record, error: str | None, began_ms: int, 
 def newest(
     db: Connection, before: int | None, limit: int | None, alert_id: int | None, state: State | None
 ) -> list[Record]:
-    """Each with its `alert_kind`."""
+    """Return a page of notices, newest first, each with its `alert_kind`."""
     wanted = ((notices.c.alert_id, alert_id), (notices.c.state, state))
     query = _DESCRIBED.where(*(column == value for column, value in wanted if value is not None))
     if before is not None:

@@ -35,6 +35,8 @@ Saved = TypeVar("Saved")
 
 
 class Room(NamedTuple):
+    """A row of `rooms`, without its floor."""
+
     id: int
     name: str
     use: Use
@@ -47,6 +49,8 @@ class ConcurrentSaveError(ConflictError):
 
 @dataclass(frozen=True)
 class PlanChange:
+    """A checked plan, and what storing it does to the floor's rooms."""
+
     plan: dict[str, Any]
     plan_json: str
     version: int  # of the plan that it replaces
@@ -77,7 +81,7 @@ def save(
 
 
 def rooms_of(db: Connection, floor_id: int | None) -> list[Room]:
-    """Also those that have left the plan."""
+    """List a floor's rooms, also those that have left the plan."""
     query = select(*rooms.c["id", "name", "use", "on_plan"]).where(rooms.c.floor_id == floor_id)
     return [Room(key, name, use, bool(on_plan)) for key, name, use, on_plan in bulk.plain_rows(db, query)]
 
@@ -99,7 +103,7 @@ def _room_properties(plan: dict[str, Any], floor: Floor) -> Iterator[tuple[str, 
 def prepare(
     db: Connection, floor_id: int | None, plan: dict[str, Any], floor: Floor | None = None
 ) -> PlanChange:
-    """For a new floor, without an id. `floor` is the plan, if it has been read already. Raises FloorError."""
+    """Check a plan and match its rooms. A new floor has no id; `floor` is the plan, if read already."""
     floor = floor or read_floor(plan)
     before = rows.get(db, floors, floor_id) if floor_id is not None else None
     known = rooms_of(db, floor_id)
@@ -171,7 +175,7 @@ def _end_of_history_ms(db: Connection) -> int:
 
 
 def apply(db: Connection, floor_id: int, change: PlanChange) -> list[str]:
-    """Returns what the save did to uses, rules and bedrooms, in sentences."""
+    """Store a prepared plan. Returns what that did to uses, rules and bedrooms, in sentences."""
     unchanged = floors.update().where(floors.c.id == floor_id, floors.c.plan_version == change.version)
     values = {"plan": bulk.json_text(db, change.plan_json), "plan_version": change.version + 1}
     if not db.execute(unchanged.values(values)).rowcount:

@@ -23,13 +23,15 @@ class _Member(BaseModel):
 
 
 class Door(_Member):
+    """A door on a room's outline."""
+
     x: _Metres
     y: _Metres
     width_m: Annotated[float, Field(ge=0.5, le=50)] = DOOR_WIDTH_M
 
 
 class Placement(_Member):
-    """Of the picture's lower left corner."""
+    """Where the picture's lower left corner lies, and its width."""
 
     x: _Metres
     y: _Metres
@@ -37,11 +39,14 @@ class Placement(_Member):
 
 
 class Additions(_Member):
+    """The members that a plan has beyond GeoJSON's."""
+
     doors: Annotated[list[Door], Field(max_length=MAX_DOORS)] = []
     picture: Placement | None = None
 
 
 def additions(plan: dict[str, Any]) -> Additions:
+    """Read a plan's doors and picture. Raises FloorError."""
     try:
         return Additions.model_validate(plan)
     except ValidationError as error:
@@ -76,6 +81,7 @@ def checked(plan: dict[str, Any], floor: Floor | None = None) -> tuple[dict[str,
 
 
 def as_feature(geometry: BaseGeometry, **properties: Any) -> dict[str, Any]:
+    """Build a GeoJSON feature."""
     return {"type": "Feature", "properties": properties, "geometry": geometry.__geo_interface__}
 
 

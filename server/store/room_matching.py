@@ -24,6 +24,8 @@ ROOMS_AT_ONCE = 100
 
 
 class Overlap(NamedTuple):
+    """How much an old room and a new one overlap."""
+
     old: str
     new: str
     likeness: float  # intersection over union
@@ -33,13 +35,15 @@ class Overlap(NamedTuple):
 
 @dataclass(frozen=True)
 class Matching:
+    """What became of each old room."""
+
     same: dict[str, str]  # the old name of each new room that is an old one
     split_from: dict[str, str]  # by new room: the old one that it mostly lies in, if it is none itself
     merged_into: dict[str, str]  # by old room that is gone: the new one that covers most of it
 
 
 def match(old: Outlines, new: Outlines, claimed: Mapping[str, str]) -> Matching:
-    """`claimed` gives the old name of each new room that carries the id of one."""
+    """Match new rooms to old. `claimed` gives the old name of each new room that carries the id of one."""
     overlaps = sorted(_aligned_overlaps(old, new), key=lambda overlap: -overlap.likeness)
     namesakes = [overlap for overlap in overlaps if overlap.old == overlap.new]
     same: dict[str, str] = {}

@@ -12,6 +12,8 @@ Upsert = postgresql.Insert | sqlite.Insert
 
 
 class NotFoundError(LookupError):
+    """No row has that key."""
+
     def __init__(self, what: str, key: object) -> None:
         super().__init__(f"there is no {what} {key}")
 
@@ -27,6 +29,7 @@ def _noun(table: Table) -> str:
 def get(
     db: Connection, table: Table, key: int, *where: ColumnElement[bool], what: str = "", lock: bool = False
 ) -> Record:
+    """Return the row with that id, or raise NotFoundError, which calls it `what`."""
     query = table.select().where(table.c.id == key, *where)
     found = db.execute(query.with_for_update(key_share=True) if lock else query).first()
     if found is None:
@@ -35,10 +38,12 @@ def get(
 
 
 def add(db: Connection, table: Table, values: Mapping[str, Any]) -> Record:
+    """Insert a row, and return it."""
     return db.execute(table.insert().values(**values).returning(table)).one()
 
 
 def change(db: Connection, table: Table, key: int, values: Mapping[str, Any]) -> Record:
+    """Update a row, and return it."""
     if values:
         db.execute(table.update().where(table.c.id == key).values(**values))
     return get(db, table, key)
@@ -47,6 +52,7 @@ def change(db: Connection, table: Table, key: int, values: Mapping[str, Any]) ->
 def page(
     db: Connection, table: Table, after: int | None, limit: int, *where: ColumnElement[bool]
 ) -> list[Record]:
+    """Return up to `limit` rows whose id is above `after`."""
     return list(
         db.execute(table.select().where(table.c.id > (after or 0), *where).order_by(table.c.id).limit(limit))
     )

@@ -10,6 +10,8 @@ from server.store.schema import settings
 
 
 class Settings(BaseModel):
+    """Base of a group of settings, which is one row of the `settings` table."""
+
     model_config = ConfigDict(
         extra="forbid", allow_inf_nan=False, json_schema_serialization_defaults_required=True
     )

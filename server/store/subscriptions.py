@@ -29,12 +29,13 @@ _LISTED = (
 
 
 def listed(db: Connection, now_ms: int, user: str | None = None) -> list[Record]:
-    """Everybody's, or one user's. Each has `ended`: an `Ending`, or None while it is sent notices."""
+    """List everybody's subscriptions, or one user's. Each has `ended`: an `Ending`, or None."""
     query = _LISTED if user is None else _LISTED.where(contacts.c.user_name == user)
     return list(db.execute(query, {"now_ms": now_ms}))
 
 
 def get(db: Connection, subscription_id: int, now_ms: int, user: str | None = None) -> Record:
+    """Return a subscription; with `user`, only one of theirs."""
     for subscription in listed(db, now_ms, user):
         if subscription.id == subscription_id:
             return subscription
@@ -42,7 +43,7 @@ def get(db: Connection, subscription_id: int, now_ms: int, user: str | None = No
 
 
 def save(db: Connection, values: Mapping[str, Any], now_ms: int) -> Record:
-    """A browser has one: subscribing again, also as another user, replaces it."""
+    """Store a browser's subscription. Subscribing again, also as another user, replaces it."""
     everyone = listed(db, now_ms)
     fresh = {**values, "tier": 0, "expired_ms": None, "tried_ms": None, "problem": None}
     if same := next((each for each in everyone if each.url == values["url"]), None):

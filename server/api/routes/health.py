@@ -1,4 +1,4 @@
-"""For whatever watches the server. These say nothing about any resident."""
+"""Health check and metrics, for monitoring. These say nothing about any resident."""
 
 from typing import Annotated, Literal
 

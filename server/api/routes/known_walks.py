@@ -1,4 +1,4 @@
-"""Teaching Stepward a resident's step length, by walks of a known distance."""
+"""Calibrating a resident's step length by walks of a known distance."""
 
 from fastapi import APIRouter, HTTPException
 from pydantic import Field

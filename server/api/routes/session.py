@@ -80,6 +80,7 @@ async def sign_in(given: SignIn, request: Request, response: Response, server: S
 async def start_session(
     user: Record | None, request: Request, response: Response, server: Components
 ) -> Session:
+    """Sign the user in and set the cookie; without a user, answer 401."""
     identity = await asyncio.to_thread(_open_session, server.database, user) if user else None
     if identity is None:
         raise HTTPException(401, "wrong user name or password")

@@ -27,7 +27,7 @@ def bars(
     pale: Collection[int] = (),
     usual: float | None = None,
 ) -> Drawing:
-    """`labels` go under the bars of those indexes. `usual` is drawn as a dashed line."""
+    """Draw a bar chart. `labels` go under the bars of those indexes, and `usual` is a dashed line."""
     from matplotlib.ticker import MaxNLocator  # too slow to import at every start of the server
 
     load_fonts()
@@ -63,5 +63,6 @@ def bars(
 
 
 def date_labels(dates: Sequence[dt.date]) -> dict[int, str]:
+    """Label about ten of the dates, by index."""
     every = -(-len(dates) // 10)
     return {i: f"{dates[i].day} {dates[i]:%b}" for i in range(every // 2, len(dates) - every // 2, every)}

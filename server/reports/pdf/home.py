@@ -29,6 +29,7 @@ def _section(
 
 
 def handover(report: Handover) -> bytes:
+    """Render the shift handover."""
     zone = report.time_zone
 
     def alert_row(alert: ShiftAlert) -> list[Cell]:
@@ -99,6 +100,7 @@ def handover(report: Handover) -> bytes:
 
 
 def alerts(report: AlertReport) -> bytes:
+    """Render the report on alerts and response times."""
     care, zone = report.care, report.time_zone
     judged = care.real + care.false
     header = (

@@ -34,6 +34,7 @@ def _padding(left: float, right: float, above_and_below: float) -> list[Any]:
 
 
 def heading(title: str) -> list[Flowable]:
+    """A section's heading, kept on the page of what follows."""
     parts: list[Flowable] = [Spacer(0, 10), text(title, 10, bold=True, colour=ACCENT), Spacer(0, 3)]
     for part in parts:
         part.keepWithNext = True
@@ -41,6 +42,7 @@ def heading(title: str) -> list[Flowable]:
 
 
 def remark(words: str) -> Flowable:
+    """A line of small grey text."""
     return text(words, 7.5, colour=MUTED)
 
 
@@ -52,7 +54,7 @@ def table(
     figures: Collection[int] = (),
     size: float = 8,
 ) -> Table:
-    """`shares` divide the width among the columns. Those in `figures` are aligned right."""
+    """A table. `shares` divide the width among the columns; those in `figures` are aligned right."""
     cells: list[list[Flowable]] = [
         [text(c, size, right=i in figures) if isinstance(c, str) else c for i, c in enumerate(row)]
         for row in rows
@@ -66,7 +68,7 @@ def table(
 
 
 def tiles(figures: Sequence[tuple[str, str, str]]) -> Table:
-    """Four to a row, each with its label, its value and a remark."""
+    """Key figures, four to a row, each with its label, its value and a remark."""
     cells = [
         [remark(label), text(value, 13, bold=True), text(note, 7, colour=MUTED)]
         for label, value, note in figures
@@ -80,6 +82,7 @@ def tiles(figures: Sequence[tuple[str, str, str]]) -> Table:
 
 
 def beside(left: Sequence[Flowable], right: Sequence[Flowable]) -> Table:
+    """Two columns, side by side."""
     return Table([[list(left), "", list(right)]], ["48.5%", "3%", "48.5%"], style=_padding(0, 0, 0))
 
 
@@ -93,6 +96,7 @@ def document(
     *,
     one_page: bool = False,
 ) -> bytes:
+    """Render a whole PDF, with its title and footer. With `one_page` it shrinks to fit."""
     made = clock.local(now_ms(), ZoneInfo(zone))
     footer = (
         f"Stepward is not a certified medical device. A dash means unknown. "

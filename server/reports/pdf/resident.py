@@ -1,4 +1,4 @@
-"""One resident's day, and their weeks."""
+"""The daily report and the trend report of one resident, as PDF."""
 
 from collections.abc import Sequence
 from itertools import dropwhile
@@ -49,6 +49,7 @@ def _figures(report: DailyReport) -> Flowable:
 
 
 def daily(report: DailyReport) -> bytes:
+    """Render the daily report."""
     zone, levels, coverage = report.time_zone, report.intensity_minutes, report.minutes
     rooms = [(clipped(room.room, 60), room.minutes) for room in report.rooms[:MAX_ROOMS] if room.minutes]
     if others := sum(room.minutes for room in report.rooms[MAX_ROOMS:]):
@@ -108,6 +109,7 @@ def _value(day: TrendDay, measure: Measure) -> float | None:
 
 
 def trends(report: TrendReport) -> bytes:
+    """Render the trend report."""
     days, body = report.days, list[Flowable]()
     for trend in report.trends:
         flagged, nightly = trend.state == "flagged", trend.measure == "times_up"

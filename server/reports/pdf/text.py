@@ -1,4 +1,4 @@
-"""Fonts, colours, and text that stays text."""
+"""Fonts, colours and escaped text."""
 
 import threading
 from functools import cache
@@ -28,6 +28,7 @@ RENDER_LOCK = threading.Lock()
 
 @cache
 def load_fonts() -> None:
+    """Register the fonts with ReportLab, once."""
     for name in (REGULAR, BOLD):
         pdfmetrics.registerFont(TTFont(name, str(files("matplotlib") / f"mpl-data/fonts/ttf/{name}.ttf")))
     for name in (_KOREAN, _JAPANESE, _CHINESE):
@@ -42,6 +43,7 @@ def _fallback_font(character: str) -> str | None:
 
 
 def clipped(words: str, length: int) -> str:
+    """Shorten to one line of at most `length` characters."""
     words = " ".join(words.split())
     return words if len(words) <= length else words[: length - 1].rstrip() + "…"
 
@@ -49,7 +51,7 @@ def clipped(words: str, length: int) -> str:
 def text(
     words: str, size: float = 8.5, *, bold: bool = False, colour: Color = INK, right: bool = False
 ) -> Paragraph:
-    """The only way into a paragraph, which would otherwise read a name as markup."""
+    """Make a paragraph of plain text. ReportLab itself would read a name as markup."""
     load_fonts()
     parts = ((font, escape("".join(run))) for font, run in groupby(words, _fallback_font))
     style = ParagraphStyle(
