@@ -146,7 +146,7 @@ def measure_leg(db: Connection, address: str, started_ms: int | None, until_ms: 
 
 
 def fit_walk(legs: Sequence[Leg], first_deg: float) -> Fit:
-    """Fit a compass to a walk whose first leg has the magnetic heading `first_deg`. Raises CalibrationError."""
+    """Fit a compass to a walk that begins on the magnetic heading `first_deg`. Raises CalibrationError."""
     compasses = min(len(leg.readings_deg) for leg in legs)
     readings = np.array([leg.readings_deg[:compasses] for leg in legs])
     try:

@@ -57,7 +57,7 @@ class Home:
         self.database = database
         self._broker = lambda: nats_url and Broker(database, nats_url)
         with database.write() as db:
-            stored_home.settle_time_zone(db, "Europe/Berlin")
+            stored_home.init_time_zone(db, "Europe/Berlin")
             user = accounts.add_user(db, USER, PASSWORD_HASH)
             self.token = accounts.issue(db, user.id, "token", "tests")[1]
             self.gateway_token = gateways.token_for(db, "Main gateway")
