@@ -33,7 +33,7 @@ NATS = os.environ.get("TEST_NATS_URL", "nats://127.0.0.1:4222")
 
 # These start whole processes or a browser, and take most of the time. `-m "not slow"` leaves them out.
 SLOW = (
-    *("deploy/", "faults/", "server/web/", "server/test_cluster.py", "server/api/test_generated_requests.py"),
+    *("deploy/", "faults/", "server/web/", "server/cluster/", "server/api/test_generated_requests.py"),
     *("stepward/test_commands.py", "stepward/test_replay.py"),
 )
 

@@ -6,11 +6,13 @@ import sys
 from benchmarks.faults import trial
 from benchmarks.faults.injection import (
     disk_full,
+    each_broker_down,
     kills,
     network_returns,
     outage,
     pause,
     stalled_browsers,
+    worker_replaced,
     wrong_clock,
 )
 from benchmarks.faults.trial import Scenario
@@ -22,7 +24,8 @@ SCENARIOS = {
     "cluster-kills": Scenario(60, 190, [_FIRST, kills(50, 3.5)], cluster=True),
     "live-kills": Scenario(20, 100, [_FIRST, kills(20, 4)], live=True),
     "database": Scenario(40, 90, [_FIRST, outage("database", 60)], cluster=True, banners=["storage lost"]),
-    "broker": Scenario(40, 90, [_FIRST, outage("broker", 60)], cluster=True),
+    "broker": Scenario(40, 90, [_FIRST, outage("brokers", 60)], cluster=True),
+    "each-broker": Scenario(40, 90, [_FIRST, each_broker_down(worker_replaced, 10)], cluster=True),
     "network": Scenario(10, 30, [network_returns], past_s=3600, banners=["gateway catching up"]),
     "server-disk": Scenario(40, 60, [_FIRST, disk_full(40, of_gateway=False)], banners=["storage lost"]),
     "gateway-disk": Scenario(40, 60, [_FIRST, disk_full(40, of_gateway=True)], banners=["gateway down"]),

@@ -27,7 +27,7 @@ class Deployment:
         self.folder = folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         self.data, self.spool = folder / "data", folder / "spool"
         self.rng = random.Random(seed)
-        self.services: dict[str, Program] = {}
+        self.services: dict[str, list[Program]] = {}
         self._stack = stack
         for disk in (self.data, self.spool):
             stack.enter_context(programs.small_disk(disk))
@@ -40,9 +40,8 @@ class Deployment:
             self.gateway_token = gateways.token_for(db, "Gateway")
             self.token = accounts.issue(db, accounts.add_user(db, "nurse", "!").id, "token", "screen")[1]
 
-        stepward, ports = (sys.executable, "-m", "benchmarks.faults.flawed"), {free_port()}
-        while len(ports) < 1 + cluster:
-            ports.add(free_port())
+        stepward = (sys.executable, "-m", "benchmarks.faults.flawed")
+        ports = [free_port() for _ in range(1 + cluster)]
         self.urls = [f"http://127.0.0.1:{port}" for port in ports]
         self.servers, self.workers = [], []
         for number, port in enumerate(ports):
@@ -61,13 +60,12 @@ class Deployment:
 
     def _start_services(self) -> list[str]:
         own, port = Path(self._stack.enter_context(tempfile.TemporaryDirectory())), free_port()
-        self.services["database"] = self._launch(programs.postgresql(own, self.folder / "database.log", port))
-        self.services["database"].await_ready()
-        broker = programs.nats(self.folder / "nats", self.folder / "broker.log", broker_port := free_port())
-        self.services["broker"] = self._launch(broker)
-        broker.await_ready()
-        url = f"postgresql://stepward@127.0.0.1:{port}/postgres"
-        return ["--database", url, "--nats", f"nats://127.0.0.1:{broker_port}"]
+        database = programs.postgresql(own, self.folder / "database.log", port)
+        brokers = programs.nats_cluster(self.folder)
+        self.services = {"database": [database], "brokers": [*brokers.values()]}
+        for program in [self._launch(each) for each in (database, *brokers.values())]:
+            program.await_ready()
+        return ["--database", f"postgresql://stepward@127.0.0.1:{port}/postgres", "--nats", ",".join(brokers)]
 
     def play(self, frames: Sequence[RecordedFrame], past_s: float) -> None:
         """Starts a gateway that plays `frames`. It spools the first `past_s` at once, without a network."""

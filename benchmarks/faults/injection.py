@@ -2,13 +2,14 @@
 
 import socket
 import time
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from urllib.parse import urlsplit
 
 from benchmarks.faults import programs
 from benchmarks.faults.deployment import Deployment
 from benchmarks.faults.screen import open_feed
+from server.store import partitions
 
 Fault = Callable[[Deployment], None]
 YEAR_S = 365 * 86_400
@@ -35,16 +36,46 @@ def kills(count: int, apart_s: float) -> Fault:
     return inject
 
 
+@contextmanager
+def _down(*victims: programs.Program) -> Iterator[None]:
+    for victim in victims:
+        victim.kill()
+    yield
+    for victim in victims:
+        victim.start()
+    for victim in victims:
+        victim.await_ready()
+
+
 def outage(service: str, seconds: float) -> Fault:
-    """Kills a service, and starts it again after `seconds`."""
+    """Kills every process of a service, and starts them again after `seconds`."""
 
     def inject(deployment: Deployment) -> None:
-        deployment.services[service].kill()
-        time.sleep(seconds)
-        deployment.services[service].start()
-        deployment.services[service].await_ready()
+        with _down(*deployment.services[service]):
+            time.sleep(seconds)
 
     return inject
+
+
+def each_broker_down(meanwhile: Fault, apart_s: float) -> Fault:
+    """Kills each NATS server in turn, and starts it again when `meanwhile` is over."""
+
+    def inject(deployment: Deployment) -> None:
+        for broker in deployment.services["brokers"]:
+            with _down(broker):
+                meanwhile(deployment)
+            time.sleep(apart_s)
+
+    return inject
+
+
+def worker_replaced(deployment: Deployment) -> None:
+    """Kills a worker, and waits until a new one has half of the partitions. That needs JetStream."""
+    worker = deployment.rng.choice(deployment.workers)
+    worker.kill()
+    worker.start()
+    half = f" {len(partitions.ALL) // 2} of {len(partitions.ALL)} partitions"
+    programs.wait_until(lambda: half in worker.output(), "a new worker to get its share", 60)
 
 
 def disk_full(seconds: float, *, of_gateway: bool) -> Fault:

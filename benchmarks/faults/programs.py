@@ -1,6 +1,7 @@
 """Processes that can be killed and started again, and disks that can fill up."""
 
 import contextlib
+import itertools
 import os
 import resource
 import shutil
@@ -16,13 +17,16 @@ PATH = os.pathsep.join(
     [os.environ["PATH"], "/usr/sbin", *map(str, Path("/usr/lib/postgresql").glob("*/bin"))]
 )
 _POSTGRESQL_USER = "nobody" if os.getuid() == 0 else None  # which PostgreSQL insists on
+# Below the range from which the kernel picks, or any new connection could take the port of a program that is
+# down. Each process begins at a place of its own.
+_PORTS = (10_000 + number % 22_000 for number in itertools.count(os.getpid() * 211))
 
 
 def free_port() -> int:
-    """A TCP port that nothing listens on at the moment."""
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        port: int = listener.getsockname()[1]
-        return port
+    """A TCP port that nothing listens on, and that this process has not handed out before."""
+    while True:
+        with contextlib.suppress(OSError), socket.create_server(("127.0.0.1", port := next(_PORTS))):
+            return port
 
 
 def listening(port: int) -> bool:
@@ -49,7 +53,7 @@ class Program:
         """It prints `ready` when it is."""
         self.log = log
         self.words = [shutil.which(str(words[0]), path=PATH) or str(words[0]), *map(str, words[1:])]
-        self._ready, self._user, self._kill = ready.encode(), user, kill
+        self._ready, self._user, self._kill = ready, user, kill
         self._process: subprocess.Popen[bytes] | None = None
         self._log_from = 0
 
@@ -69,7 +73,11 @@ class Program:
     def is_ready(self) -> bool:
         if self._process and self._process.poll() is not None:
             raise RuntimeError(f"{self.log.stem} ended by itself:\n{self.log.read_text()[-3000:]}")
-        return self._ready in self.log.read_bytes()[self._log_from :]
+        return self._ready in self.output()
+
+    def output(self) -> str:
+        """What it has printed since it was last started."""
+        return self.log.read_bytes()[self._log_from :].decode(errors="replace")
 
     def await_ready(self) -> None:
         wait_until(self.is_ready, f"{self.log.stem} to start")
@@ -93,9 +101,17 @@ def postgresql(folder: Path, log: Path, port: int) -> Program:
     )
 
 
-def nats(folder: Path, log: Path, port: int) -> Program:
-    """A NATS server with JetStream."""
-    return Program(log, "nats-server", "-js", "-sd", folder, "-a", "127.0.0.1", "-p", port, ready="is ready")
+def nats_cluster(folder: Path, size: int = 3) -> dict[str, Program]:
+    """The servers of a NATS cluster with JetStream, by their URLs. They have yet to be started."""
+    ports = [free_port() for _ in range(2 * size)]
+    routes = [f"nats://127.0.0.1:{port}" for port in ports[size:]]
+    servers = {}
+    for number, (port, route) in enumerate(zip(ports, routes, strict=False)):
+        name = f"broker{number}"
+        words = ["nats-server", "-js", "-sd", folder / name, "-n", name, "-a", "127.0.0.1", "-p", port]
+        words += ["--cluster_name", "faults", "--cluster", route, "--routes", ",".join(routes)]
+        servers[f"nats://127.0.0.1:{port}"] = Program(folder / f"{name}.log", *words, ready="is ready")
+    return servers
 
 
 @contextlib.contextmanager

@@ -101,7 +101,7 @@ class Broker(Bus):
 
     async def _on_connected(self) -> None:
         self._error_logged = False
-        self._deliver("set-up", b"")  # anything may have been missed
+        self.send("set-up")  # anything may have been missed: here, or by those that stayed connected
 
     async def _log_error(self, error: Exception) -> None:
         if not self._error_logged:

@@ -8,6 +8,7 @@ import pytest
 from benchmarks.faults import trial
 from benchmarks.faults.injection import (
     disk_full,
+    each_broker_down,
     kills,
     network_returns,
     outage,
@@ -54,7 +55,13 @@ def test_one_server_loses_nothing():
 def test_a_cluster_loses_nothing_and_stores_what_one_server_would(unavailable):
     for name in ("initdb", "nats-server"):
         programs.find(unavailable, name)
-    faults = [network_returns, kills(3, 1), outage("database", 3), pause(3), outage("broker", 3)]
+    faults = [
+        network_returns,
+        kills(3, 1),
+        outage("database", 3),
+        each_broker_down(pause(1), 0.5),
+        outage("brokers", 3),
+    ]
     assert trial.run(Scenario(8, 25, faults, cluster=True, past_s=150), seed=2).failures == []
 
 

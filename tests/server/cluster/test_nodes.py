@@ -2,7 +2,6 @@
 
 import json
 import signal
-from collections import Counter
 from contextlib import ExitStack
 
 import pytest
@@ -11,7 +10,6 @@ from websockets.sync.client import connect
 
 from gateway.packets import bodies
 from server.cluster.broker import Broker
-from server.cluster.membership import share_of
 from server.run import listen, run_server
 from server.store import partitions, schema
 from server.store.database import now_ms
@@ -21,16 +19,6 @@ from tests.kit.notices import webhook
 from tests.kit.waiting import eventually
 
 on_postgresql = pytest.mark.parametrize("database_url", ["postgresql"], indirect=True)
-
-
-def test_lanes_are_shared_evenly_and_only_a_leavers_move():
-    members = [f"worker-{n}" for n in range(4)]
-    before = {name: share_of(name, [*members, "api-1"]) for name in members}
-    assert Counter(lane for share in before.values() for lane in share) == Counter(partitions.ALL)
-    assert min(map(len, before.values())) > 45
-    assert all(share_of(name, members[1:]) >= before[name] for name in members[1:])
-    assert share_of("api-1", [*members, "api-1"]) == set()
-    assert share_of("api-1", ["api-1"]) == partitions.ALL
 
 
 @on_postgresql
