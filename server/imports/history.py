@@ -12,12 +12,12 @@ from sqlalchemy import Connection
 from estimators.activity.intensity import ACTIGRAPH_PER_COUNT, VECTOR_MAGNITUDE, VERTICAL_AXIS
 from estimators.steps.gait import Gait
 from estimators.steps.length import typical_length_m
-from server.imports.minutes import Row
 from server.imports.upload import Uploaded
 from server.store import imports, rows
 from server.store.database import Database
 from server.store.imports import StoredTotals
-from server.store.minutes import IMPORTED, MIN_COVERED_S, MINUTE_MS, MinuteRow
+from server.store.minute_row import MeasuredMinute, MinuteRow
+from server.store.minutes import IMPORTED, MIN_COVERED_S, MINUTE_MS
 from server.store.schema import residents
 
 # Vertical counts, and the vector magnitudes of the same intensity. The last lies far along the same line.
@@ -43,18 +43,18 @@ def add(database: Database, resident_id: int, file: Uploaded) -> ImportResult:
     import_id, added = None, 0
     for first in range(0, len(file.rows), imports.MINUTES_A_WRITE):
         part = file.rows[first : first + imports.MINUTES_A_WRITE]
-        timed = {file.zero_ms + row.index * MINUTE_MS: row for row in part}
+        timed = {file.zero_ms + row.number * MINUTE_MS: row for row in part}
         with database.write() as db:
             import_id, count = _add_part(db, resident_id, import_id, timed, file.gait)
         added += count
         time.sleep(imports.PAUSE_S)
-    since_ms = file.zero_ms + file.rows[0].index * MINUTE_MS
-    until_ms = file.zero_ms + (file.rows[-1].index + 1) * MINUTE_MS
+    since_ms = file.zero_ms + file.rows[0].number * MINUTE_MS
+    until_ms = file.zero_ms + (file.rows[-1].number + 1) * MINUTE_MS
     return ImportResult(import_id, since_ms, until_ms, added, len(file.rows) - added)
 
 
 def _add_part(
-    db: Connection, resident_id: int, import_id: int | None, timed: dict[int, Row], gait: Gait
+    db: Connection, resident_id: int, import_id: int | None, timed: dict[int, MeasuredMinute], gait: Gait
 ) -> tuple[int | None, int]:
     """Returns the import's id, once it has one, and how many minutes were added."""
     rows.get(db, residents, resident_id, lock=True)  # or the same file, sent twice at once, would count twice
@@ -88,7 +88,7 @@ def remove(database: Database, resident_id: int, import_id: int) -> None:
         time.sleep(imports.PAUSE_S)
 
 
-def _adds_anything(row: Row, known: StoredTotals) -> bool:
+def _adds_anything(row: MeasuredMinute, known: StoredTotals) -> bool:
     if known.worn_s >= MIN_COVERED_S:
         return False
     return round(row.covered_s) > (known.worn_s if row.worn else known.covered_s) or (
@@ -96,7 +96,7 @@ def _adds_anything(row: Row, known: StoredTotals) -> bool:
     )
 
 
-def _counts(row: Row) -> float | None:
+def _counts(row: MeasuredMinute) -> float | None:
     """On Stepward's scale, so that the days before and after can be compared."""
     if row.scale != "actigraph_axis1" or row.counts is None:
         return row.counts
@@ -107,27 +107,19 @@ def _counts(row: Row) -> float | None:
 
 
 def _remainder(
-    row: Row, known: StoredTotals, import_id: int, resident_id: int, start_ms: int, length_m: float
+    row: MeasuredMinute, known: StoredTotals, import_id: int, resident_id: int, start_ms: int, length_m: float
 ) -> MinuteRow:
     """The parts of a minute add up, so it holds what the known ones lack."""
 
     def beyond(total: float | None, part: int) -> int | None:
-        return None if total is None or not row.worn else max(round(total) - part, 0)
+        return None if total is None else max(round(total) - part, 0)
 
-    return {
-        "assignment_id": import_id,
-        "boot_ms": IMPORTED,
-        "minute": start_ms // MINUTE_MS,
-        "resident_id": resident_id,
-        "start_ms": start_ms,
-        "covered_s": max(round(row.covered_s) - (known.worn_s if row.worn else known.covered_s), 0),
-        "worn": row.worn,
-        "counts": beyond(_counts(row), known.counts),
-        "steps": max((row.steps or 0) - known.steps, 0),
-        "step_length_m": row.distance_m / row.steps if row.steps and row.distance_m else length_m,
-        "step_total": None,
-        "actigraph_counts": beyond(row.actigraph_counts, known.actigraph_counts),
-        "posture": row.posture,
-        "cadence_spm": row.cadence_spm,
-        "speed_ms": row.speed_ms,
-    }
+    steps = beyond(row.steps, known.steps)
+    return row._replace(
+        number=start_ms // MINUTE_MS,
+        covered_s=beyond(row.covered_s, known.worn_s if row.worn else known.covered_s) or 0,
+        counts=beyond(_counts(row), known.counts),
+        steps=steps,
+        distance_m=row.distance_m * steps / row.steps if row.distance_m and row.steps and steps else None,
+        actigraph_counts=beyond(row.actigraph_counts, known.actigraph_counts),
+    ).to_row(import_id, resident_id, IMPORTED, start_ms, length_m)

@@ -1,8 +1,5 @@
 """A minute as an import or an analysis has it, from samples or from an ActiGraph count file."""
 
-from dataclasses import dataclass
-from typing import Literal
-
 from estimators.activity import Effort, Minute, Posture, effort
 from estimators.activity.choi import not_worn
 from estimators.activity.intensity import VERTICAL_AXIS
@@ -10,59 +7,28 @@ from estimators.activity.minute import LIMBS
 from estimators.method import Method
 from gateway.files.actigraph import CountedMinute, CountFile
 from gateway.files.description import Worn
-
-Scale = Literal["stepward", "published", "actigraph_axis1"]
-
-
-@dataclass(frozen=True)
-class Row:
-    """None is unknown."""
-
-    index: int
-    covered_s: float
-    worn: bool
-    scale: Scale | None = None
-    counts: float | None = None
-    steps: int | None = None
-    distance_m: float | None = None
-    actigraph_counts: float | None = None
-    actigraph_vertical: float | None = None
-    effort: Effort | None = None
-    posture: Posture | None = None
-    walking_s: float | None = None
-    cadence_spm: float | None = None
-    speed_ms: float | None = None
+from server.store.minute_row import MeasuredMinute
 
 
-def estimated_row(minute: Minute, method: Method, worn: Worn | None) -> Row:
-    if not minute.worn:
-        return Row(minute.index, minute.covered_s, False)
-    return Row(
-        minute.index,
-        minute.covered_s,
-        True,
+def estimated_row(minute: Minute, method: Method, worn: Worn | None) -> MeasuredMinute:
+    """Convert the estimators' minute, and add its scale and its effort."""
+    measured = MeasuredMinute.estimated(minute)
+    if not measured.worn:
+        return measured
+    return measured._replace(
         scale="published" if method == "published" else "stepward",
-        counts=minute.counts,
-        steps=minute.steps,
-        distance_m=minute.distance_m,
-        actigraph_counts=minute.actigraph_counts,
-        actigraph_vertical=minute.actigraph_vertical,
         effort=effort(None, minute.actigraph_counts, minute.covered_s, worn),
-        posture=minute.posture,
-        walking_s=minute.walking_s,
-        cadence_spm=minute.cadence_spm,
-        speed_ms=minute.speed_ms,
     )
 
 
-def counted_rows(file: CountFile, worn: Worn | None) -> list[Row]:
-    """A minute that is not worn keeps its counts and steps: they are the file's, and the rule is a guess."""
+def counted_rows(file: CountFile, worn: Worn | None) -> list[MeasuredMinute]:
+    """Convert a count file. Unworn minutes keep the file's counts and steps, since the rule is a guess."""
     off = not_worn({minute.index: minute.vector_magnitude or minute.axis1 for minute in file.minutes})
     rows = []
     for minute in file.minutes:
         on_trunk = minute.index not in off and worn not in LIMBS
         rows.append(
-            Row(
+            MeasuredMinute(
                 minute.index,
                 minute.covered_s,
                 minute.index not in off,

@@ -18,7 +18,8 @@ from gateway.files.actilife import read_preamble
 from gateway.files.recording import open_recording
 from gateway.files.stored_minutes import read_minute_file
 from gateway.files.text import RecordingError, open_text
-from server.imports.minutes import Row, counted_rows, estimated_row
+from server.imports.minutes import counted_rows, estimated_row
+from server.store.minute_row import MeasuredMinute
 from server.store.minutes import MINUTE_MS
 
 MAX_MIB = 64  # once unpacked
@@ -39,7 +40,7 @@ class Uploaded:
     """The minutes of an uploaded file."""
 
     zero_ms: int  # the minute under which the row with index 0 is filed
-    rows: list[Row]  # oldest first
+    rows: list[MeasuredMinute]  # oldest first
     gait: Gait
     notes: list[str]  # what was assumed
 
@@ -65,13 +66,13 @@ def read_upload(data: bytes, gait: Gait, zone: dt.tzinfo, now_ms: int) -> Upload
             raise UploadError(f"line {error.line}: {error.cause}" if error.line else error.cause) from None
     if not rows:
         raise UploadError("no minute in it was measured")
-    if (days := (rows[-1].index - rows[0].index + 1) / 1440) > MAX_DAYS:
+    if (days := (rows[-1].number - rows[0].number + 1) / 1440) > MAX_DAYS:
         raise UploadError(f"it spans {days:.0f} days, and may span at most {MAX_DAYS}; split it")
     if start.tzinfo is None:
         start = start.replace(tzinfo=zone)
         notes.append(f"its clock was set to the home's, UTC{start.isoformat()[-6:]}")
     zero_ms = int(start.timestamp() // 60) * MINUTE_MS
-    if zero_ms + rows[-1].index * MINUTE_MS > now_ms:
+    if zero_ms + rows[-1].number * MINUTE_MS > now_ms:
         raise UploadError("its last minute has not happened yet; was the device's clock wrong?")
     return Uploaded(zero_ms, rows, gait, notes)
 
@@ -90,14 +91,14 @@ def _unpacked(data: bytes) -> bytes:
     return data
 
 
-def _counted(path: Path, worn: Worn | None, notes: list[str]) -> tuple[dt.datetime, list[Row]]:
+def _counted(path: Path, worn: Worn | None, notes: list[str]) -> tuple[dt.datetime, list[MeasuredMinute]]:
     file = read_count_file(path, notes)
     if file.minutes[0].steps is None:
         raise RecordingError(path, "it has no steps, which reports would show as 0; export it with steps")
     return file.start, counted_rows(file, worn)
 
 
-def _estimated(path: Path, gait: Gait, notes: list[str]) -> tuple[dt.datetime, list[Row]]:
+def _estimated(path: Path, gait: Gait, notes: list[str]) -> tuple[dt.datetime, list[MeasuredMinute]]:
     """Falls in it raise no alert: they are long past."""
     tracker, site, found = Tracker.begin(profile=Profile(gait, reckons=False)), Site(), []
     with open_recording(path) as recording:
@@ -110,7 +111,7 @@ def _estimated(path: Path, gait: Gait, notes: list[str]) -> tuple[dt.datetime, l
     return recording.origin, [estimated_row(minute, "default", gait.worn) for minute in minutes]
 
 
-def _stored(path: Path, zone: dt.tzinfo, notes: list[str]) -> tuple[dt.datetime, list[Row]]:
+def _stored(path: Path, zone: dt.tzinfo, notes: list[str]) -> tuple[dt.datetime, list[MeasuredMinute]]:
     file = read_minute_file(path, notes)
     if file.start.tzinfo is None:
         ends = (file.start + dt.timedelta(minutes=end(file.minutes)) for end in (min, max))
@@ -124,12 +125,12 @@ def _stored(path: Path, zone: dt.tzinfo, notes: list[str]) -> tuple[dt.datetime,
     return file.start, [row for index, cells in file.minutes.items() if (row := _row(index, cells))]
 
 
-def _row(index: int, cells: dict[str, Any]) -> Row | None:
+def _row(index: int, cells: dict[str, Any]) -> MeasuredMinute | None:
     state = cells.get("state", "measured")
     if state == "missing" or (state == "measured" and "steps" not in cells):
         return None
     worn = state == "measured"
-    return Row(
+    return MeasuredMinute(
         index,
         0 if worn and "counts" not in cells else cells.get("measured_s", 60),
         worn,

@@ -12,7 +12,8 @@ from server.pipeline.clock import BootClock
 from server.pipeline.context import Context
 from server.pipeline.results import Results
 from server.store.alarms import Alarm
-from server.store.minutes import MINUTE_MS, MinuteRow
+from server.store.minute_row import MeasuredMinute, MinuteRow
+from server.store.minutes import MINUTE_MS
 
 
 @dataclass(slots=True)
@@ -39,21 +40,7 @@ class Filing:
 
     def estimated(self, minute: Minute, worn: bool) -> None:
         """A minute that the server counted from raw samples."""
-        if row := self._row(minute.index):
-            row["covered_s"] = round(minute.covered_s)
-            row["worn"] = worn and minute.worn
-            if row["worn"]:
-                row["counts"], row["steps"] = round(minute.counts), minute.steps
-                if minute.actigraph_counts is not None:
-                    row["actigraph_counts"] = round(minute.actigraph_counts)
-                row["posture"], row["cadence_spm"], row["speed_ms"] = (
-                    minute.posture,
-                    minute.cadence_spm,
-                    minute.speed_ms,
-                )
-                if minute.steps:
-                    row["step_length_m"] = minute.distance_m / minute.steps
-            self.results.add_minute(row)
+        self._add(MeasuredMinute.estimated(minute, worn))
 
     def fall(self, fall: Fall) -> None:
         """One that the estimators found. The alarms' own way has seen most of them first."""
@@ -66,33 +53,17 @@ class Filing:
         )
 
     def _counted(self, index: int, count: MinuteCount, step_total: int, *, finished: bool) -> None:
-        if row := self._row(index):
-            row["covered_s"] = 60 if count.counts is not None or not count.worn else 0
-            row["worn"], row["counts"] = count.worn, count.counts
-            row["steps"], row["step_total"] = count.steps, step_total
-            self.results.add_minute(row)
-            if finished:
-                self.results.finished.append(row)
+        covered_s = 60 if count.counts is not None or not count.worn else 0
+        measured = MeasuredMinute(index, covered_s, count.worn, count.counts, count.steps, step_total)
+        if (row := self._add(measured)) and finished:
+            self.results.finished.append(row)
 
-    def _row(self, index: int) -> MinuteRow | None:
-        began_ms = self.clock.utc_ms(index * MINUTE_MS)
-        assignment = self.context.assignment_during(began_ms, began_ms + MINUTE_MS)
-        if assignment is None:
+    def _add(self, measured: MeasuredMinute) -> MinuteRow | None:
+        clock, ticks_ms = self.clock, measured.number * MINUTE_MS
+        began_ms = clock.utc_ms(ticks_ms)
+        if (owner := self.context.assignment_during(began_ms, began_ms + MINUTE_MS)) is None:
             return None
-        return {
-            "assignment_id": assignment.id,
-            "boot_ms": self.clock.key_ms,
-            "minute": index,
-            "resident_id": assignment.resident_id,
-            "start_ms": self.clock.minute_zero_ms + index * MINUTE_MS,
-            "covered_s": 0,
-            "worn": True,
-            "counts": None,
-            "steps": 0,
-            "step_length_m": assignment.step_length_m,
-            "step_total": None,
-            "actigraph_counts": None,
-            "posture": None,
-            "cadence_spm": None,
-            "speed_ms": None,
-        }
+        start_ms = clock.minute_zero_ms + ticks_ms
+        row = measured.to_row(owner.id, owner.resident_id, clock.key_ms, start_ms, owner.step_length_m)
+        self.results.add_minute(row)
+        return row

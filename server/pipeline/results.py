@@ -11,7 +11,7 @@ from server.alerts.situation import Situation
 from server.store import minutes, positions, presence
 from server.store.alarms import Alarm
 from server.store.gateways import FaultCount
-from server.store.minutes import MinuteRow
+from server.store.minute_row import MinuteRow
 from server.store.positions import PositionRow
 from server.store.presence import PresenceRow
 
@@ -29,9 +29,9 @@ class Results:
 
     def add_minute(self, row: MinuteRow) -> None:
         """The more complete account of a minute wins, as it does in the store."""
-        key = (row["assignment_id"], row["boot_ms"], row["minute"])
+        key = (row.assignment_id, row.boot_ms, row.minute)
         known = self.minutes.get(key)
-        if known is None or (row["covered_s"], row["steps"]) > (known["covered_s"], known["steps"]):
+        if known is None or (row.covered_s, row.steps) > (known.covered_s, known.steps):
             self.minutes[key] = row
 
     def absorb(self, other: "Results") -> None:

@@ -4,13 +4,14 @@ So its minutes are reported, exported, swept and erased like any others.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, case, func, select
 
 from server.store import bulk, days, minutes, rows, schema
 from server.store.database import now_ms
-from server.store.minutes import MINUTE_MS, MinuteRow
+from server.store.minute_row import MinuteRow
+from server.store.minutes import MINUTE_MS
 from server.store.rows import Record
 from server.store.schema import assignments, devices
 
@@ -66,7 +67,7 @@ def extend(db: Connection, import_id: int, until_ms: int) -> None:
 def record(db: Connection, resident_id: int, found: Sequence[MinuteRow]) -> None:
     """Store imported minutes, which come oldest first."""
     minutes.record(db, found)
-    _settle_totals(db, resident_id, found[0]["start_ms"], found[-1]["start_ms"] + MINUTE_MS)
+    _settle_totals(db, resident_id, found[0].start_ms, found[-1].start_ms + MINUTE_MS)
 
 
 def page(db: Connection, resident_id: int, after: int | None, limit: int) -> list[Record]:
@@ -111,5 +112,5 @@ def _settle_totals(db: Connection, resident_id: int, since_ms: int, until_ms: in
     """The first minute after a wearable's gap carries the gap's steps, less those that files have placed."""
     counted = (_M.resident_id == resident_id, _M.step_total.is_not(None))
     after_ms = db.scalar(select(func.min(_M.start_ms)).where(*counted, _M.start_ms >= until_ms))
-    near = schema.minutes.select().where(*counted, _M.start_ms.between(since_ms, after_ms or until_ms))
-    minutes.settle_totals(db, cast(list[MinuteRow], db.execute(near).mappings().all()))
+    near = select(*_M[MinuteRow._fields]).where(*counted, _M.start_ms.between(since_ms, after_ms or until_ms))
+    minutes.settle_totals(db, list(map(MinuteRow._make, db.execute(near))))

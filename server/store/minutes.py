@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import groupby, pairwise
 from operator import itemgetter
-from typing import Literal, NamedTuple, TypedDict
+from typing import Literal, NamedTuple
 
 from sqlalchemy import Connection, Insert, Integer, bindparam, func, literal_column, select, tuple_
 
 from estimators.activity import Intensity, Posture, effort
 from estimators.steps.gait import Worn
 from server.store import bulk, days, rows
+from server.store.minute_row import MinuteRow
 from server.store.schema import assignments, minutes
 
 MINUTE_MS = 60_000
@@ -22,27 +23,9 @@ IMPORTED = -1  # in place of the boot of a minute from a file
 State = Literal["measured", "not_worn", "missing"]
 
 
-class MinuteRow(TypedDict):
-    assignment_id: int
-    boot_ms: int
-    minute: int
-    resident_id: int
-    start_ms: int
-    covered_s: int
-    worn: bool
-    counts: int | None
-    steps: int
-    step_length_m: float
-    step_total: int | None
-    actigraph_counts: int | None
-    posture: Posture | None
-    cadence_spm: float | None
-    speed_ms: float | None
-
-
 def _keeping_the_fuller(insert: rows.Upsert) -> Insert:
     new = insert.excluded
-    measures = MinuteRow.__annotations__.keys() - {"resident_id", "start_ms", *minutes.primary_key.c.keys()}
+    measures = set(MinuteRow._fields) - {"resident_id", "start_ms", *minutes.primary_key.c.keys()}
     return insert.values(carried_steps=literal_column("0")).on_conflict_do_update(
         index_elements=minutes.primary_key,
         set_={name: new[name] for name in sorted(measures)},
@@ -69,8 +52,8 @@ _CARRY = (
 
 def record(db: Connection, found: Sequence[MinuteRow]) -> None:
     """Store minutes. Of two accounts of one minute, the more complete is kept."""
-    _RECORD.run(db, found)
-    days.note_changes(db, ((row["resident_id"], row["start_ms"]) for row in found))
+    _RECORD.run(db, [row._asdict() for row in found])
+    days.note_changes(db, ((row.resident_id, row.start_ms) for row in found))
 
 
 def settle_totals(db: Connection, finished: Sequence[MinuteRow]) -> None:
@@ -80,7 +63,7 @@ def settle_totals(db: Connection, finished: Sequence[MinuteRow]) -> None:
     """
     touched, changed = defaultdict(list), []
     for row in finished:
-        touched[row["assignment_id"], row["boot_ms"]].append(row["minute"])
+        touched[row.assignment_id, row.boot_ms].append(row.minute)
     for (assignment_id, boot_ms), indexes in touched.items():
         of_boot = {"assignment": assignment_id, "boot": boot_ms}
         around = db.execute(_AROUND, of_boot | {"low": min(indexes), "high": max(indexes)}).all()

@@ -80,7 +80,7 @@ def _analyse_counts(path: Path, folder: Path, worn: Worn | None, picture: bool) 
     file = read_count_file(path, notes)
     notes.insert(0, f"counts are ActiGraph's axis 1, in epochs of {file.epoch_s} s from {file.start}")
     rows = counted_rows(file, worn or description_of(path, notes).worn or file.worn)
-    start_t, end_t = 60 * rows[0].index, 60 * rows[-1].index + rows[-1].covered_s
+    start_t, end_t = 60 * rows[0].number, 60 * rows[-1].number + rows[-1].covered_s
     with _staging_folder(folder) as draft, ExitStack() as files:
         Tables(draft, files, file.start).write_minutes(rows)
         if picture:

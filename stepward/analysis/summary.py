@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from server.imports.minutes import Row
+from server.store.minute_row import MeasuredMinute
 
 Number = TypeVar("Number", int, float)
 
@@ -40,7 +40,7 @@ def _mean(weighted: Iterable[tuple[float | None, float | None]]) -> float | None
 
 
 def summarise(
-    folder: Path, duration_s: float, rows: Sequence[Row], falls: int | None, notes: Sequence[str]
+    folder: Path, duration_s: float, rows: Sequence[MeasuredMinute], falls: int | None, notes: Sequence[str]
 ) -> Analysis:
     """Add the minutes up."""
     worn = [row for row in rows if row.worn]

@@ -10,7 +10,7 @@ import numpy as np
 
 from estimators.state import Array
 from estimators.tracker import Events, Step
-from server.imports.minutes import Row
+from server.store.minute_row import MeasuredMinute
 
 HEADERS = {
     "steps.csv": "t,length_m,heading_deg,cadence_spm,speed_ms",
@@ -44,7 +44,7 @@ def _step(step: Step) -> str:
     return f"{_seconds(step.t)},{step.length_m:.3f},{_optional(step.heading_deg, 1)},{pace}\n"
 
 
-def _minute(start: str, row: Row, state: str) -> str:
+def _minute(start: str, row: MeasuredMinute, state: str) -> str:
     cells = (
         start,
         _optional(row.counts, 0),
@@ -94,10 +94,10 @@ class Tables:
     def write_attitude(self, t: Array, quaternions: Array) -> None:
         np.savetxt(self._file("attitude.csv"), np.column_stack((t, quaternions)), "%.6f", ",")
 
-    def write_minutes(self, rows: Sequence[Row]) -> None:
-        known = {row.index: row for row in rows}
-        for index in range(rows[0].index, rows[-1].index + 1) if rows else ():
-            row = known.get(index) or Row(index, 0, False)
+    def write_minutes(self, rows: Sequence[MeasuredMinute]) -> None:
+        known = {row.number: row for row in rows}
+        for index in range(rows[0].number, rows[-1].number + 1) if rows else ():
+            row = known.get(index) or MeasuredMinute(index, 0, False)
             state = "missing" if index not in known else "measured" if row.worn else "not_worn"
             self._file("minutes.csv").write(_minute(self._start(index), row, state))
 

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from estimators.samples import GRAVITY_MS2, MAX_SAMPLE_GAP_S, Samples
 from estimators.state import Array
 from estimators.tracker import Events
-from server.imports.minutes import Row
+from server.store.minute_row import MeasuredMinute
 from stepward.analysis.palette import ACCENT, ALERT, INK, STATES
 
 # Up to this length single steps can be seen, so the signal itself is drawn.
@@ -38,7 +38,7 @@ class Timeline:
     origin: datetime | None
     start_t: float = np.inf
     end_t: float = -np.inf
-    rows: list[Row] = field(default_factory=list)
+    rows: list[MeasuredMinute] = field(default_factory=list)
     falls: list[float] = field(default_factory=list)
     trace: list[Array] = field(default_factory=list)  # of time and g; empty for a long recording
     steps: list[float] = field(default_factory=list)  # of the trace
@@ -128,12 +128,17 @@ def _draw_trace(axes: Axes, timeline: Timeline) -> None:
 
 
 def _draw_rate(
-    axes: Axes, rows: Sequence[Row], totals: Sequence[float | None], clock: _Clock, unit: str, least: float
+    axes: Axes,
+    rows: Sequence[MeasuredMinute],
+    totals: Sequence[float | None],
+    clock: _Clock,
+    unit: str,
+    least: float,
 ) -> None:
     """Bars of the mean rate over worn time."""
-    first, span = rows[0].index, rows[-1].index - rows[0].index + 1
+    first, span = rows[0].number, rows[-1].number - rows[0].number + 1
     width = next((minutes for minutes in BAR_MINUTES if span <= minutes * MAX_BARS), BAR_MINUTES[-1])
-    bars = [(row.index - first) // width for row in rows]
+    bars = [(row.number - first) // width for row in rows]
     summed = np.bincount(bars, [(total or 0) * row.worn for row, total in zip(rows, totals, strict=True)])
     worn_s = np.bincount(bars, [row.covered_s * row.worn for row in rows])
     rates = 60 * summed / np.maximum(worn_s, 1)
@@ -141,15 +146,15 @@ def _draw_rate(
     axes.set(ylabel=unit + f"\n({width} min means)" * (width > 1), ylim=(0, max(rates.max(), least) * 1.1))
 
 
-def _draw_states(axes: Axes, rows: Sequence[Row], clock: _Clock) -> list[str]:
+def _draw_states(axes: Axes, rows: Sequence[MeasuredMinute], clock: _Clock) -> list[str]:
     """A band each for intensity and posture. Returns the states that they show."""
-    first, names = rows[0].index, list(STATES)
-    bands = np.full((2, rows[-1].index - first + 1), names.index("missing"))
+    first, names = rows[0].number, list(STATES)
+    bands = np.full((2, rows[-1].number - first + 1), names.index("missing"))
     for row in rows:
         states = (row.effort.intensity if row.effort else "unknown", row.posture or "unknown")
-        bands[:, row.index - first] = [names.index(state if row.worn else "not worn") for state in states]
+        bands[:, row.number - first] = [names.index(state if row.worn else "not worn") for state in states]
     colours = np.array([to_rgba(colour) for colour in STATES.values()])
-    left, right = clock([60.0 * first, 60.0 * (rows[-1].index + 1)])
+    left, right = clock([60.0 * first, 60.0 * (rows[-1].number + 1)])
     axes.imshow(colours[bands], aspect="auto", interpolation="nearest", extent=(left, right, 2, 0))
     axes.axhline(1, color="white", linewidth=2)
     axes.set_yticks([0.5, 1.5], ["intensity", "posture"], fontsize=9)

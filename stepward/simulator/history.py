@@ -10,7 +10,8 @@ from itertools import pairwise
 
 from estimators.position import Place
 from server.store.floors import Layout
-from server.store.minutes import MINUTE_MS, MinuteRow
+from server.store.minute_row import MeasuredMinute, MinuteRow
+from server.store.minutes import MINUTE_MS
 from server.store.positions import PositionRow
 from server.store.rows import Record
 from stepward.simulator.building import Point
@@ -89,24 +90,10 @@ def history(
         time_s = until_s
 
     assignment_id, resident_id = assignment.id, assignment.resident_id
-    minutes: list[MinuteRow] = [
-        {
-            "assignment_id": assignment_id,
-            "boot_ms": start_ms,
-            "minute": index,
-            "resident_id": resident_id,
-            "start_ms": start_ms + index * MINUTE_MS,
-            "covered_s": 60,
-            "worn": index not in off,
-            "counts": None if index in off else COUNTS_PER_STEP * steps[index] + stirs[index],
-            "steps": steps[index],
-            "step_length_m": person.step_length_m,
-            "step_total": None,
-            "actigraph_counts": None,
-            "posture": None,
-            "cadence_spm": None,
-            "speed_ms": None,
-        }
+    minutes = [
+        MeasuredMinute(
+            index, 60, index not in off, COUNTS_PER_STEP * steps[index] + stirs[index], steps[index]
+        ).to_row(assignment_id, resident_id, start_ms, start_ms + index * MINUTE_MS, person.step_length_m)
         for index in range(length)
         if index not in unknown
     ]

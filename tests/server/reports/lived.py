@@ -4,6 +4,7 @@ import datetime as dt
 from zoneinfo import ZoneInfo
 
 from server.store import assignments, devices, floors, home, minutes, positions, rows, schema
+from server.store.minute_row import MeasuredMinute
 from tests.kit.home import ms
 
 BERLIN = ZoneInfo("Europe/Berlin")
@@ -48,20 +49,11 @@ class Resident:
         found = []
         for index in range(start_ms // MINUTE, start_ms // MINUTE + count):
             taken = 0 if index % every else steps
-            usual = {
-                "assignment_id": self._assignment,
-                "boot_ms": 0,
-                "minute": index,
-                "resident_id": self.id,
-                "start_ms": index * MINUTE,
-                "covered_s": 60,
-                "worn": True,
-                "counts": 10 + index % 7 + 11 * taken if counts is None else counts,
-                "steps": taken,
-                "step_length_m": 0.5,
-            }
-            unknown = ("step_total", "actigraph_counts", "posture", "cadence_spm", "speed_ms")
-            found.append(usual | dict.fromkeys(unknown) | values)
+            counted = 10 + index % 7 + 11 * taken if counts is None else counts
+            measured = MeasuredMinute(index, 60, True, counted, taken)
+            found.append(
+                measured.to_row(self._assignment, self.id, 0, index * MINUTE, 0.5)._replace(**values)
+            )
         minutes.record(db, found)
         if room:
             self.passes(db, room, [(start_ms + index * MINUTE, 0) for index in range(0, count, 5)])
