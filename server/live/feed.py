@@ -18,6 +18,7 @@ from server.live.alert import Alert
 from server.live.bus import Bus
 from server.live.messages import Alerts, Condition, Heartbeat, Snapshot, Update
 from server.live.resident import LiveResident
+from server.live.thresholds import Thresholds
 from server.store import absences, alerts, home, overview
 from server.store.database import Database, now_ms
 from server.store.overview import OverviewRow
@@ -147,7 +148,11 @@ class Feed:
     def _state(self) -> dict[str, object]:
         with self._database.read() as db:
             residents = [_resident(row) for row in overview.lines(db, now_ms())]
-            return {"residents": residents, "layout_version": home.get(db).layout_version}
+            return {
+                "residents": residents,
+                "layout_version": home.get(db).layout_version,
+                "thresholds": Thresholds.load(db, [resident.id for resident in residents]),
+            }
 
     def _read(self) -> tuple[list[Alert], set[int]]:
         with self._database.read() as db:

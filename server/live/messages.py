@@ -8,6 +8,7 @@ from pydantic import (
 
 from server.live.alert import Alert
 from server.live.resident import LiveResident
+from server.live.thresholds import Thresholds
 from server.live.views import Time, View
 
 
@@ -43,6 +44,7 @@ class Snapshot(_Message):
     residents: list[LiveResident]
     alerts: list[Alert]
     layout_version: int = Field(description="Changes when a floor or a beacon does.")
+    thresholds: Thresholds
     condition: Condition
 
 

@@ -13,10 +13,10 @@ from typing import Any
 from sqlalchemy import Connection
 
 from server.alerts.rules import RULES
+from server.live.thresholds import STALE_AFTER_MS
 from server.store import alerts, overview
 from server.store.overview import OverviewRow
 
-STALE_AFTER_MS = 60_000  # as on the dashboard
 EXPIRE_AFTER_S = 45
 ONLINE, OFFLINE = "online", "offline"
 CONFIGS = "homeassistant/device/+/config"  # everybody's

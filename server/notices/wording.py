@@ -9,13 +9,12 @@ from sqlalchemy import Connection, select
 
 from server.alerts.rule import spoken
 from server.alerts.rules import RULES
+from server.live.thresholds import STALE_AFTER_MS
 from server.live.views import SURE_RADIUS_M
 from server.store import home, schema
 from server.store.alerts import Priority
 from server.store.rows import Record
 
-# A position older than this is only where the resident was last seen.
-FRESH_POSITION_MS = 60_000
 LINK_LABEL = "I'm going"
 
 Position = Mapping[str, Any]
@@ -93,7 +92,7 @@ def whereabouts(alert: Record, current: Position | None, context: Context) -> tu
         return None, ["Where: not known."] if alert.resident_id or alert.wearable_id else []
     if not (alert.resident_id or alert.wearable_id):  # equipment stays where it is
         return context.place(last), [f"Where: {context.place(last)}."]
-    fresh = context.now_ms - last["time_ms"] <= FRESH_POSITION_MS
+    fresh = context.now_ms - last["time_ms"] <= STALE_AFTER_MS
     moved = began and context.place(began) != context.place(last)
     if fresh:
         lines = [f"{'Now' if moved else 'Where'}: {_located(last, context)}."]

@@ -6,6 +6,7 @@ from pydantic import Field
 from sqlalchemy import Connection, select
 
 from server.live.resident import AlertOff, alerts_off
+from server.live.thresholds import STALE_AFTER_MS
 from server.live.views import Position, Time, View
 from server.reports import activity, alert_list, clock, stuck_sensor
 from server.reports.alert_list import ListedAlert
@@ -17,8 +18,6 @@ from server.store.coverage_gaps import CoverageGaps
 from server.store.minutes import MINUTE_MS
 from server.store.rows import Record
 from server.store.schema import absences, alerts, presence, residents
-
-SILENT_AFTER_MS = MINUTE_MS  # as on the dashboard; a wearable at rest is heard every 40 s or sooner
 
 State = Literal["followed", "away", "silent", "not_worn", "no_wearable"]
 
@@ -65,7 +64,7 @@ def _state(
     # The last report tells of the end of the period only if none has come since.
     current = resident.reported_ms is not None and resident.reported_ms <= end_ms + MINUTE_MS
     heard_ms = resident.reported_ms if current else extent and extent[1] + MINUTE_MS
-    if not heard_ms or heard_ms < end_ms - SILENT_AFTER_MS:
+    if not heard_ms or heard_ms < end_ms - STALE_AFTER_MS:
         return "silent", heard_ms or None
     latest = next((minute.state for minute in reversed(last_minutes) if minute.state != "missing"), None)
     return "not_worn" if latest == "not_worn" or (current and not resident.worn) else "followed", None

@@ -8,11 +8,11 @@ from typing import Self
 from sqlalchemy import Connection, select
 
 from server.alerts.rule import spoken
+from server.live.thresholds import STALE_AFTER_MS
 from server.live.views import Position
 from server.store.schema import floors, rooms
 
 UNKNOWN_PLACE = "Place not known"
-FRESH_S = 60  # a wearable at rest is heard every 40 s or sooner
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Building:
             room = f"Near {room}" if position.room else f"{room}, perhaps"
         floor = len(self.floor_names) > 1 and (position.floor or self.floor_names.get(position.floor_id))
         doubts = [f"within {math.ceil(position.radius_m)} m"] * position.uncertain
-        if abs(apart_s := (position.time - moment).total_seconds()) > FRESH_S:
+        if abs(apart_s := (position.time - moment).total_seconds()) > STALE_AFTER_MS / 1000:
             doubts.append(
                 f"seen {spoken(int(abs(apart_s)) // 60 * 60)} {'later' if apart_s > 0 else 'earlier'}"
             )
