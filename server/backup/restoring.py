@@ -8,7 +8,9 @@ from collections.abc import Iterable
 from typing import Any, BinaryIO
 
 import psycopg
-from sqlalchemy import URL, Connection, LargeBinary, Table, exists, select, text
+import sqlalchemy as sa
+from psycopg import sql
+from sqlalchemy import URL, Connection, LargeBinary, MetaData, Table, exists, select, text
 from sqlalchemy.exc import DBAPIError
 
 from server.backup import archive, ids, revisions
@@ -31,7 +33,7 @@ def _clear(db: Connection, replace: bool) -> None:
         if not replace and any(used):
             raise BackupError("the database holds a home already; back it up, then give --replace")
         for name in (*(table.name for table in reversed(tables)), revisions.VERSION_TABLE):
-            db.exec_driver_sql(f'DROP TABLE "{name}"')
+            Table(name, MetaData()).drop(db)
 
 
 def _decoded(table: Table, columns: list[str], rows: Rows) -> list[list[Any]]:
@@ -49,14 +51,15 @@ def _decoded(table: Table, columns: list[str], rows: Rows) -> list[list[Any]]:
 
 
 def _insert(db: Connection, table: Table, columns: list[str], rows: list[list[Any]]) -> None:
-    target = '"{}" ("{}")'.format(table.name, '", "'.join(columns))
-    if db.dialect.name == "sqlite":
-        db.exec_driver_sql(
-            f"INSERT INTO {target} VALUES ({','.join('?' * len(columns))})", [*map(tuple, rows)]
-        )
+    if db.dialect.name == "sqlite":  # straight to the driver, since a backup may have many millions
+        insert = sa.table(table.name, *map(sa.column, columns)).insert()
+        db.exec_driver_sql(str(insert.compile(db)), [*map(tuple, rows)])
         return
+    statement = sql.SQL("COPY {} ({}) FROM STDIN").format(
+        sql.Identifier(table.name), sql.SQL(", ").join(map(sql.Identifier, columns))
+    )
     driver: Any = db.connection.driver_connection
-    with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+    with driver.cursor() as cursor, cursor.copy(statement) as copy:
         for row in rows:
             copy.write_row(row)
 
@@ -98,8 +101,7 @@ def restore(url: URL, file: BinaryIO, *, replace: bool = False, ask_staff: bool 
             if db.dialect.name != "sqlite":
                 db.exec_driver_sql("ANALYZE")
     except (DBAPIError, psycopg.Error, OverflowError) as error:
-        cause = str(error.orig if isinstance(error, DBAPIError) else error).partition("\n")[
-            0
-        ]  # the rest quotes rows
+        # Only the first line: the rest quotes rows.
+        cause = str(error.orig if isinstance(error, DBAPIError) else error).partition("\n")[0]
         raise BackupError(f"cannot restore into {url}: {cause}") from error
     return head

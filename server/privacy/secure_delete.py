@@ -8,8 +8,6 @@ from sqlalchemy import Column, ColumnElement, Connection, select
 from server.store.database import Database
 
 BATCH_ROWS = 5000
-# While it waits for readers, emptying the log keeps writers out. So it waits briefly, and is tried again.
-CHECKPOINT_WAIT_MS = 100
 
 
 @contextmanager
@@ -31,13 +29,9 @@ def delete_some(database: Database, order: Column[int], *where: ColumnElement[bo
 
 def truncate_wal(database: Database) -> bool:
     """Empty SQLite's write-ahead log, which still holds deleted pages. False if a reader is in the way."""
-    with database.read() as db:
-        if db.dialect.name != "sqlite":
-            return True
-        db.rollback()
-        usual_ms = db.exec_driver_sql("PRAGMA busy_timeout").scalar_one()
-        db.exec_driver_sql(f"PRAGMA busy_timeout = {CHECKPOINT_WAIT_MS}")
-        try:
-            return not db.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").one()[0]
-        finally:
-            db.exec_driver_sql(f"PRAGMA busy_timeout = {usual_ms}")
+    if not database.is_sqlite:
+        return True
+    with database.session() as db:
+        # While it waits for readers, a checkpoint keeps writers out. So it waits 100 ms, and is tried again.
+        db.exec_driver_sql("PRAGMA busy_timeout = 100")
+        return not db.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").one()[0]

@@ -2,10 +2,10 @@
 
 from enum import IntEnum
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, func, select
 
 # A process that freezes, or is cut off, holds its locks for no longer than this.
-_FROZEN = "set_config('idle_in_transaction_session_timeout', '20s', true)"
+_IDLE_TIMEOUT = func.set_config("idle_in_transaction_session_timeout", "20s", True)
 
 
 class Lock(IntEnum):
@@ -20,4 +20,5 @@ class Lock(IntEnum):
 def hold(db: Connection, lock: Lock, *, shared: bool = False) -> None:
     """Take a lock until the transaction ends."""
     if db.dialect.name != "sqlite":
-        db.exec_driver_sql(f"SELECT {_FROZEN}, pg_advisory_xact_lock{'_shared' * shared}({lock:d})")
+        take = func.pg_advisory_xact_lock_shared if shared else func.pg_advisory_xact_lock
+        db.execute(select(_IDLE_TIMEOUT, take(lock.value)))
