@@ -26,7 +26,7 @@ from benchmarks.care import cast
 from benchmarks.care.fast_home import FastHome
 from server.backup.restoring import restore
 from server.backup.saving import back_up
-from server.reports import clock, days, precompute
+from server.reports import clock, days
 from server.reports.daily import daily_report
 from server.reports.trends import trend_report
 from server.store import assignments, devices, home, rows, schema
@@ -137,7 +137,6 @@ def time_reports(short: Path, long: Path, today: dt.date) -> None:
         assert report.rooms
 
     def trend(database: Database, resident_id: int) -> None:
-        precompute.store_trend_days(database, resident_id, today, SHORT)
         with database.read() as db:
             report = trend_report(db, resident_id, today, SHORT, now_ms())
         report.model_dump_json()

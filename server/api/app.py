@@ -56,6 +56,7 @@ from server.api.routes import (
 from server.cluster.broker import Broker
 from server.live.messages import LiveMessage
 from server.notices import address
+from server.notices.keys import Keys
 from server.store.database import Database
 
 _RESOURCES = (
@@ -142,6 +143,7 @@ def create_app(database: Database, origins: Collection[str] = (), broker: Broker
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         with suppress(SQLAlchemyError):  # a full disk must not keep the server from starting
             address.remember_origin(database, list(origins))
+            Keys.obtain(database)
         async with alive(database, broker) as app.state.parts:
             yield
 

@@ -10,7 +10,7 @@ from starlette.requests import ClientDisconnect
 from starlette.responses import JSONResponse
 
 from estimators.floor import FloorError
-from server.store.rows import ConflictError, NotFoundError
+from server.store.rows import ConflictError, InvalidInputError, NotFoundError
 
 MAX_CAUSES = 5
 
@@ -61,6 +61,7 @@ def handle_errors(app: FastAPI) -> None:
         (ClientDisconnect, 400),  # in the middle of an upload: nobody hears this, but the log stays quiet
         (RequestValidationError, 422),
         (FloorError, 422),
+        (InvalidInputError, 422),
         (NotFoundError, 404),
         (ConflictError, 409),
     ):

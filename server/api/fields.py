@@ -97,6 +97,22 @@ def to_ms(moment: dt.datetime) -> int:
     return (moment - EPOCH) // dt.timedelta(milliseconds=1)
 
 
+class NewPeriod(Input):
+    """Base of a body that begins a period, such as an absence."""
+
+    since: Moment | None = Field(None, description="Now by default.")
+    until: Moment | None = None
+
+    def period_ms(self) -> tuple[int, int | None]:
+        since_ms, until_ms = (
+            to_ms(self.since) if self.since else now_ms(),
+            to_ms(self.until) if self.until else None,
+        )
+        if until_ms is not None and until_ms <= since_ms:
+            raise HTTPException(422, "`until` must be later than `since`")
+        return since_ms, until_ms
+
+
 @dataclass(frozen=True)
 class Span:
     """The period of a query, in UTC milliseconds."""

@@ -7,6 +7,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from server.store import accounts
 from server.store.database import Database
+from server.store.rows import Record
 
 
 @dataclass(frozen=True)
@@ -40,3 +41,12 @@ def identify(database: Database, kind: accounts.Kind, secret: str) -> Identity |
         with contextlib.suppress(SQLAlchemyError), database.write() as db:  # a full disk locks nobody out
             accounts.renew(db, found.id)
     return Identity(found.user_id, found.user, found.role, own, found.id, kind, secret)
+
+
+def open_session(database: Database, user: Record) -> Identity | None:
+    """Start a session for a user whose password has just been checked."""
+    with database.write() as db:
+        if accounts.find_user(db, user.name) != user:  # removed or reset while the password was checked
+            return None
+        _, secret = accounts.issue(db, user.id, "session")
+    return identify(database, "session", secret)

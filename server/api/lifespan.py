@@ -22,6 +22,7 @@ from server.notices.heartbeat import Heartbeat
 from server.pipeline.clock_watch import ClockWatch
 from server.pipeline.periodic import PeriodicJobs
 from server.pipeline.runner import Pipeline
+from server.planning.survey_draft import keep_storing_spots
 from server.privacy.audit_writer import AuditWriter
 from server.privacy.retention import keep_sweeping
 from server.reports.precompute import summarise_days
@@ -52,6 +53,7 @@ async def alive(database: Database, broker: Broker | None) -> AsyncIterator[Comp
         "sending notices": dispatcher.run,
         "deleting old data": partial(keep_sweeping, database),
         "summarising days": partial(summarise_days, database),
+        "storing surveyed spots": partial(keep_storing_spots, database),
         "publishing to MQTT": Publisher(
             database, lambda: next(iter(health.problems(gateways=False)), None)
         ).run,

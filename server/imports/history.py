@@ -4,17 +4,18 @@ A file fills in only what is not known yet. So nothing counts twice, and importi
 """
 
 import time
-from dataclasses import dataclass
 
 import numpy as np
+from pydantic import Field
 from sqlalchemy import Connection
 
 from estimators.activity.intensity import ACTIGRAPH_PER_COUNT, VECTOR_MAGNITUDE, VERTICAL_AXIS
-from estimators.steps.gait import Gait
+from estimators.steps.gait import Gait, Worn
 from estimators.steps.length import typical_length_m
-from server.imports.upload import Uploaded
-from server.store import imports, rows
-from server.store.database import Database
+from server.imports.upload import read_upload
+from server.live.views import Time, View
+from server.store import home, imports, rows
+from server.store.database import Database, now_ms
 from server.store.imports import StoredTotals
 from server.store.minute_row import MeasuredMinute, MinuteRow
 from server.store.minutes import IMPORTED, MIN_COVERED_S, MINUTE_MS
@@ -27,19 +28,20 @@ _VERTICAL, _MAGNITUDE = (
 )
 
 
-@dataclass(frozen=True)
-class ImportResult:
-    """The period of an import, and how many of its minutes were new."""
-
-    import_id: int | None
-    since_ms: int
-    until_ms: int
-    added: int
-    known: int
+class ImportOutcome(View):
+    import_id: int | None = Field(description="Null if nothing was added.")
+    since: Time
+    until: Time
+    added: int = Field(description="Minutes.")
+    known: int = Field(description="Minutes that the history had already, and that stay as they were.")
+    notes: list[str] = Field(description="What was assumed in reading the file.")
 
 
-def add(database: Database, resident_id: int, file: Uploaded) -> ImportResult:
+def add(database: Database, resident_id: int, data: bytes, worn: Worn | None) -> ImportOutcome:
     """Import in short transactions, so that no alarm waits. If cut short, importing again adds the rest."""
+    with database.read() as db:
+        resident, zone = rows.get(db, residents, resident_id), home.time_zone(db)
+    file = read_upload(data, Gait(worn, resident.height_m, resident.step_scale), zone, now_ms())
     import_id, added = None, 0
     for first in range(0, len(file.rows), imports.MINUTES_A_WRITE):
         part = file.rows[first : first + imports.MINUTES_A_WRITE]
@@ -48,9 +50,14 @@ def add(database: Database, resident_id: int, file: Uploaded) -> ImportResult:
             import_id, count = _add_part(db, resident_id, import_id, timed, file.gait)
         added += count
         time.sleep(imports.PAUSE_S)
-    since_ms = file.zero_ms + file.rows[0].number * MINUTE_MS
-    until_ms = file.zero_ms + (file.rows[-1].number + 1) * MINUTE_MS
-    return ImportResult(import_id, since_ms, until_ms, added, len(file.rows) - added)
+    period = {
+        "since": file.zero_ms + file.rows[0].number * MINUTE_MS,
+        "until": file.zero_ms + (file.rows[-1].number + 1) * MINUTE_MS,
+    }
+    return ImportOutcome.model_validate(
+        period
+        | {"import_id": import_id, "added": added, "known": len(file.rows) - added, "notes": file.notes}
+    )
 
 
 def _add_part(

@@ -21,6 +21,7 @@ from gateway.files.text import RecordingError, open_text
 from server.imports.minutes import counted_rows, estimated_row
 from server.store.minute_row import MeasuredMinute
 from server.store.minutes import MINUTE_MS
+from server.store.rows import InvalidInputError
 
 MAX_MIB = 64  # once unpacked
 MAX_LINES = 3_000_000
@@ -29,7 +30,7 @@ _AS_THEY_ARE = ("counts", "distance_m", "actigraph_counts", "posture", "cadence_
 _GZIP = b"\x1f\x8b"
 
 
-class UploadError(ValueError):
+class UploadError(InvalidInputError):
     """An uploaded file cannot be imported. The message says why."""
 
     pass

@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable
 
 import aiomqtt
+from sqlalchemy import Connection
 from sqlalchemy.exc import SQLAlchemyError
 
 from server.monitoring import topics
@@ -51,6 +52,16 @@ class PublishStatus(Settings):
 
     time_ms: int = 0
     problem: str | None = None
+
+
+def set_broker(db: Connection, password: str | None = "", **choice: object) -> None:
+    """Store the broker's settings. A password of None stays, unless the host or the user changes."""
+    before, broker = Broker.load(db), Broker.model_validate(choice)
+    same_account = (before.host, before.user) == (broker.host, broker.user)
+    broker.password = before.password if password is None and same_account else password or ""
+    if broker != before:
+        broker.save(db)
+        PublishStatus().save(db)
 
 
 class _Session:

@@ -63,7 +63,7 @@ class OutsideAddress(Settings):
 
 def _store(database: Database, **changes: str | None) -> None:
     with database.write() as db:
-        OutsideAddress.load(db).model_copy(update=changes).save(db)
+        OutsideAddress.change(db, **changes)
 
 
 def remember_origin(database: Database, origins: list[str]) -> None:

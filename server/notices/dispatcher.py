@@ -18,8 +18,9 @@ from server.notices.address import OutsideAddress
 from server.notices.delivery import deliver
 from server.notices.escalation import DueNotice, apply, plan
 from server.notices.keys import Keys
-from server.store import alerts, contacts, notices
+from server.store import alerts, contacts, home, notices
 from server.store.database import Database, now_ms
+from server.store.rows import Record
 
 log = logging.getLogger(__name__)
 
@@ -133,3 +134,25 @@ class Dispatcher:
         with self._database.write() as db:
             contacts.record_attempt(db, due_notice.contact, error, now_ms())
             notices.record_attempt(db, due_notice.notice, error, now_ms())
+
+
+async def send_test(database: Database, contact: Record, user: str) -> Record:
+    """Send a test to a contact or a subscription, once, and return its notice."""
+
+    def prepare() -> tuple[wording.Message, Keys, str | None]:
+        keys = Keys.obtain(database)
+        with database.read() as db:
+            return (
+                wording.message_for_test(contact, home.get(db).name, user),
+                keys,
+                OutsideAddress.load(db).address,
+            )
+
+    def record() -> Record:
+        with database.write() as db:
+            contacts.record_attempt(db, contact, error, now_ms())
+            return notices.add_test(db, contact, error, began_ms, now_ms())
+
+    began_ms = now_ms()
+    error = await deliver(contact, *await asyncio.to_thread(prepare))
+    return await asyncio.to_thread(record)

@@ -25,7 +25,7 @@ class Keys(Settings):
 
     @classmethod
     def obtain(cls, database: Database) -> Self:
-        """They are made when first needed. Of two nodes that do so at once, the first wins."""
+        """Load the keys, or make them if there are none. Of two nodes that do so at once, the first wins."""
         with database.read() as db:
             if (keys := cls.load(db)).link:
                 return keys

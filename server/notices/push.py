@@ -7,12 +7,14 @@ from functools import cache
 from http import HTTPStatus
 from ssl import SSLContext
 from typing import Any
+from urllib.parse import urlsplit
 
 import http_ece
 import httpx
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 from py_vapid import Vapid02
+from sqlalchemy import Connection
 
 from server.notices import address, links
 from server.notices.keys import Keys
@@ -61,6 +63,19 @@ def is_push_service(endpoint: str) -> bool:
     url = httpx.URL(endpoint)
     known = any(f".{url.host}".endswith(f".{service}") for service in PUSH_SERVICES)
     return known and url.scheme == "https" and url.port is None and not url.userinfo
+
+
+def is_open_to_staff(db: Connection, endpoint: str, server_host: str | None, client_host: str | None) -> bool:
+    """Whether a caregiver may subscribe at an endpoint, which the server will then call.
+
+    Only administrators may point it into the home's network, but where the server
+    is known only as localhost, somebody at that machine may use a receiver on it.
+    """
+    if is_push_service(endpoint):
+        return True
+    outside = address.OutsideAddress.load(db).address
+    hosts = (urlsplit(endpoint).hostname, server_host, client_host)
+    return all(address.is_loopback(host) for host in hosts) and (not outside or address.is_local(outside))
 
 
 def _payload(message: Message) -> bytes:

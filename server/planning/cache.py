@@ -7,16 +7,19 @@ from weakref import WeakKeyDictionary
 
 from server.store import floors
 from server.store.database import Database
+from server.store.rows import NotFoundError
 
 Value = TypeVar("Value")
 
 _layouts: WeakKeyDictionary[Database, floors.Layout] = WeakKeyDictionary()
 
 
-def layout(database: Database) -> floors.Layout:
-    """Return the current layout. Its grids and maps are cached until it changes."""
+def layout(database: Database, with_floor: int | None = None) -> floors.Layout:
+    """Return the current layout, cached until it changes. Raises NotFoundError if it lacks `with_floor`."""
     with database.read() as db:
         _layouts[database] = current = floors.layout(db, _layouts.get(database))
+    if with_floor is not None and with_floor not in current.site.floors:
+        raise NotFoundError("floor", with_floor)
     return current
 
 

@@ -1,13 +1,13 @@
 """What beacons would give on a floor, by the radio model: their signal, and the error of a position."""
 
-from dataclasses import dataclass
-
 import numpy as np
+from pydantic import Field
 
 from estimators.position import Site
 from estimators.position.levels import unsurveyed_levels
 from estimators.position.radio import UNSURVEYED_SIGMA_DB, WEAKEST_DBM, SignalMap, expected
 from estimators.state import Array
+from server.live.views import View
 from server.planning.walkable import WalkableGrid, walkable_grid
 
 FINEST_CELL_M, MAX_CELLS = 0.7, 1200
@@ -16,15 +16,22 @@ LOUDEST = 3  # so many beacons pass a packet on
 TRIALS = 24  # in each cell
 
 
-@dataclass(frozen=True)
-class Coverage:
-    """Predicted signal and error, with an entry for each cell of `ground`."""
+class Cell(View):
+    x: float
+    y: float
+    signal_dbm: int = Field(description="Of the loudest beacon.")
+    beacons: int = Field(description=f"How many are at {RELIABLE_DBM:.0f} dBm or louder.")
+    error_m: float
 
-    ground: WalkableGrid
-    signal_dbm: Array  # of the loudest beacon
-    beacons: Array  # how many are heard reliably
-    error_m: Array
-    right_room: Array  # as a share
+
+class FloorCoverage(View):
+    """Expected by the radio model, not measured. Errors are for someone at rest, from signals alone."""
+
+    cell_m: float
+    cells: list[Cell]
+    covered_pct: float = Field(description="Of the floor, where a beacon is heard reliably.")
+    error_m: float
+    right_room_pct: float
 
 
 def mapped_levels(signal_map: SignalMap, points: Array) -> Array:
@@ -43,7 +50,7 @@ def floor_levels(site: Site, floor_id: int, points: Array) -> tuple[list[str], A
     return list(beacons), levels
 
 
-def coverage(site: Site, floor_id: int, places: Array | None = None) -> Coverage | None:
+def coverage(site: Site, floor_id: int, places: Array | None = None) -> FloorCoverage | None:
     """Predict the coverage of the floor's beacons, or of unsurveyed ones at `places`. None without any.
 
     In each cell, signals are drawn as the model expects them, and the wearer is looked for by the loudest
@@ -58,7 +65,17 @@ def coverage(site: Site, floor_id: int, places: Array | None = None) -> Coverage
         return None
     rng = np.random.default_rng(0)
     error_m, right = np.mean([_trial(ground, levels, rng) for _ in range(TRIALS)], axis=0)
-    return Coverage(ground, levels.max(axis=0), (levels >= RELIABLE_DBM).sum(axis=0), error_m, right)
+    beacons = (levels >= RELIABLE_DBM).sum(axis=0)
+    cells = (
+        np.column_stack((*ground.points.T, levels.max(axis=0).round(), beacons, error_m)).round(2).tolist()
+    )
+    return FloorCoverage(
+        cell_m=ground.cell_m,
+        cells=[Cell.model_validate(dict(zip(Cell.model_fields, cell, strict=True))) for cell in cells],
+        covered_pct=round(100 * float(np.mean(beacons > 0)), 1),
+        error_m=round(float(error_m.mean()), 2),
+        right_room_pct=round(100 * float(right.mean()), 1),
+    )
 
 
 def _trial(ground: WalkableGrid, levels: Array, rng: np.random.Generator) -> tuple[Array, Array]:

@@ -7,18 +7,36 @@ in turn is moved to a better one. That is repeated from a few shaken layouts, an
 """
 
 import numpy as np
+from pydantic import Field
 
 from estimators.floor import FloorError
 from estimators.position import Site
 from estimators.position.levels import unsurveyed_levels
 from estimators.state import Array
-from server.planning.walkable import room_numbers, sockets_of, walkable_grid
+from server.live.views import View
+from server.planning.coverage import FloorCoverage, coverage
+from server.planning.walkable import PlanSpot, room_numbers, sockets_of, spot_at, walkable_grid
 
 MAX_BEACONS = 100
 CELLS, SOCKETS = (0.8, 700), (0.7, 700)  # the finest spacing in metres, and the most
 ODDS_DB = 3.5  # being this much louder by the model makes a beacon e times likelier to be the loudest
 WRONG_ROOM_M = 2.0  # the wrong room is as bad as this much more distance
 RESTARTS, REMOVED_AT_RESTART, MAX_MOVES = 30, 3, 2500
+
+
+class Suggestion(View):
+    places: list[PlanSpot]
+    coverage: FloorCoverage | None = Field(description="With them, and without a survey.")
+
+
+def suggestion(site: Site, floor_id: int, count: int, *, keep: bool, ceilings: bool) -> Suggestion:
+    """Suggest places, and predict their coverage. With `keep`, the floor's beacons stay."""
+    kept = np.reshape([(b.x, b.y) for b in site.beacons.values() if keep and b.floor == floor_id], (-1, 2))
+    places = suggest(site, floor_id, count, kept, ceilings=ceilings)
+    return Suggestion(
+        places=[spot_at(site, floor_id, x, y) for x, y in places.tolist()],
+        coverage=coverage(site, floor_id, np.vstack((places, kept))),
+    )
 
 
 def suggest(site: Site, floor_id: int, count: int, kept: Array, *, ceilings: bool = False) -> Array:

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from estimators.floor import Floor, FloorError
-from estimators.position import Site
+from estimators.position import Place, Site
 from estimators.position.raster import FREE, ground_at, room_number
 from estimators.state import Array
+from server.live.views import View
 
 FROM_WALL_M = 0.3  # a beacon in a socket, far enough in to be clearly in its room
 BESIDE_WALL_M = 0.55
@@ -91,3 +92,14 @@ def sockets_of(site: Site, floor_id: int, finest_m: float, most: int) -> Array:
     if not len(places):
         raise FloorError("this floor's rooms are too small to hold a beacon; check the plan's scale")
     return np.asarray(places[:: math.ceil(len(places) / (2 * most))].round(2))
+
+
+class PlanSpot(View):
+    x: float
+    y: float
+    room: str | None
+
+
+def spot_at(site: Site, floor_id: int, x: float, y: float) -> PlanSpot:
+    """Return a place with the name of its room."""
+    return PlanSpot(x=x, y=y, room=site.room_at(Place(floor_id, x, y)))

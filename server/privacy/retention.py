@@ -8,12 +8,13 @@ from collections.abc import Iterator
 from typing import Annotated
 
 from pydantic import Field
-from sqlalchemy import exists, func, null, select
+from sqlalchemy import Connection, exists, func, null, select
 
 from server.privacy.secure_delete import delete_some, secure_write
 from server.reports.days import keep_summaries, prepare_to_keep
 from server.store import clock_steps, home, schema
 from server.store.database import Database, now_ms
+from server.store.rows import InvalidInputError
 from server.store.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -38,12 +39,11 @@ class Retention(Settings):
     alerts_days: Days = Field(None, description="From their resolution. Also absences and notices.")
     audit_days: Days = 730
 
-
-def check(periods: Retention) -> None:
-    """Raise ValueError if the periods contradict each other."""
-    readings = max(periods.positions_days or math.inf, periods.minutes_days or math.inf)
-    if (periods.summaries_days or math.inf) < readings:
-        raise ValueError("daily summaries must be kept at least as long as positions and minutes")
+    def save(self, db: Connection) -> None:
+        readings = max(self.positions_days or math.inf, self.minutes_days or math.inf)
+        if (self.summaries_days or math.inf) < readings:
+            raise InvalidInputError("daily summaries must be kept at least as long as positions and minutes")
+        super().save(db)
 
 
 def _midnight_ms(time_ms: int, zone: dt.tzinfo, days_later: int) -> int:

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import hashlib
-import threading
 from dataclasses import dataclass
 
 from sqlalchemy import Connection
@@ -18,8 +17,6 @@ from server.store.schema import residents
 
 # Raise it with any change to how a day is summarised. A new field needs a default, for the kept days.
 METHOD = 1
-# A second request waits for the first one's summaries, rather than working them out beside it.
-_RESIDENT_LOCKS = [threading.Lock() for _ in range(64)]
 
 
 @dataclass(frozen=True)
@@ -112,15 +109,14 @@ def corrected(db: Connection, setting: SummaryContext, date: dt.date, fresh: Sum
 
 def store_summaries(opened: Database, resident_id: int, first: dt.date, last: dt.date, now_ms: int) -> None:
     """Store the summaries that are missing or stale. They are computed outside the write transaction."""
-    with _RESIDENT_LOCKS[resident_id % len(_RESIDENT_LOCKS)]:
-        with opened.read() as db:
-            found = _days(db, SummaryContext.load(db, resident_id), first, last, now_ms)
-            due = [day.row(db, now_ms, kept=day.kept) for day in found if day.basis and not day.current]
-        if due:
-            with opened.write() as db:
-                unerased = residents.select().where(residents.c.id == resident_id)
-                if db.execute(unerased.with_for_update(read=True, key_share=True)).first():
-                    days.record(db, due)
+    with opened.read() as db:
+        found = _days(db, SummaryContext.load(db, resident_id), first, last, now_ms)
+        due = [day.row(db, now_ms, kept=day.kept) for day in found if day.basis and not day.current]
+    if due:
+        with opened.write() as db:
+            unerased = residents.select().where(residents.c.id == resident_id)
+            if db.execute(unerased.with_for_update(read=True, key_share=True)).first():
+                days.record(db, due)
 
 
 def prepare_to_keep(opened: Database, resident_id: int, before_ms: int, now_ms: int) -> None:

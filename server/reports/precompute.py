@@ -1,8 +1,8 @@
 """Summarising the days that are over before anybody asks, so that no report has weeks of them to do."""
 
 import asyncio
-import datetime as dt
 import logging
+import time
 
 from sqlalchemy import select
 
@@ -13,19 +13,20 @@ from server.store.schema import residents
 
 log = logging.getLogger(__name__)
 
-EVERY_S = 1800
+# It rests for a hundred times as long as it worked, within these limits.
+REST_FACTOR, MIN_REST_S, MAX_REST_S = 100, 30, 1800
 FIRST_AFTER_S = 5  # a server that has just started has a backlog to see to
-DAYS = 90
+DAYS = 91  # the dashboard's longest trend
 
 
-def store_trend_days(database: Database, resident_id: int, date: dt.date | None, listed: int) -> None:
-    """Store the summaries that a trend of so many days, up to that date or today, reads."""
+def store_recent_days(database: Database, resident_id: int) -> None:
+    """Store the summaries that a resident's longest usual trend reads."""
     with database.read() as db:
-        date = date or clock.local(now_ms(), home.time_zone(db)).date()
-    days.store_summaries(database, resident_id, trends.first_needed(date, listed), date, now_ms())
+        today = clock.local(now_ms(), home.time_zone(db)).date()
+    days.store_summaries(database, resident_id, trends.first_needed(today, DAYS), today, now_ms())
 
 
-def resident_ids(database: Database) -> list[int]:
+def _resident_ids(database: Database) -> list[int]:
     with database.read() as db:
         return list(db.scalars(select(residents.c.id)))
 
@@ -34,9 +35,10 @@ async def summarise_days(database: Database) -> None:
     """Store everybody's summaries, until cancelled. Reports are as right without it, only slower."""
     await asyncio.sleep(FIRST_AFTER_S)
     while True:
+        began_s = time.monotonic()
         try:
-            for resident_id in await asyncio.to_thread(resident_ids, database):
-                await asyncio.to_thread(store_trend_days, database, resident_id, None, DAYS)
+            for resident_id in await asyncio.to_thread(_resident_ids, database):
+                await asyncio.to_thread(store_recent_days, database, resident_id)
         except Exception:
             log.exception("could not summarise the past days; will try again")
-        await asyncio.sleep(EVERY_S)
+        await asyncio.sleep(min(max(REST_FACTOR * (time.monotonic() - began_s), MIN_REST_S), MAX_REST_S))

@@ -1,1 +1,1 @@
-"""What an installer hands in: a drawing of a floor, a picture of it, and a list of residents."""
+"""Setting a home up: its floors' drawings and pictures, its residents, and its alert rules."""

@@ -1,7 +1,7 @@
 """A floor's plan together with its beacons, as one GeoJSON file."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,9 @@ from sqlalchemy import Connection, Insert, func, select
 
 from estimators.floor import BESIDE_M, MAX_NAME_LENGTH, Floor, FloorError, is_one_line, read_floor
 from server.store import bulk, devices, floors, plan_changes, plans, rows, schema
+from server.store.database import Database
 from server.store.plan_changes import ConcurrentSaveError, PlanChange
+from server.store.rows import Record
 
 OFF_THE_PLAN_M = 3.0  # a beacon may hang on an outer wall, or under the porch
 MIN_ROOM_M2 = 0.25
@@ -109,10 +111,27 @@ def replace(db: Connection, floor_id: int, plan: dict[str, Any]) -> None:
     apply(db, floor_id, prepare(db, floor_id, plan))
 
 
-def check_place(db: Connection, floor_id: int, x: float, y: float) -> None:
-    """Raise FloorError if a beacon at that place would be off the plan."""
-    if cause := _off_the_plan(_rooms(read_floor(rows.get(db, schema.floors, floor_id).plan)), x, y):
+def _check_place(db: Connection, place: Mapping[str, Any]) -> None:
+    floor = read_floor(rows.get(db, schema.floors, place["floor_id"]).plan)
+    if cause := _off_the_plan(_rooms(floor), place["x"], place["y"]):
         raise FloorError(f"that place {cause}")
+
+
+def add_beacon(database: Database, values: Mapping[str, Any]) -> Record:
+    """Register one beacon, unless its place is off the plan."""
+    with database.read() as db:
+        _check_place(db, values)
+    with database.write() as db:
+        return devices.register(db, "beacon", values["address"], values)
+
+
+def change_beacon(database: Database, beacon_id: int, values: Mapping[str, Any]) -> Record:
+    """Rename or move one beacon, unless its new place is off the plan."""
+    if values.keys() - {"name"}:
+        with database.read() as db:
+            _check_place(db, {**devices.get(db, "beacon", beacon_id)._asdict(), **values})
+    with database.write() as db:
+        return devices.change(db, "beacon", beacon_id, values)
 
 
 def _beacon_name(source: dict[str, Any]) -> str | None:

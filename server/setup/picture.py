@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 from PIL import Image, ImageOps, UnidentifiedImageError
 
+from server.store.rows import InvalidInputError
+
 MAX_PIXELS = 64_000_000  # an A2 sheet at 400 dpi
 MIN_SIDE_PX = 100
 KEPT_SIDE_PX = 4096  # any larger, and some phones do not draw it
@@ -24,7 +26,7 @@ _TOO_LARGE = f"a picture may have at most {MAX_PIXELS // 10**6} million pixels; 
 _one_at_a_time = threading.Lock()  # the largest takes half a gigabyte
 
 
-class PictureError(ValueError):
+class PictureError(InvalidInputError):
     """A picture cannot be used. The message says why, and what to do."""
 
 

@@ -12,6 +12,7 @@ from estimators.floor import MAX_NAME_LENGTH, is_one_line
 from gateway.files.table import is_comment, number, tidy
 from server.setup.sheet import Sheet, SheetError, candidate_sheets
 from server.store import bulk, home
+from server.store.database import Database
 from server.store.schema import floors, residents, rooms
 
 HEIGHT_M = (0.5, 2.5)
@@ -189,3 +190,14 @@ def add_residents(db: Connection, checked: list[Entry]) -> list[Entry]:
     new = (entry for entry in entries if entry.outcome == "new")
     _ADD.run(db, [{"name": e.name, "height_m": e.height_m, "bedroom_id": e.bedroom_id} | same for e in new])
     return entries
+
+
+def import_roster(database: Database, data: bytes, *, preview: bool) -> list[Entry]:
+    """Add a spreadsheet's new residents, and say what became of each row. A preview adds nobody."""
+    listed = read_roster(data)
+    with database.read() as db:
+        entries = check_rows(db, listed)
+    if preview:
+        return entries
+    with database.write() as db:
+        return add_residents(db, entries)

@@ -12,6 +12,7 @@ from pathlib import Path
 import openpyxl
 
 from gateway.files.text import RecordingError, open_text
+from server.store.rows import InvalidInputError
 
 MAX_ROWS = 3000
 MAX_COLUMNS = 100
@@ -22,7 +23,7 @@ MAX_UNPACKED_BYTES = 10_000_000
 Sheet = list[list[str]]
 
 
-class SheetError(ValueError):
+class SheetError(InvalidInputError):
     """A spreadsheet cannot be read. The message says why."""
 
 

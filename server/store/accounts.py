@@ -14,7 +14,7 @@ from sqlalchemy import Connection, select
 from estimators.floor import MAX_NAME_LENGTH, is_one_line
 from server.store import home, rows
 from server.store.database import now_ms
-from server.store.rows import ConflictError, NotFoundError, Record
+from server.store.rows import ConflictError, InvalidInputError, NotFoundError, Record
 from server.store.schema import credentials, relatives, residents, users
 
 PASSWORD_LENGTH = (10, 200)
@@ -45,10 +45,10 @@ def plain_name(name: str) -> str:
 
 
 def hash_password(password: str) -> str:
-    """Hash a password with Argon2. Raises ValueError if it is too short or too long."""
+    """Hash a password with Argon2. Raises InvalidInputError if it is too short or too long."""
     shortest, longest = PASSWORD_LENGTH
     if not shortest <= len(password) <= longest:
-        raise ValueError(f"a password needs {shortest} to {longest} characters")
+        raise InvalidInputError(f"a password needs {shortest} to {longest} characters")
     return _hasher.hash(unicodedata.normalize("NFKC", password))
 
 
@@ -84,10 +84,10 @@ def any_user(db: Connection) -> bool:
 
 
 def add_user(db: Connection, name: str, password_hash: str, role: Role = "administrator") -> Record:
-    """Add a user. Raises ValueError for a bad name, and ConflictError for one that is taken."""
+    """Add a user, unless the name is unusable or taken."""
     name = plain_name(name)
     if not 0 < len(name) <= MAX_NAME_LENGTH or not is_one_line(name):
-        raise ValueError(f"a user's name needs 1 to {MAX_NAME_LENGTH} printable characters")
+        raise InvalidInputError(f"a user's name needs 1 to {MAX_NAME_LENGTH} printable characters")
     if find_user(db, name):
         raise ConflictError(f"there is already a user {name!r}")
     return rows.add(db, users, {"name": name, "password_hash": password_hash, "role": role})

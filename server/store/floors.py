@@ -19,9 +19,9 @@ from server.store.schema.building import former_room_names
 
 def add(db: Connection, name: str, plan: dict[str, Any] | PlanChange) -> Record:
     """Add a floor, and return its id and name. On a running server, prepare the plan beforehand."""
-    change = plan if isinstance(plan, PlanChange) else plan_changes.prepare(db, None, plan)
+    prepared = plan if isinstance(plan, PlanChange) else plan_changes.prepare(db, None, plan)
     floor = db.execute(floors.insert().values(name=name, plan={}).returning(*floors.c["id", "name"])).one()
-    plan_changes.apply(db, floor.id, change)
+    plan_changes.apply(db, floor.id, prepared)
     return floor
 
 
@@ -31,11 +31,13 @@ def lock(db: Connection, floor_id: int) -> None:
         raise NotFoundError("floor", floor_id)
 
 
-def rename(db: Connection, floor_id: int, name: str) -> None:
-    """Rename a floor."""
-    lock(db, floor_id)
-    db.execute(floors.update().where(floors.c.id == floor_id).values(name=name))
-    home.layout_changed(db)
+def change(db: Connection, floor_id: int, name: str | None, plan: PlanChange | None) -> list[str]:
+    """Rename a floor, store its prepared plan, or both. Returns the notes of `plan_changes.apply`."""
+    if name:
+        lock(db, floor_id)
+        db.execute(floors.update().where(floors.c.id == floor_id).values(name=name))
+        home.layout_changed(db)
+    return plan_changes.apply(db, floor_id, plan) if plan else []
 
 
 def room_name_at(time_ms: Moment) -> ColumnElement[str]:

@@ -19,6 +19,12 @@ def spots(db: Connection, floor_id: int) -> list[Record]:
     return rows.page(db, survey_spots, None, MAX_SPOTS, survey_spots.c.floor_id == floor_id)
 
 
+def spots_without_readings(db: Connection, since_ms: int) -> list[Record]:
+    """List the spots, of any floor, that were begun since then and have no readings stored."""
+    waiting = (survey_spots.c.readings.is_(None), survey_spots.c.started_ms >= since_ms)
+    return list(db.execute(survey_spots.select().where(*waiting)))
+
+
 def add_spot(db: Connection, floor_id: int, values: Mapping[str, Any]) -> None:
     """Add a spot, in place of any that is still without readings."""
     rows.get(db, floors, floor_id, lock=True)
@@ -72,10 +78,12 @@ def remove_compass_run(db: Connection, wearable_id: int) -> None:
 
 
 def registered_devices(db: Connection, now_ms: int) -> list[Record]:
-    """List the registered devices, each with the name of the `resident` who has it now, or None."""
+    """List the registered devices, each with the `resident_id` and `resident` name of its wearer."""
     periods, c = schema.assignments.c, devices.c
-    wearers = select(periods.wearable_id, residents.c.name).join(residents)
+    wearers = select(periods.wearable_id, periods.resident_id, residents.c.name).join(residents)
     now = wearers.where(periods.since_ms <= now_ms, assignments.lasts_past(now_ms)).subquery()
     shown = (c.id, c.kind, c.address, c.name, c.floor_id, c.last_heard_ms, c.battery_pct, c.firmware)
-    listed = select(*shown, now.c.name.label("resident")).outerjoin(now, now.c.wearable_id == c.id)
+    listed = select(*shown, now.c.resident_id, now.c.name.label("resident")).outerjoin(
+        now, now.c.wearable_id == c.id
+    )
     return list(db.execute(listed.where(c.registered.is_(True)).order_by(c.id)))

@@ -1,10 +1,12 @@
 """Walks of a known length, and the step scale that a resident's latest ones give."""
 
+from typing import Any
+
 from sqlalchemy import Connection
 
 from estimators.steps.learning import KnownWalk, learn_scale
 from server.store import positions, rows
-from server.store.rows import Record
+from server.store.rows import InvalidInputError, Record
 from server.store.schema import known_walks, residents
 
 # Gait changes, so only the newest walks count, and none much older than the newest.
@@ -12,8 +14,9 @@ LEARN_FROM = 5
 LEARN_WITHIN_MS = 90 * 86_400_000
 
 
-def add(db: Connection, resident_id: int, start_ms: int, end_ms: int, distance_m: float) -> Record:
-    """Add a walk in place of any that it overlaps. Raises ValueError, with advice, if it gives no scale."""
+def add(db: Connection, resident_id: int, start_ms: int, end_ms: int, distance_m: float) -> dict[str, Any]:
+    """Add a walk in place of any that it overlaps. Returns it, with the step scale before and after."""
+    before = rows.get(db, residents, resident_id, lock=True).step_scale
     theirs = known_walks.c.resident_id == resident_id
     db.execute(
         known_walks.delete().where(theirs, known_walks.c.start_ms < end_ms, known_walks.c.end_ms > start_ms)
@@ -21,9 +24,12 @@ def add(db: Connection, resident_id: int, start_ms: int, end_ms: int, distance_m
     model_m = positions.model_distance_m(db, resident_id, start_ms, end_ms)
     values = {"resident_id": resident_id, "start_ms": start_ms, "end_ms": end_ms, "distance_m": distance_m}
     walk = rows.add(db, known_walks, values | {"model_m": model_m})
-    learn_scale([KnownWalk(distance_m, model_m)])
-    _relearn(db, resident_id)
-    return walk
+    try:
+        learn_scale([KnownWalk(distance_m, model_m)])
+    except ValueError as error:
+        raise InvalidInputError(str(error)) from error
+    scales = {"scale_before": before, "scale_after": _relearn(db, resident_id)}
+    return walk._asdict() | scales | {"estimated_m": model_m * before}
 
 
 def remove(db: Connection, resident_id: int, walk_id: int) -> None:
@@ -38,7 +44,7 @@ def page(db: Connection, resident_id: int, after: int | None, limit: int) -> lis
     return rows.page(db, known_walks, after, limit, known_walks.c.resident_id == resident_id)
 
 
-def _relearn(db: Connection, resident_id: int) -> None:
+def _relearn(db: Connection, resident_id: int) -> float:
     theirs = known_walks.select().where(known_walks.c.resident_id == resident_id)
     newest = db.execute(theirs.order_by(known_walks.c.end_ms.desc()).limit(LEARN_FROM)).all()
     walks = [
@@ -49,3 +55,4 @@ def _relearn(db: Connection, resident_id: int) -> None:
     except ValueError:  # they disagree, as after an illness: the newest is the one to believe
         scale = learn_scale(walks[:1])
     rows.change(db, residents, resident_id, {"step_scale": scale})
+    return scale

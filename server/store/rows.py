@@ -22,6 +22,10 @@ class ConflictError(Exception):
     """The change contradicts what is stored. The message says with what."""
 
 
+class InvalidInputError(ValueError):
+    """What was given cannot be used. The message says why."""
+
+
 def _noun(table: Table) -> str:
     return table.name.removesuffix("s")
 

@@ -24,6 +24,13 @@ class Settings(BaseModel):
             db.scalar(select(settings.c.value).where(settings.c.name == cls.STORED_AS)) or {}
         )
 
+    @classmethod
+    def change(cls, db: Connection, **changes: object) -> Self:
+        """Store these fields, keep the others, and return the whole."""
+        changed = cls.load(db).model_copy(update=changes)
+        changed.save(db)
+        return changed
+
     def save(self, db: Connection) -> None:
         value = {"value": self.model_dump(mode="json")}
         insert = rows.upsert(db, settings).values(name=self.STORED_AS, **value)

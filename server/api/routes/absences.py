@@ -1,10 +1,10 @@
 """The periods for which a resident is away. Falls and calls still ring."""
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter
 from pydantic import Field
 
 from server.api.context import Server
-from server.api.fields import Input, Moment, Name, PathId, to_ms
+from server.api.fields import Input, Moment, Name, NewPeriod, PathId, to_ms
 from server.api.paging import Page, Paging
 from server.live.views import Time, View
 from server.store import absences, rows
@@ -14,8 +14,7 @@ from server.store.schema import residents
 router = APIRouter(prefix="/residents/{id}/absences", tags=["residents"])
 
 
-class NewAbsence(Input):
-    since: Moment | None = Field(None, description="Now by default.")
+class NewAbsence(NewPeriod):
     until: Moment | None = Field(None, description="When all alerts resume by themselves.")
     reason: Name | None = None
 
@@ -41,10 +40,7 @@ def list_absences(id: PathId, server: Server, paging: Paging) -> Page[Absence]:
 
 @router.post("", status_code=201)
 def add_absence(id: PathId, new: NewAbsence, server: Server) -> Absence:
-    since_ms = to_ms(new.since) if new.since else now_ms()
-    until_ms = to_ms(new.until) if new.until else None
-    if until_ms is not None and until_ms <= since_ms:
-        raise HTTPException(422, "`until` must be later than `since`")
+    since_ms, until_ms = new.period_ms()
     with server.database.write() as db:
         added = absences.add(db, id, since_ms, until_ms, new.reason)
     server.set_up_changed()

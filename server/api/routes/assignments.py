@@ -1,12 +1,12 @@
 """The periods for which a wearable belongs to a resident."""
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter
 from pydantic import Field
 
 from estimators.compass import Axis
 from estimators.steps.gait import Worn
 from server.api.context import Server
-from server.api.fields import Id, Input, Metres, Moment, PathId, to_ms
+from server.api.fields import Id, Input, Metres, Moment, NewPeriod, PathId, to_ms
 from server.api.paging import Page, Paging
 from server.live.views import Time, View
 from server.store import assignments
@@ -23,10 +23,9 @@ class Start(Input):
     y: Metres
 
 
-class NewAssignment(Input):
+class NewAssignment(NewPeriod):
     resident_id: Id
     wearable_id: Id
-    since: Moment | None = Field(None, description="Now by default.")
     until: Moment | None = Field(
         None, description="If null, this ends the resident's and the wearable's open ones."
     )
@@ -92,10 +91,7 @@ def list_assignments(
 
 @router.post("/assignments", status_code=201)
 def add_assignment(new: NewAssignment, server: Server) -> Assignment:
-    since_ms = to_ms(new.since) if new.since else now_ms()
-    until_ms = to_ms(new.until) if new.until else None
-    if until_ms is not None and until_ms <= since_ms:
-        raise HTTPException(422, "`until` must be later than `since`")
+    since_ms, until_ms = new.period_ms()
     start = new.start.model_dump() if new.start else None
     with server.database.write() as db:
         added = assignments.add(

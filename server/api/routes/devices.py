@@ -103,10 +103,7 @@ def list_beacons(server: Server, paging: Paging) -> Page[Beacon]:
 
 @router.post("/beacons", status_code=201)
 def add_beacon(new: NewBeacon, server: Server) -> Beacon:
-    with server.database.read() as db:
-        drawing.check_place(db, new.floor_id, new.x, new.y)
-    with server.database.write() as db:
-        beacon = devices.register(db, "beacon", new.address, new.given())
+    beacon = drawing.add_beacon(server.database, new.given())
     server.set_up_changed()
     return Beacon.model_validate(beacon)
 
@@ -114,12 +111,7 @@ def add_beacon(new: NewBeacon, server: Server) -> Beacon:
 @router.patch("/beacons/{id}")
 def change_beacon(id: PathId, change: BeaconChange, server: Server) -> Beacon:
     """Positions that are already stored stay as they are."""
-    if change.given().keys() - {"name"}:
-        with server.database.read() as db:
-            place = devices.get(db, "beacon", id)._asdict() | change.given()
-            drawing.check_place(db, place["floor_id"], place["x"], place["y"])
-    with server.database.write() as db:
-        beacon = devices.change(db, "beacon", id, change.given())
+    beacon = drawing.change_beacon(server.database, id, change.given())
     server.set_up_changed()
     return Beacon.model_validate(beacon)
 

@@ -1,6 +1,6 @@
 """The first administrator, by the link that `stepward serve` prints while there is no user."""
 
-from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi import APIRouter, Request, Response
 
 from server.api.access_control import bearer_token
 from server.api.context import Server
@@ -34,9 +34,6 @@ async def add_first_administrator(
             home.change(db, name=given.home, time_zone=given.time_zone)
         return user
 
-    try:
-        user = await run_in_hashing_pool(store)
-    except ValueError as error:  # a name can grow too long by being normalised
-        raise HTTPException(422, str(error)) from None
+    user = await run_in_hashing_pool(store)
     request.state.claimed_user = user.name
     return await start_session(user, request, response, server)

@@ -5,7 +5,6 @@ from typing import Annotated, Any, Self
 from fastapi import APIRouter
 from pydantic import Field, RootModel, model_validator
 from pydantic_core import to_json
-from sqlalchemy import Connection
 from starlette.responses import JSONResponse
 
 from estimators.floor import Use
@@ -18,7 +17,6 @@ from server.api.paging import Page, Paging
 from server.live.views import View
 from server.setup import drawing
 from server.store import floors, pictures, plan_changes, rows, schema
-from server.store.plan_changes import PlanChange
 
 router = APIRouter(tags=["home"])
 
@@ -133,16 +131,11 @@ def change_floor(id: PathId, change: FloorChange, server: Server) -> SavedFloor:
 
     It is known by a `room_id` in its properties, or else by its place and shape, or else by its name.
     """
-
-    def prepare(db: Connection) -> PlanChange | None:
-        return None if change.plan is None else plan_changes.prepare(db, id, change.plan)
-
-    def apply(db: Connection, plan: PlanChange | None) -> list[str]:
-        if change.name:
-            floors.rename(db, id, change.name)
-        return plan_changes.apply(db, id, plan) if plan else []
-
-    notes = plan_changes.save(server.database, prepare, apply)
+    notes = plan_changes.save(
+        server.database,
+        lambda db: None if change.plan is None else plan_changes.prepare(db, id, change.plan),
+        lambda db, plan: floors.change(db, id, change.name, plan),
+    )
     server.set_up_changed()
     return SavedFloor.model_validate(_shown(server, id) | {"notes": notes})
 

@@ -1,32 +1,17 @@
 """What was measured of one resident: the track, and the minutes."""
 
 from fastapi import APIRouter
-from pydantic import Field
 
-from estimators.activity import Intensity, Posture
 from server.api.context import Server
 from server.api.fields import PathId, Period
 from server.api.paging import Page, Paging
-from server.live.views import Position, Time, View
+from server.live.views import Position
+from server.reports.minute import Minute
 from server.reports.stuck_sensor import checked_minutes
 from server.store import minutes, positions, rows
 from server.store.schema import residents
 
 router = APIRouter(prefix="/residents/{id}", tags=["residents"])
-
-
-class Minute(View):
-    start: Time
-    state: minutes.State
-    counts: int | None
-    steps: int | None
-    distance_m: float | None
-    intensity: Intensity | None
-    mets: float | None
-    actigraph_counts: int | None = Field(description="Vector magnitude. This and the rest need raw samples.")
-    posture: Posture | None
-    cadence_spm: float | None = Field(description="Steps a minute, while walking.")
-    speed_ms: float | None = Field(description="Metres a second, while walking.")
 
 
 @router.get("/track")

@@ -74,12 +74,6 @@ def _shown(db: Connection) -> Broker:
     return Broker.model_validate(broker.model_dump() | {"has_password": bool(broker.password), "last": last})
 
 
-def _choose(db: Connection, broker: mqtt.Broker) -> None:
-    if broker != mqtt.Broker.load(db):
-        broker.save(db)
-        mqtt.PublishStatus().save(db)
-
-
 @router.get("/mqtt")
 def get_mqtt_broker(server: Server) -> Broker:
     with server.database.read() as db:
@@ -91,10 +85,7 @@ def set_mqtt_broker(choice: BrokerChoice, request: Request, server: Server) -> B
     """Residents' names, rooms and alerts go to this broker from now on."""
     request.state.target = f"{choice.host}, port {choice.port}"
     with server.database.write() as db:
-        before, password = mqtt.Broker.load(db), choice.password
-        if password is None:
-            password = before.password if (before.host, before.user) == (choice.host, choice.user) else ""
-        _choose(db, mqtt.Broker.model_validate(choice.model_dump() | {"password": password}))
+        mqtt.set_broker(db, **choice.model_dump())
         return _shown(db)
 
 
@@ -102,7 +93,7 @@ def set_mqtt_broker(choice: BrokerChoice, request: Request, server: Server) -> B
 def stop_mqtt(server: Server) -> None:
     """What the broker retains is removed, if it can be reached."""
     with server.database.write() as db:
-        _choose(db, mqtt.Broker())
+        mqtt.set_broker(db)
 
 
 @router.post("/metrics/token")

@@ -48,13 +48,9 @@ def add_known_walk(id: PathId, new: NewKnownWalk, server: Server) -> Lesson:
     if new.start >= new.end:
         raise HTTPException(422, "`from` must be earlier than `to`")
     with server.database.write() as db:
-        before = rows.get(db, residents, id, lock=True).step_scale
-        try:
-            walk = known_walks.add(db, id, to_ms(new.start), to_ms(new.end), new.distance_m)
-        except ValueError as error:
-            raise HTTPException(422, str(error)) from error
-        scales = {"scale_before": before, "scale_after": rows.get(db, residents, id).step_scale}
-    return Lesson.model_validate(walk._asdict() | scales | {"estimated_m": walk.model_m * before})
+        return Lesson.model_validate(
+            known_walks.add(db, id, to_ms(new.start), to_ms(new.end), new.distance_m)
+        )
 
 
 @router.delete("/{walk_id}", status_code=204)

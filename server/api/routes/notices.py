@@ -8,15 +8,15 @@ from pydantic import AfterValidator, Field, StringConstraints
 
 from server.alerts.rule import Kind
 from server.api.access_control import Caller
-from server.api.context import Components, Server
+from server.api.context import Server
 from server.api.fields import KEEP, Id, Input, Name, PathId
 from server.api.paging import Page, Paging
 from server.live.views import Time, View
-from server.notices import delivery, heartbeat, wording
+from server.notices import delivery, heartbeat
 from server.notices.address import OutsideAddress, Source, check, is_local
+from server.notices.dispatcher import send_test
 from server.notices.escalation import Escalation
-from server.notices.keys import Keys
-from server.store import contacts, home, notices
+from server.store import contacts, notices
 from server.store.alerts import Priority
 from server.store.database import now_ms
 from server.store.rows import Record
@@ -156,29 +156,7 @@ async def test_contact(id: PathId, caller: Caller, request: Request, server: Ser
 
     contact = await asyncio.to_thread(find)
     request.state.target = _describe(contact)
-    return await send_test(contact, caller.user, server)
-
-
-async def send_test(contact: Record, user: str, server: Components) -> Notice:
-    """To a contact or a push subscription."""
-
-    def prepare() -> tuple[wording.Message, Keys, str | None]:
-        keys = Keys.obtain(server.database)
-        with server.database.read() as db:
-            return (
-                wording.message_for_test(contact, home.get(db).name, user),
-                keys,
-                OutsideAddress.load(db).address,
-            )
-
-    def record() -> Record:
-        with server.database.write() as db:
-            contacts.record_attempt(db, contact, error, now_ms())
-            return notices.add_test(db, contact, error, began_ms, now_ms())
-
-    began_ms = now_ms()
-    error = await delivery.deliver(contact, *await asyncio.to_thread(prepare))
-    return Notice.model_validate(await asyncio.to_thread(record))
+    return Notice.model_validate(await send_test(server.database, contact, caller.user))
 
 
 @router.get("/notices")
@@ -199,9 +177,7 @@ def get_escalation(server: Server) -> Escalation:
 @router.patch("/escalation")
 def change_escalation(change: Escalation, server: Server) -> Escalation:
     with server.database.write() as db:
-        delays = Escalation.load(db).model_copy(update=change.model_dump(exclude_unset=True))
-        delays.save(db)
-    return delays
+        return Escalation.change(db, **change.model_dump(exclude_unset=True))
 
 
 @router.get("/escalation/address")
@@ -215,7 +191,7 @@ def get_link_address(server: Server) -> LinkAddress:
 @router.put("/escalation/address")
 def change_link_address(change: AddressChange, request: Request, server: Server) -> LinkAddress:
     with server.database.write() as db:
-        OutsideAddress.load(db).model_copy(update={"chosen": change.address}).save(db)
+        OutsideAddress.change(db, chosen=change.address)
     request.state.target = change.address
     return get_link_address(server)
 
@@ -232,7 +208,7 @@ def get_heartbeat(server: Server) -> Monitor:
 async def change_heartbeat(change: MonitorChange, server: Server) -> Monitor:
     def save() -> None:
         with server.database.write() as db:
-            heartbeat.Monitor.load(db).model_copy(update=change.given()).save(db)
+            heartbeat.Monitor.change(db, **change.given())
 
     await asyncio.to_thread(save)
     server.heartbeat.start_over()

@@ -1,10 +1,10 @@
 """The picture under a floor's plan. Where it lies is the plan's `picture`."""
 
-from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi import APIRouter, Request, Response
 
 from server.api.context import Server
 from server.api.fields import UPLOAD, PathId, Upload
-from server.setup.picture import MEDIA_TYPE, PictureError, read_picture
+from server.setup.picture import MEDIA_TYPE, read_picture
 from server.store import pictures
 
 router = APIRouter(tags=["home"])
@@ -23,10 +23,7 @@ def get_picture(id: PathId, request: Request, server: Server) -> Response:
 @router.put("/floors/{id}/picture", status_code=204, openapi_extra=UPLOAD)
 def set_picture(id: PathId, data: Upload, server: Server) -> None:
     """PNG, JPEG, WebP, GIF, BMP or TIFF, of at most 25 MiB and 64 million pixels."""
-    try:
-        picture = read_picture(data)
-    except PictureError as error:
-        raise HTTPException(422, str(error)) from None
+    picture = read_picture(data)
     with server.database.write() as db:
         pictures.put(db, id, picture.content, picture.width_px, picture.height_px)
     server.set_up_changed()

@@ -1,11 +1,11 @@
 """Export and erasure of one resident, and how long data is kept."""
 
-from fastapi import APIRouter, HTTPException, Request
+from fastapi import APIRouter, Request
 from fastapi.responses import StreamingResponse
 
 from server.api.context import Server
 from server.api.fields import PathId
-from server.privacy import erasure, export, retention
+from server.privacy import erasure, export
 from server.privacy.retention import Retention
 from server.store import rows
 from server.store.schema import residents
@@ -48,12 +48,7 @@ def get_retention(server: Server) -> Retention:
 def change_retention(change: Retention, request: Request, server: Server) -> Retention:
     """Takes effect at the next hourly sweep."""
     with server.database.write() as db:
-        periods = Retention.load(db).model_copy(update=change.model_dump(exclude_unset=True))
-        try:
-            retention.check(periods)
-        except ValueError as error:
-            raise HTTPException(422, str(error)) from None
-        periods.save(db)
+        periods = Retention.change(db, **change.model_dump(exclude_unset=True))
     request.state.target = ", ".join(
         f"{name.removesuffix('_days')} {f'{days} days' if days else 'for ever'}" for name, days in periods
     )

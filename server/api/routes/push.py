@@ -6,16 +6,16 @@ from urllib.parse import urlsplit
 
 from fastapi import APIRouter, HTTPException, Request
 from pydantic import AfterValidator, BaseModel, Field, StringConstraints, model_validator
-from sqlalchemy import Connection
 
 from server.api.access_control import Caller
 from server.api.context import Server
 from server.api.fields import Input, Name, PathId
 from server.api.identity import Identity
 from server.api.paging import Page, Paging
-from server.api.routes.notices import Notice, Url, send_test
+from server.api.routes.notices import Notice, Url
 from server.live.views import Time, View
-from server.notices import address, heartbeat, push
+from server.notices import heartbeat, push
+from server.notices.dispatcher import send_test
 from server.notices.keys import Keys
 from server.store import accounts, contacts, subscriptions
 from server.store.alerts import Priority
@@ -69,23 +69,13 @@ def _whose(caller: Identity) -> str | None:
     return None if caller.role == "administrator" else caller.user
 
 
-def _may_register(db: Connection, endpoint: str, caller: Identity, request: Request) -> bool:
-    """The server will call the endpoint. Only administrators may point it into the home's network.
-
-    Where the server is known only as localhost, somebody at that machine may use a receiver on it.
-    """
-    if caller.role == "administrator" or push.is_push_service(endpoint):
-        return True
-    outside = address.OutsideAddress.load(db).address
-    hosts = (urlsplit(endpoint).hostname, request.url.hostname, request.client and request.client.host)
-    return all(address.is_loopback(host or None) for host in hosts) and (
-        not outside or address.is_local(outside)
-    )
-
-
 @router.get("/push/key")
 def get_push_key(server: Server) -> PushKey:
-    return PushKey(public_key=push.public_key(Keys.obtain(server.database)))
+    with server.database.read() as db:
+        keys = Keys.load(db)
+    if not keys.push:
+        raise HTTPException(503, "the server has not been able to store its keys yet; try again")
+    return PushKey(public_key=push.public_key(keys))
 
 
 @router.get("/push/subscriptions")
@@ -108,7 +98,8 @@ def subscribe(new: NewSubscription, caller: Caller, request: Request, server: Se
         "credential_id": caller.credential_id,
     }
     with server.database.write() as db:
-        if not _may_register(db, new.endpoint, caller, request):
+        hosts = request.url.hostname, request.client.host if request.client else None
+        if caller.role != "administrator" and not push.is_open_to_staff(db, new.endpoint, *hosts):
             raise HTTPException(
                 403, "only an administrator may subscribe at a push service that is not known"
             )
@@ -134,4 +125,4 @@ async def test_subscription(id: PathId, caller: Caller, server: Server) -> Notic
 
     if (subscription := await asyncio.to_thread(find)).ended:
         raise HTTPException(409, "this subscription has ended; turn notifications on again on that device")
-    return await send_test(subscription, caller.user, server)
+    return Notice.model_validate(await send_test(server.database, subscription, caller.user))

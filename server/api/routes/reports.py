@@ -1,26 +1,23 @@
 """Reports, as JSON, CSV, PDF and FHIR."""
 
-import contextlib
 import datetime as dt
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, TypeVar
+from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 from pydantic import BaseModel
-from sqlalchemy.exc import OperationalError
 from starlette.responses import JSONResponse
 
 from server.api.access_control import Caller
 from server.api.context import Server
 from server.api.fields import Day, Moment, PathId, to_ms
-from server.reports import clock, csv_export, fhir, pdf, precompute
+from server.reports import csv_export, fhir, pdf
 from server.reports.daily import DailyReport, daily_report
 from server.reports.handover import Handover, handover
 from server.reports.response_times import AlertReport, alert_report
 from server.reports.trends import TrendReport, trend_report
-from server.store import home
 from server.store.database import Database, now_ms
-from server.store.rows import NotFoundError
 
 router = APIRouter(tags=["reports"])
 
@@ -72,14 +69,7 @@ def _period(start: dt.datetime | None, end: dt.datetime | None, usual_h: int, mo
     return start_ms, end_ms
 
 
-def _summarise(database: Database, resident_id: int, date: dt.date | None, days: int) -> None:
-    # A report does not need it, so neither a full disk nor a resident who has just been erased stops one.
-    with contextlib.suppress(OperationalError, NotFoundError):
-        precompute.store_trend_days(database, resident_id, date, days)
-
-
 def _trends(database: Database, resident_id: int, date: dt.date | None, days: int) -> TrendReport:
-    _summarise(database, resident_id, date, days)
     with database.read() as db:
         return trend_report(db, resident_id, date, days, now_ms())
 
@@ -118,11 +108,8 @@ def get_handover(server: Server, start: From = None, end: To = None, format: For
     """The home as it stood at `to`, and what had happened since `from`: 8 hours before, by default."""
     start_ms, end_ms = _period(start, end, 8, MAX_SHIFT_HOURS)
     with server.database.read() as db:
-        ended = clock.local(end_ms, home.time_zone(db))
-    for resident_id in precompute.resident_ids(server.database):
-        _summarise(server.database, resident_id, ended.date(), 1)
-    with server.database.read() as db:
         report = handover(db, start_ms, end_ms)
+    ended = report.end.astimezone(ZoneInfo(report.time_zone))
     return _answer(report, format, f"handover-{ended:%Y-%m-%d-%H%M}", csv_export.handover, pdf.handover)
 
 

@@ -13,7 +13,8 @@ from server.api.paging import Page, Paging
 from server.live.views import View
 from server.setup.roster import HEIGHT_M
 from server.store import rows
-from server.store.schema import residents, rooms
+from server.store.residents import save
+from server.store.schema import residents
 
 router = APIRouter(tags=["residents"])
 
@@ -61,9 +62,7 @@ def list_residents(caller: Caller, server: Server, paging: Paging) -> Page[Resid
 @router.post("/residents", status_code=201)
 def add_resident(new: NewResident, server: Server) -> Resident:
     with server.database.write() as db:
-        if new.bedroom_id:
-            rows.get(db, rooms, new.bedroom_id)
-        resident = rows.add(db, residents, new.model_dump())
+        resident = save(db, None, new.model_dump())
     server.set_up_changed()
     return Resident.model_validate(resident)
 
@@ -77,9 +76,6 @@ def get_resident(id: PathId, server: Server) -> Resident:
 @router.patch("/residents/{id}")
 def change_resident(id: PathId, change: ResidentChange, server: Server) -> Resident:
     with server.database.write() as db:
-        if change.bedroom_id:
-            rows.get(db, rooms, change.bedroom_id)
-        settled = {"lost_bedroom_id": None} if "bedroom_id" in change.given() else {}
-        resident = rows.change(db, residents, id, change.given() | settled)
+        resident = save(db, id, change.given())
     server.set_up_changed()
     return Resident.model_validate(resident)

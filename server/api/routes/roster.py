@@ -2,14 +2,13 @@
 
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, HTTPException, Query, Request
+from fastapi import APIRouter, Query, Request
 from pydantic import Field
 
 from server.api.context import Server
 from server.api.fields import UPLOAD, Upload
 from server.live.views import View
 from server.setup import roster
-from server.setup.sheet import SheetError
 
 router = APIRouter(tags=["residents"])
 
@@ -35,16 +34,9 @@ def import_roster(
     preview: Annotated[bool, Query(description="Say what would happen, and add nobody.")] = False,
 ) -> Roster:
     """CSV or .xlsx of at most 2 MiB, with a column Name, and optionally Height, Bedroom and Floor."""
-    try:
-        listed = roster.read_roster(data)
-    except SheetError as error:
-        raise HTTPException(422, str(error)) from None
-    with server.database.read() as db:
-        entries = roster.check_rows(db, listed)
+    entries = roster.import_roster(server.database, data, preview=preview)
     if preview:
         request.state.target = "a preview; nobody was added"
     else:
-        with server.database.write() as db:
-            entries = roster.add_residents(db, entries)
         server.set_up_changed()
     return Roster.model_validate({"rows": entries})

@@ -8,10 +8,9 @@ from pydantic import BaseModel, Field
 from server.api.access_control import COOKIE, Caller
 from server.api.context import Components, Server
 from server.api.fields import Input, Name
-from server.api.identity import Identity, identify
+from server.api.identity import Identity, open_session
 from server.api.passwords import NewPassword, Password, run_in_hashing_pool
 from server.store import accounts
-from server.store.database import Database
 from server.store.rows import Record
 
 router = APIRouter(tags=["access"])
@@ -62,14 +61,6 @@ async def _authenticate(name: str, password: str, request: Request, server: Comp
     return user
 
 
-def _open_session(database: Database, user: Record) -> Identity | None:
-    with database.write() as db:
-        if accounts.find_user(db, user.name) != user:  # removed or reset while the password was checked
-            return None
-        _, secret = accounts.issue(db, user.id, "session")
-    return identify(database, "session", secret)
-
-
 @router.post("/session")
 async def sign_in(given: SignIn, request: Request, response: Response, server: Server) -> Session:
     return await start_session(
@@ -81,7 +72,7 @@ async def start_session(
     user: Record | None, request: Request, response: Response, server: Components
 ) -> Session:
     """Sign the user in and set the cookie; without a user, answer 401."""
-    identity = await asyncio.to_thread(_open_session, server.database, user) if user else None
+    identity = await asyncio.to_thread(open_session, server.database, user) if user else None
     if identity is None:
         raise HTTPException(401, "wrong user name or password")
     secure = request.url.scheme == "https" or request.headers.get("Origin", "").startswith("https:")

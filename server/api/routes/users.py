@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Request
+from fastapi import APIRouter, Request
 from pydantic import Field
 from sqlalchemy import Connection
 
@@ -61,10 +61,7 @@ async def add_user(new: NewUser, request: Request, server: Server) -> User:
     def add() -> User:
         password_hash = accounts.hash_password(new.password)
         with server.database.write() as db:
-            try:
-                user = accounts.add_user(db, new.name, password_hash, new.role)
-            except ValueError as error:
-                raise HTTPException(422, str(error)) from None
+            user = accounts.add_user(db, new.name, password_hash, new.role)
             accounts.set_role(db, user.id, new.role, new.resident_ids)
             request.state.target = accounts.describe(db, user.id)
             return _user(db, user)

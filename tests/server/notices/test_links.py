@@ -3,8 +3,7 @@ import re
 import httpx
 import pytest
 
-from server.api.routes import answer_link
-from server.notices import address, links
+from server.notices import address, link_page, links
 from server.notices.escalation import Escalation
 from server.store.database import now_ms
 from tests.kit.notices import store_alert
@@ -70,7 +69,7 @@ def test_a_link_that_is_mistyped_old_or_of_a_removed_contact_is_dead(home, hook,
     assert phone_browser.post(cy).status_code == 404
     later = links.VALID_S * 1000 + 5000
     with monkeypatch.context() as patched:
-        patched.setattr(answer_link, "now_ms", lambda: now_ms() + later)
+        patched.setattr(link_page, "now_ms", lambda: now_ms() + later)
         expired = phone_browser.post(bo)
     assert (expired.status_code, "has expired" in expired.text) == (410, True)
     assert home.get(f"/alerts/{alert}")["state"] == "raised"

@@ -77,6 +77,6 @@ def test_people_stand_in_rooms_and_not_in_walls():
 def test_a_survey_shows_on_the_map():
     floors, beacons = {1: read_floor(plan(room("Hall", 0, 0, 10, 10)))}, {"A": Place(1, 5, 5)}
     faint = np.array([(x, y, -75) for x in range(1, 10, 2) for y in range(1, 10, 2)] * 5, float)
-    assert coverage.coverage(Site(floors, beacons), 1).signal_dbm.mean() > -62
+    assert np.mean([cell.signal_dbm for cell in coverage.coverage(Site(floors, beacons), 1).cells]) > -62
     surveyed = coverage.coverage(Site(floors, beacons, {1: {"A": faint}}), 1)
-    assert surveyed.signal_dbm.mean() == pytest.approx(-75, abs=2)
+    assert np.mean([cell.signal_dbm for cell in surveyed.cells]) == pytest.approx(-75, abs=2)

@@ -1,7 +1,10 @@
 import pytest
 
+from server.planning import survey_draft
+from server.store import installation
 from tests.kit import cottage
 from tests.kit.installer import Installer
+from tests.kit.waiting import eventually
 
 
 def test_a_survey_outlasts_a_restart_shows_its_effect_and_is_applied(any_home):
@@ -60,3 +63,17 @@ def test_spots_are_refused_taken_back_and_discarded(home):
     assert home.get(path)["spots"] == [first]
     home.api.delete(path).raise_for_status()
     assert home.get(path)["spots"] == []
+
+
+def test_the_last_spot_is_stored_without_a_request_and_so_outlives_the_journal(monkeypatch, request):
+    monkeypatch.setattr(survey_draft, "STORE_EVERY_S", 0.05)
+    home = request.getfixturevalue("home")
+    floor_id = cottage.install(home)
+    Installer(home).survey(floor_id, 1)
+
+    def stored():
+        with home.database.read() as db:
+            return installation.spots(db, floor_id)[0].readings
+
+    eventually(stored)
+    assert len(stored()) == 10 * 3
