@@ -23,9 +23,9 @@ from estimators.steps.threshold import PUBLISHED_STEP_LENGTH_M
 from estimators.tracker import Profile, Tracker
 from gateway.coordinator.receiver import Receiver
 from gateway.spool import Spool
-from server.ingest.batch import Batch
+from server.ingest.gateway_batch import Batch
 from server.ingest.intake import accept
-from server.pipeline.batch import Processor
+from server.pipeline.processor import Processor
 from server.store import floors, gateways, home, positions
 from server.store.database import Database, locate
 from stepward.simulator import radio

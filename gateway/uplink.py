@@ -21,6 +21,11 @@ from gateway.spool.rows import is_seconds
 log = logging.getLogger(__name__)
 
 PATH = "/api/v1/uplink"
+PROTOCOL = 2  # which the server names in its greeting; that of release 0.1.0 names none
+OLD_SERVER = (
+    "The server is release 0.1.0, older than this gateway. It takes all readings, but ignores the gateway's "
+    "warnings, and a fall in raw samples waits behind any backlog. Upgrade the server."
+)
 HEARTBEAT_S = 2.0
 REPLY_TIMEOUT_S = 30.0
 ALARM_TIMEOUT_S = 2.0  # for the reply to a batch of alarms; it doubles while the server is that slow
@@ -47,6 +52,8 @@ def uplink_url(server: str) -> str:
 
 
 class Uplink:
+    """The connection to the server, made anew whenever it fails."""
+
     def __init__(
         self,
         spool: Spool,
@@ -63,6 +70,7 @@ class Uplink:
         self._report = report
         self._order_joining = order_joining
         self._stop = threading.Event()
+        self._old_server = False
         self._connecting_s = 0.0  # how long the last connection took to make
         self._alarm_timeout_s = ALARM_TIMEOUT_S
         self._invalid: set[str] = set()  # the batches that the server has called invalid
@@ -84,7 +92,10 @@ class Uplink:
                     close_timeout=0.1,
                     proxy=None,
                 ) as link:
-                    self._read(link.recv(timeout_s), asked_s)
+                    old_server = "protocol" not in self._read(link.recv(timeout_s), asked_s)
+                    if old_server and not self._old_server:
+                        log.warning(OLD_SERVER)
+                    self._old_server = old_server
                     self._connecting_s = clock.uptime_s() - asked_s
                     if self.problem is None:
                         log.info("connected to the server; %d frames to send", self._spool.depth)
@@ -172,6 +183,9 @@ class Uplink:
             "previews": _listed(map(self._spool.dated, previews)),
             "warnings": self._spool.warnings.current(),
         }
+        report = self._report()
+        if self._old_server:  # the only warnings that it shows
+            report["radio_warnings"] = [OLD_SERVER, *report.get("radio_warnings", ())]
         return json.dumps(
             {
                 "id": batch.id,
@@ -179,7 +193,7 @@ class Uplink:
                 "faults": batch.faults,
                 "spool_depth": max(self._spool.depth - len(batch.frames), 0),
                 **{name: value for name, value in optional.items() if value},
-                **self._report(),
+                **report,
             }
         )
 

@@ -15,9 +15,9 @@ from gateway.packets.bodies import Alarm
 from gateway.spool import MAX_BATCH_FRAMES
 from server.alerts.silence import check_silence
 from server.ingest.alarms import AlarmFinder, raise_all
-from server.ingest.batch import Batch, Frame
+from server.ingest.gateway_batch import Batch, Frame
 from server.ingest.intake import accept
-from server.pipeline.batch import Processor
+from server.pipeline.processor import Processor
 from server.store import clock_steps, gateways, journal
 from server.store.database import Database, locate
 from stepward.simulator.world import World

@@ -96,7 +96,7 @@ class Deployment:
             with self.database.read() as db:
                 (gateway,) = gateways.in_use(db)
                 sent = (gateway.last_heard_ms or 0) > max(since_ms, gateway.last_frame_ms or 0)
-                return sent and not gateway.spool_depth and not journal.pending(db, 1)
+                return sent and not gateway.spool_depth and not journal.waiting(db, 1)
 
         wait_until(done, "the last packets", 600)
         with self.database.read() as db:

@@ -8,7 +8,8 @@ from typing import Any
 from sqlalchemy import Connection, func, select
 
 from gateway.spool import CLOCK_TOLERANCE_S
-from server.store.schema import alarms, alerts, journal, minutes, positions, presence
+from server.store import journal, set_aside
+from server.store.schema import alarms, alerts, minutes, positions, presence
 
 # These go by the clock on the wall, and so by how fast a recording was played.
 OUTAGE_KINDS = ("gateway_down", "beacon_down", "silent")
@@ -35,11 +36,6 @@ def read(db: Connection, start_ms: int) -> Stored:
     """Reads a run's rows. Times count from `start_ms`, and differ a little from run to run."""
     but = {"boot_ms", "start_ms", "time_ms"}
     chosen = {
-        "packets": (
-            select(*journal.c["address", "boot", "ticks_ms", "via", "received_ms"])
-            .where(journal.c.error.is_(None))
-            .order_by(*journal.c["address", "boot", "ticks_ms", "via", "received_ms"])
-        ),
         "minutes": select(*(c for c in minutes.c if c.name not in but), minutes.c.boot_ms).order_by(
             *minutes.primary_key
         ),
@@ -60,9 +56,23 @@ def read(db: Connection, start_ms: int) -> Stored:
             .order_by(*alerts.c["subject", "kind", "since_ms"])
         ),
     }
-    tables = {}
+    readings = list(journal.newest_first(db))
+    failed = set_aside.keys_of(db, {each.address for each in readings})
+    # The journal keeps repeats, which the pipeline passes over. The first of each counts.
+    packets = {
+        (
+            each.address,
+            each.packet.boot,
+            each.packet.ticks_ms,
+            each.beacon or "",
+            each.packet.body.KIND,
+        ): each.received_ms
+        for each in readings
+        if set_aside.key_of(each) not in failed
+    }
+    tables: dict[str, Rows] = {"packets": [(key, (ms - start_ms,)) for key, ms in sorted(packets.items())]}
     for name, query in chosen.items():
-        times = {"received_ms", "boot_ms", "time_ms", "since_ms", "ended_ms", "reported_ms"}
+        times = {"boot_ms", "time_ms", "since_ms", "ended_ms", "reported_ms"}
         first = min(index for index, key in enumerate(query.selected_columns.keys()) if key in times)
         tables[name] = [
             (tuple(row[:first]), tuple(ms - start_ms for ms in row[first:] if ms is not None))
@@ -74,7 +84,7 @@ def read(db: Connection, start_ms: int) -> Stored:
         {row[0]: row[1] for row in db.execute(steps.group_by(minutes.c.resident_id))},
         set(db.scalars(select(alerts.c.id))),
         Counter(db.scalars(select(alerts.c.kind).where(alerts.c.kind.in_(OUTAGE_KINDS)))),
-        db.scalar(select(func.count(journal.c.error))) or 0,
+        len(failed),
     )
 
 

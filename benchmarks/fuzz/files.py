@@ -149,7 +149,7 @@ def _actilife(epoch: str, *rows: str) -> bytes:
 def _upload(data: bytes, _: Path) -> None:
     file = read_upload(data, Gait(), ZoneInfo("Europe/Berlin"), _NOW_MS)
     for row in file.rows:
-        assert _YEAR_2000_MS - 86_400_000 <= file.zero_ms + 60_000 * row.index <= _NOW_MS
+        assert _YEAR_2000_MS - 86_400_000 <= file.zero_ms + 60_000 * row.number <= _NOW_MS
         assert 0 <= row.covered_s <= 60
         assert 0 <= (row.steps or 0) <= 1000
         figures = (row.counts, row.distance_m, row.actigraph_counts, row.cadence_spm, row.speed_ms)

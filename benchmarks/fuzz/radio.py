@@ -17,16 +17,16 @@ from gateway.capture import playback, recorder
 from gateway.coordinator import frames, xbee
 from gateway.files.text import RecordingError
 from gateway.packets import bodies, codec
-from server.ingest.batch import Batch, Frame
+from server.ingest.gateway_batch import Batch, Frame, decode
 from server.ingest.phone import _Recording
-from server.ingest.push import Push
-from server.pipeline.context import Assignment, Context
+from server.ingest.phone_message import Push
 from server.pipeline.results import Results
+from server.pipeline.setup_cache import Assignment, Context
 from server.pipeline.wearable_state import WearableState
 from server.setup import drawing
 from server.store import floors
 from server.store.database import Database, locate
-from server.store.journal import Entry
+from server.store.reading import Reading, Source
 
 WEARABLE, BEACON = "0013A20041B2C3D4", "0013A20041000001"
 NOW_MS, DAY_MS = 1_800_000_000_000, 86_400_000
@@ -96,29 +96,24 @@ def _layout(folder: Path) -> floors.Layout:
         return floors.layout(db)
 
 
-def _run_pipeline(heard: Iterable[Frame], accepted_ms: int, start: Place | None, folder: Path) -> None:
+def _run_pipeline(readings: Iterable[Reading], start: Place | None, folder: Path) -> None:
     """No estimator fails, and every result could be true."""
     assignment = Assignment(1, 1, NOW_MS - 400 * DAY_MS, None, start, None, Profile(), 0.6)
     context, wearer, results = Context(1, WEARABLE, [assignment], _layout(folder)), WearableState(), Results()
-    for frame in heard:
-        try:
-            reception = codec.decode(frame.source, bytes.fromhex(frame.payload))
-        except bodies.PacketError:
-            continue
-        known = {"received_ms": frame.received_ms, "confirmed": frame.confirmed, "accepted_ms": accepted_ms}
-        wearer.handle(Entry(**dict.fromkeys(Entry._fields, 1) | known), reception, context, results)  # type: ignore[arg-type]
+    for reading in readings:
+        wearer.handle(reading, context, results)
     wearer.report(results)
     for spot in results.positions:
-        assert all(abs(size) <= MAX_COORDINATE_M for size in (spot["x"], spot["y"], spot["radius_m"]))
-        assert 0 <= spot["model_m"] <= 5 * DAY_MS / 1000
-    for minute in results.minutes.values():
-        assert 0 <= minute["covered_s"] <= 60
-        assert 0 <= minute["steps"] <= 300
-        assert 0 <= minute["step_length_m"] < 3
-    times_ms = [row["time_ms"] for row in results.positions] + [alarm.time_ms for alarm in results.alarms]
-    times_ms += [row["start_ms"] for row in results.minutes.values()]
-    times_ms += [row["reported_ms"] for row in results.presence]
-    assert all(NOW_MS - 401 * DAY_MS < time_ms < accepted_ms + 130_000 for time_ms in times_ms)
+        assert all(abs(size) <= MAX_COORDINATE_M for size in (spot.x, spot.y, spot.radius_m))
+        assert 0 <= spot.model_m <= 5 * DAY_MS / 1000
+    for minute in results.minutes:
+        assert 0 <= minute.covered_s <= 60
+        assert 0 <= minute.steps <= 300
+        assert 0 <= minute.step_length_m < 3
+    times_ms = [row.time_ms for row in results.positions] + [alarm.time_ms for alarm in results.alarms]
+    times_ms += [row.start_ms for row in results.minutes]
+    times_ms += [row.reported_ms for row in results.presence]
+    assert all(NOW_MS - 401 * DAY_MS < time_ms < NOW_MS + 130_000 for time_ms in times_ms)
 
 
 def _heard(data: bytes) -> Iterator[Frame]:
@@ -138,8 +133,9 @@ def _heard(data: bytes) -> Iterator[Frame]:
 
 
 def _pipeline(data: bytes, folder: Path) -> None:
+    readings = decode(1, "", Batch(id="a", frames=list(_heard(data))[:500]), NOW_MS).readings
     for start in (None, Place(1, 2.0, 2.0)):
-        _run_pipeline(_heard(data), NOW_MS, start, folder)
+        _run_pipeline(readings, start, folder)
 
 
 def _runs() -> list[bytes]:
@@ -157,8 +153,9 @@ def _pushes(data: bytes, folder: Path) -> None:
             push = Push.model_validate(json.loads(line))
         except (ValueError, RecursionError):
             continue
-        heard += Batch(id="a", frames=recording.frames(push, WEARABLE, NOW_MS, opposite=False)[:500]).frames
-    _run_pipeline(heard, NOW_MS, None, folder)
+        for ms, packet in recording.packets(push, NOW_MS, opposite=False):
+            heard.append(Reading(Source("phone", 1), WEARABLE, None, None, ms, True, NOW_MS, packet))
+    _run_pipeline(heard, None, folder)
 
 
 def _messages() -> list[bytes]:

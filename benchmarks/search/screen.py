@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection
 
-from server.live.views import SURE_RADIUS_M
 from server.monitoring.health import read_findings
 from server.store import alerts, overview
 from server.store.overview import OverviewRow
+from server.store.presence import SURE_RADIUS_M
 from server.store.rows import Record
 
 STALE_AFTER_MS = 60_000  # as on the page

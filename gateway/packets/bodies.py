@@ -49,7 +49,7 @@ def _compass_degrees(codes: Sequence[int]) -> tuple[float, ...]:
     return tuple(code / 10 for code in codes)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class MinuteCount:
     """One finished minute. `counts` is None if it was not measured, or not worn."""
 
@@ -67,7 +67,7 @@ class MinuteCount:
         return cls(steps, code if code <= MAX_COUNTS else None, code != _NOT_WORN)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Tally:
     """The running totals of a wearable that counts for itself. Any one packet makes up for lost ones."""
 
@@ -85,7 +85,7 @@ class Tally:
         return cls(total, this_minute, MinuteCount.from_fields(steps, code)), rest
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Summary:
     KIND: ClassVar = 0x01
     tally: Tally
@@ -102,13 +102,13 @@ class Summary:
         return cls(tally, east_cm / 100, north_cm / 100)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class StepReading:
     age_ms: int
     compass_deg: tuple[float, ...]  # raw, from one compass or two
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Steps:
     KIND: ClassVar = 0x02
     MAX_STEPS: ClassVar = 5
@@ -132,7 +132,7 @@ class Steps:
         return cls(tally, steps)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Sample:
     age_ms: int
     acceleration: Vector  # m/s²
@@ -145,7 +145,7 @@ class Sample:
         return (self.rotation is not None) | (self.magnetic is not None) << 1 | len(self.compass_deg) << 2
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Samples:
     KIND: ClassVar = 0x03
     MAX_INTERVAL_MS: ClassVar = 255
@@ -193,14 +193,14 @@ class Samples:
         return cls(tuple(reversed(samples)))
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class HeardBeacon:
     age_ms: int
     address: str
     rssi_dbm: int
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Sightings:
     KIND: ClassVar = 0x04
     MAX_BEACONS: ClassVar = 4
@@ -230,7 +230,7 @@ def _unpack_health(data: bytes) -> tuple[int | None, str, bytes]:
     return None if battery == 255 else battery, ".".join(map(str, firmware)), rest
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Status:
     KIND: ClassVar = 0x10
     battery_pct: int | None
@@ -249,7 +249,7 @@ class Status:
         return cls(battery_pct, firmware, worn=not flags & 1, sensor_ok=not flags & 2)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Alarm:
     KIND: ClassVar = 0x11
     _CAUSES: ClassVar[dict[int, Literal["button", "fall"]]] = {1: "button", 2: "fall"}
@@ -271,7 +271,7 @@ class Alarm:
         return cls(cls._CAUSES[code], int.from_bytes(ticks, "little"), peak / 10 or None, bool(flags & 1))
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class StoredMinutes:
     KIND: ClassVar = 0x12
     MAX_MINUTES: ClassVar = 10
@@ -291,7 +291,7 @@ class StoredMinutes:
         return cls(boot, first_minute, total, minutes)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Heartbeat:
     KIND: ClassVar = 0x20
     battery_pct: int | None

@@ -14,13 +14,16 @@ ACKNOWLEDGEMENT = 0x81
 
 _HEADER = struct.Struct("<BBHH5s")
 _ENVELOPE = struct.Struct("<BB8sB")
+ENVELOPE_BYTES = _ENVELOPE.size
 _REPLY = struct.Struct("<BB8sHH")
 _CHECK_BYTES = 2
 _BODIES: dict[int, type[Body]] = {body.KIND: body for body in get_args(Body)}
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Packet:
+    """What a wearable or a beacon sent."""
+
     boot: int
     sequence: int
     ticks_ms: int  # since boot, at the moment of sending
@@ -54,14 +57,20 @@ def relay(device: str, rssi_dbm: int | None, packet: bytes) -> bytes:
     return _ENVELOPE.pack(VERSION, RELAY, bytes.fromhex(device), -(rssi_dbm or 0)) + packet
 
 
-def decode(source: str, payload: bytes) -> Reception:
-    """Read the payload that the radio with address `source` sent. Raises PacketError."""
+def unwrap(source: str, payload: bytes) -> tuple[str, str | None, int | None, bytes]:
+    """The device, the beacon and its RSSI if one relayed it, and the packet. Raises PacketError."""
     if _kind(payload) != RELAY:
-        return Reception(source, _decode_packet(payload))
-    if len(payload) < _ENVELOPE.size:
+        return source, None, None, payload
+    if len(payload) < ENVELOPE_BYTES:
         raise PacketError("truncated_packet", "it ends inside the beacon's envelope")
     _, _, device, loss = _ENVELOPE.unpack_from(payload)
-    return Reception(device.hex().upper(), _decode_packet(payload[_ENVELOPE.size :]), source, -loss or None)
+    return device.hex().upper(), source, -loss or None, payload[ENVELOPE_BYTES:]
+
+
+def decode(source: str, payload: bytes) -> Reception:
+    """Read the payload that the radio with address `source` sent. Raises PacketError."""
+    device, beacon, rssi_dbm, packet = unwrap(source, payload)
+    return Reception(device, decode_packet(packet), beacon, rssi_dbm)
 
 
 def acknowledgement(reception: Reception) -> bytes | None:
@@ -87,8 +96,9 @@ def _kind(data: bytes) -> int:
     return data[1]
 
 
-@lru_cache(maxsize=4096)  # each packet comes through several beacons, and is read again by the pipeline
-def _decode_packet(data: bytes) -> Packet:
+@lru_cache(maxsize=8192)  # a packet comes through several beacons, and every later stage asks for it again
+def decode_packet(data: bytes) -> Packet:
+    """Read a packet without an envelope. The result is shared, so never changed. Raises PacketError."""
     kind = _kind(data)
     if kind not in _BODIES:
         raise PacketError("unknown_kind", f"it has the unknown kind 0x{kind:02X}")

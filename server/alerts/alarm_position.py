@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import shapely
 from pydantic import TypeAdapter
 from sqlalchemy import Connection, bindparam, select
 
-from gateway.packets.codec import Reception
-from server.alerts.exit_evidence import signals_in
 from server.store import alerts, journal, locks, rows, schema
 from server.store.alarms import Alarm
 from server.store.floors import room_name_at
 from server.store.positions import PositionRow
 from server.store.presence import Spot
+from server.store.reading import Reading
 from server.store.schema import devices, floors, positions, presence, rooms
 
 # The position filter takes a few seconds to catch up with someone who has stopped.
@@ -33,7 +33,7 @@ _RECENT = select(*schema.alerts.c["id", "resident_id", "since_ms", "position"]).
 
 
 def place_of(
-    db: Connection, alarm: Alarm, resident_id: int | None, beside: Sequence[Reception]
+    db: Connection, alarm: Alarm, resident_id: int | None, beside: Sequence[Reading]
 ) -> Position | None:
     """The resident's position, or else the wearable's loudest beacon: whichever is nearer in time."""
     known: Position | None = None
@@ -49,14 +49,13 @@ def place_of(
 
 def better_places(db: Connection, now_ms: int, stored: Sequence[PositionRow]) -> dict[int, Position]:
     """By alert, for those on which these newly stored positions bear."""
-    earliest_ms = {
-        row["resident_id"]: row["time_ms"] for row in sorted(stored, key=lambda row: -row["time_ms"])
-    }
     found = {}
     for alert in db.execute(_RECENT, {"after": now_ms - IMPROVE_FOR_MS}).all():
         away_ms = abs(alert.position["time_ms"] - alert.since_ms) if alert.position else math.inf
         reach_ms = away_ms if away_ms > FRESH_MS else SETTLED_MS
-        if earliest_ms.get(alert.resident_id, math.inf) < alert.since_ms + reach_ms:
+        if any(
+            row.resident_id == alert.resident_id and row.time_ms < alert.since_ms + reach_ms for row in stored
+        ):
             position = _stored_at(db, alert.resident_id, alert.since_ms)
             if position and abs(position["time_ms"] - alert.since_ms) > FRESH_MS:
                 position = _nearest_in_time(alert.since_ms, alert.position, position)
@@ -74,6 +73,7 @@ def missing_places(db: Connection, now_ms: int) -> dict[int, Position]:
 
 
 def set_places(db: Connection, places: Mapping[int, Position]) -> None:
+    """Give these alerts their positions."""
     for alert_id, position in places.items():
         locks.hold(db, locks.Lock.ALERTS)
         db.execute(schema.alerts.update().where(schema.alerts.c.id == alert_id).values(position=position))
@@ -106,10 +106,13 @@ def _by_first_alarm(db: Connection, alert_id: int) -> Position | None:
     return _by_beacon(db, Alarm(*first), ()) if first else None
 
 
-def _by_beacon(db: Connection, alarm: Alarm, beside: Sequence[Reception]) -> Position | None:
-    own = [each for each in beside if (each.device, each.packet.boot) == (alarm.address, alarm.boot)]
-    own += journal.around(db, alarm.address, alarm.boot, alarm.ticks_ms + FRESH_MS, RECENT_PACKETS)
-    heard = [(each.packet.ticks_ms, *signal) for each in own for signal in signals_in(each)]
+def _by_beacon(db: Connection, alarm: Alarm, beside: Sequence[Reading]) -> Position | None:
+    own = [each for each in beside if (each.address, each.packet.boot) == (alarm.address, alarm.boot)]
+    stored = (each for each in journal.newest_first(db, alarm.address) if each.packet.boot == alarm.boot)
+    own += islice(
+        (each for each in stored if each.packet.ticks_ms <= alarm.ticks_ms + FRESH_MS), RECENT_PACKETS
+    )
+    heard = [(each.packet.ticks_ms, *signal) for each in own for signal in each.signals()]
     placed = devices.select().where(devices.c.address.in_({beacon for _, beacon, _ in heard}))
     beacons = {beacon.address: beacon for beacon in db.execute(placed.where(devices.c.floor_id.is_not(None)))}
     if not (heard := [signal for signal in heard if signal[1] in beacons]):

@@ -11,7 +11,6 @@ from typing import Any, TypeVar
 from sqlalchemy import Connection, select
 from sqlalchemy.exc import OperationalError
 
-from gateway.packets.codec import Reception
 from server.alerts import alarm_position, episodes
 from server.alerts.rule import Finding, setting_of
 from server.alerts.rules import RULES, button, fall
@@ -29,6 +28,7 @@ from server.store import (
 )
 from server.store.alarms import Alarm
 from server.store.alerts import Subject
+from server.store.reading import Reading
 from server.store.rows import Record
 
 log = logging.getLogger(__name__)
@@ -54,21 +54,24 @@ def _optional(db: Connection, what: str, look_up: Callable[[], Found]) -> Found 
         return None
 
 
-def ring(db: Connection, alarm: Alarm, now_ms: int, beside: Sequence[Reception] = ()) -> bool:
-    """Returns whether an alert changed. `beside` are the packets that came with it, not yet stored."""
+def raise_alarm(db: Connection, alarm: Alarm, now_ms: int, beside: Sequence[Reading] = ()) -> bool:
+    """Raise its alert, unless it is a repeat. Returns whether one changed. `beside` came with it."""
     locks.hold(db, locks.Lock.ALERTS)
     device = senders.find_or_add(db, alarm.address, now_ms)
-    changed = _optional(db, "any detail", lambda: _ring(db, alarm, device, now_ms, beside))
+    changed = _optional(db, "any detail", lambda: _raise(db, alarm, device, now_ms, beside))
     if changed is None:  # so that no alarm can hold up those behind it
         finding = Finding(
             now_ms, now_ms, f"From the wearable {alarm.address}. Nothing more could be looked up."
         )
         subject = Subject("wearable", device.id)
-        episodes.raise_alert(db, RULES[alarm.cause], subject, finding, now_ms, now_ms, ended_ms=now_ms)
+        rule = RULES[alarm.cause]
+        earlier = _optional(db, "an earlier alert", lambda: episodes.open_episode(db, rule, subject, now_ms))
+        if earlier is None:
+            episodes.raise_alert(db, rule, subject, finding, now_ms, now_ms, ended_ms=now_ms)
     return changed is not False
 
 
-def _ring(db: Connection, alarm: Alarm, device: Record, now_ms: int, beside: Sequence[Reception]) -> bool:
+def _raise(db: Connection, alarm: Alarm, device: Record, now_ms: int, beside: Sequence[Reading]) -> bool:
     alarm, rule = _dated(db, alarm, now_ms), RULES[alarm.cause]
     if _optional(db, "earlier alarms", lambda: alarms.is_stored(db, device.id, alarm, now_ms)):
         return False
@@ -103,11 +106,19 @@ def _dated(db: Connection, alarm: Alarm, now_ms: int) -> Alarm:
     """A gateway that restarted without the server may have any time. The boot's other packets can tell."""
     time_ms = alarm.time_ms
     if not alarm.confirmed:
-        if boot_ms := _optional(db, "its time", lambda: journal.boot_ms(db, alarm.address, alarm.boot)):
+        if boot_ms := _optional(db, "its time", lambda: _boot_ms(db, alarm)):
             time_ms = boot_ms + alarm.ticks_ms
         elif now_ms - time_ms > MAX_UNCHECKED_AGE_MS:
             time_ms = now_ms
     return replace(alarm, time_ms=max(min(time_ms, now_ms), 1))
+
+
+def _boot_ms(db: Connection, alarm: Alarm) -> int | None:
+    """When its boot began, by a reading that a checked clock has dated."""
+    for reading in journal.newest_first(db, alarm.address):
+        if reading.confirmed and reading.packet.boot == alarm.boot:
+            return reading.received_ms - reading.packet.ticks_ms
+    return None
 
 
 def _assignment(db: Connection, wearable_id: int, alarm: Alarm, now_ms: int) -> Record | None:
@@ -159,4 +170,5 @@ def in_words(db: Connection, alarm: Alarm, now_ms: int) -> str:
 
 
 def without_names(alarm: Alarm) -> str:
+    """An alarm in words, for when the database cannot even be read."""
     return f"{RULES[alarm.cause].title}: wearable {alarm.address}"

@@ -11,8 +11,6 @@ from typing import NamedTuple, Self
 
 import shapely
 
-from gateway.packets.bodies import Sightings
-from gateway.packets.codec import Reception
 from server.store.landmarks import Exit, Landmarks
 from server.store.presence import Spot
 
@@ -47,15 +45,6 @@ def chance_within(reach_m: float, distance_m: float, radius_m: float) -> float:
     """That the true place is within `reach_m` of something that is `distance_m` from the estimate."""
     sigma_m = max(radius_m, 0.5) / SIGMAS_IN_RADIUS
     return 0.5 * math.erfc((distance_m - reach_m) / sigma_m / math.sqrt(2))
-
-
-def signals_in(reception: Reception) -> list[tuple[str, int]]:
-    """The beacons that a copy of a packet tells of, each with its RSSI."""
-    body = reception.packet.body
-    found = [(each.address, each.rssi_dbm) for each in body.beacons] if isinstance(body, Sightings) else []
-    return (
-        [*found, (reception.beacon, reception.rssi_dbm)] if reception.beacon and reception.rssi_dbm else found
-    )
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ It reads first, and takes the database's write lock only for the alerts that mus
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 
 from pydantic import TypeAdapter
 from sqlalchemy import BigInteger, Connection, bindparam, select
@@ -14,6 +14,7 @@ from server.alerts import alarm_position, episodes
 from server.alerts.engine import RuleEngine
 from server.alerts.rule import Finding, Rule
 from server.alerts.rules import RULES, beacon_down, gateway_down
+from server.alerts.settings import RuleSettings
 from server.alerts.situation import Situation
 from server.store import absences, alerts, clock_steps, devices, gateways, journal, presence, schema
 from server.store.alerts import Subject
@@ -39,9 +40,9 @@ _OF_RESIDENTS = (
 
 
 def check_silence(database: Database, started_ms: int, now_ms: int) -> bool:
-    """Returns whether any alert changed."""
+    """Raise and end the alerts that no reading would. Returns whether any changed."""
     with database.read() as db:
-        found = _Round(db, started_ms, now_ms)
+        found = _Check(db, started_ms, now_ms)
         recovered, places = (
             episodes.recovered(db, _EQUIPMENT, now_ms),
             alarm_position.missing_places(db, now_ms),
@@ -50,19 +51,19 @@ def check_silence(database: Database, started_ms: int, now_ms: int) -> bool:
     if not (found.changes or recovered or places or in_future):
         return False
     with database.write() as db:
-        judge = RuleEngine(db, found.resident_ids, now_ms, now_ms)
+        engine = RuleEngine(db, RuleSettings(db, now_ms, found.resident_ids), now_ms)
         for change in found.changes:
-            change(judge)
+            change(engine)
         for alert_id in recovered:
             if alerts.get(db, alert_id).ended_ms is not None:
                 alerts.close(db, alert_id, now_ms)
         alarm_position.set_places(db, places)
         if in_future:
             clock_steps.pull_back_future(db, now_ms)
-    return judge.changed or bool(recovered or places or in_future)
+    return engine.changed or bool(recovered or places or in_future)
 
 
-class _Round:
+class _Check:
     """Reads, and gathers the `changes` to be made."""
 
     def __init__(self, db: Connection, started_ms: int, now_ms: int) -> None:
@@ -70,16 +71,27 @@ class _Round:
         self._db, self._now_ms = db, now_ms
         unheard = presence.unheard(db, now_ms, now_ms - QUIET_MS)
         self.resident_ids = [resident.id for resident in unheard]
-        self._judge = RuleEngine(db, self.resident_ids, now_ms, now_ms)
-        self._queued = journal.newest_waiting(db)
+        self._settings = RuleSettings(db, now_ms, self.resident_ids)
+        self._engine = RuleEngine(db, self._settings, now_ms)
         self._listening_ms = self._check_gateways(started_ms)
         self._check_residents(unheard)
         self._check_beacons()
         self._end_unwatched()
 
-    def _weigh(self, rule: Rule, subject: Subject, finding: Finding | None, spot: Spot | None = None) -> None:
-        if self._judge.would_change(rule, subject, finding, self._now_ms):
-            self.changes.append(lambda judge: judge.evaluate(rule, subject, finding, self._now_ms, spot))
+    @cached_property
+    def _queued(self) -> dict[str | None, int]:
+        """When each wearable or beacon was last heard, in the readings that wait for the pipeline."""
+        newest: dict[str | None, int] = {}
+        for reading in journal.waiting_readings(self._db):
+            for address in (reading.address, reading.beacon):
+                newest[address] = max(reading.received_ms, newest.get(address, 0))
+        return newest
+
+    def _evaluate(
+        self, rule: Rule, subject: Subject, finding: Finding | None, spot: Spot | None = None
+    ) -> None:
+        if self._engine.would_change(rule, subject, finding, self._now_ms):
+            self.changes.append(lambda engine: engine.evaluate(rule, subject, finding, self._now_ms, spot))
 
     def _end(self, subject: str, kind: str, why: str | None = None) -> None:
         self.changes.append(
@@ -88,7 +100,7 @@ class _Round:
 
     def _end_all_but(self, rule: Rule, subjects: set[Subject]) -> None:
         kept = set(map(str, subjects))
-        for subject, kind in self._judge.lasting:
+        for subject, kind in self._engine.lasting:
             if kind == rule.kind and subject not in kept:
                 self._end(subject, kind)
 
@@ -99,7 +111,7 @@ class _Round:
         for gateway in gateways.in_use(self._db):
             finding = gateway_down.check(gateway, behind.get(gateway.id, 0), now_ms)
             if finding is None or now_ms - started_ms >= START_GRACE_MS:
-                self._weigh(rule, Subject("gateway", gateway.id), finding)
+                self._evaluate(rule, Subject("gateway", gateway.id), finding)
             listens = finding is None and gateway.last_heard_ms and not gateways.has_backlog(gateway)
             listening_ms[gateway.id] = abs(now_ms - (gateway.back_ms or 0)) if listens else -1
         self._end_all_but(rule, {Subject("gateway", key) for key in listening_ms})
@@ -107,7 +119,7 @@ class _Round:
 
     def _kinds_for(self, device: Record) -> set[str]:
         """The rules for which this device's silence means something, by its own gateway's state."""
-        if (device.gateway_id or 0) < 0:  # a phone, which needs no gateway: see `store.phones`
+        if device.gateway_id is None and device.last_heard_ms is not None:  # it needs no gateway
             return set(BACK_GRACE_MS)
         since_ms = self._listening_ms.get(device.gateway_id, max(self._listening_ms.values(), default=-1))
         return {kind for kind, grace_ms in BACK_GRACE_MS.items() if since_ms >= grace_ms}
@@ -118,10 +130,10 @@ class _Round:
             if resident.address in self._queued:  # the pipeline has yet to say where, but when is known
                 situation.time_ms = max(situation.time_ms, self._queued[resident.address])
                 kinds &= {"silent"}
-            for rule, check, setting in self._judge.checks_of(resident.id):
+            for rule, check, setting in self._settings.checks_of(resident.id):
                 if rule.kind in kinds:
                     finding = check(situation, setting, self._now_ms)
-                    self._weigh(rule, Subject("resident", resident.id), finding, situation.position)
+                    self._evaluate(rule, Subject("resident", resident.id), finding, situation.position)
 
     def _check_beacons(self) -> None:
         rule, quiet = (
@@ -130,8 +142,8 @@ class _Round:
         )
         for beacon in quiet:
             if rule.kind in self._kinds_for(beacon) and beacon.address not in self._queued:
-                finding = beacon_down.check(beacon, self._judge.setting(rule), self._now_ms)
-                self._weigh(rule, Subject("beacon", beacon.id), finding)
+                finding = beacon_down.check(beacon, self._settings.setting(rule), self._now_ms)
+                self._evaluate(rule, Subject("beacon", beacon.id), finding)
         self._end_all_but(rule, {Subject("beacon", beacon.id) for beacon in quiet})
 
     def _end_unwatched(self) -> None:

@@ -12,7 +12,7 @@ from estimators.activity import Posture
 from estimators.floor import Use
 from server.alerts.exit_evidence import Evidence, Exits, SignalLevel, chance_within
 from server.store.landmarks import Landmarks
-from server.store.presence import Spot
+from server.store.presence import SURE_RADIUS_M, Spot
 
 MINUTE_MS = 60_000
 
@@ -33,7 +33,6 @@ LOUDEST_FOR_MS = 8_000  # after that, which beacon was the loudest says nothing 
 # Somebody may be in bed within the position's radius of it, held between these.
 BED_WITHIN_M = (1.5, 6.0)
 EDGE_OF_BED_M = 0.3
-SURE_RADIUS_M = 4.0  # a larger circle holds much more than the bed, wherever its middle is
 
 # A still sensor counts 0, and a shift in a chair some tens.
 MOVED_COUNTS = 10

@@ -97,7 +97,8 @@ class AccessControl:
         token = bearer_token(connection)
         identity = connection.state.identity = None
         if (method, path) == (SOCKET, UPLINK_PATH):
-            if not token or not await asyncio.to_thread(self._is_gateway, token):
+            connection.state.gateway = token and await asyncio.to_thread(self._gateway, token)
+            if not connection.state.gateway:
                 return _unauthorised("the uplink needs a gateway's token")
         elif (method, path) == PUSH and "token" in connection.query_params:  # the app is given only a URL
             connection.state.phone = await asyncio.to_thread(self._phone, connection.query_params["token"])
@@ -138,9 +139,9 @@ class AccessControl:
                 self._database, used, browser=identity.kind == "session", about_notices=about_notices
             )
 
-    def _is_gateway(self, token: str) -> bool:
+    def _gateway(self, token: str) -> Record | None:
         with self._database.read() as db:
-            return gateways.with_token(db, token) is not None and phones.with_token(db, token) is None
+            return gateways.with_token(db, token)
 
     def _phone(self, token: str) -> Record | None:
         with self._database.read() as db:

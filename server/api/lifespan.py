@@ -37,13 +37,13 @@ async def alive(database: Database, broker: Broker | None) -> AsyncIterator[Comp
     intake, lead = Intake(database, bus), Leader(database)
     watch = PeriodicJobs(database, bus, intake.writes_work)
     pipeline = Pipeline(database, bus, lambda: roster.share if roster else partitions.ALL)
-    chores = (pipeline.batches, watch.rounds, watch.pruning)
+    workers = (pipeline.batches, watch.silence, watch.pruning)
     audit_writer, dispatcher = AuditWriter(database), Dispatcher(database, lambda: bus.send("alerts"))
     health = Health(
         database,
         supervisor,
         intake.writes_work,
-        lambda: not any(chore.failing or chore.stalled for chore in chores),
+        lambda: not any(worker.failing or worker.stalled for worker in workers),
         {"Notices to contacts and phones are not being sent.": lambda: lead.held and not dispatcher.working},
         [clock.warnings],
         intake.alarms.unsaved,
@@ -62,11 +62,11 @@ async def alive(database: Database, broker: Broker | None) -> AsyncIterator[Comp
         "raising falls and calls": intake.alarms.run,
         "storing packets": intake.run,
         "the pipeline": pipeline.run,
-        "the check for silence": watch.keep_watch,
+        "the check for silence": watch.keep_checking_silence,
         "pruning the journal": watch.keep_pruning,
         "following the clock": partial(clock.run, lambda: lead.held),
         "checking the database": partial(integrity.keep_checking, database),
-        "the live feed": feed.beat,
+        "the live feed": feed.run,
         "the heartbeat": heartbeat.run,
         "the audit log": audit_writer.run,
         "choosing the leading node": partial(lead.run, supervisor.supervised(for_all_nodes)),
@@ -76,6 +76,6 @@ async def alive(database: Database, broker: Broker | None) -> AsyncIterator[Comp
     async with supervisor.running(jobs):
         loop = asyncio.get_running_loop()
         yield Components(database, bus, intake, feed, SignInThrottle(), audit_writer, heartbeat, health, loop)
-    for chore in chores:
-        await chore.end()
+    for worker in workers:
+        await worker.end()
     await audit_writer.write()

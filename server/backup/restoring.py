@@ -22,6 +22,7 @@ _OTHERS = text(
     "SELECT count(*) FROM pg_stat_activity"
     " WHERE datname = current_database() AND pid != pg_backend_pid() AND usename = current_user"
 )
+_NEVER_EMPTY = ("home", "partitions", "setup_version")  # the migrations fill them
 
 
 def _clear(db: Connection, replace: bool) -> None:
@@ -29,7 +30,11 @@ def _clear(db: Connection, replace: bool) -> None:
         raise BackupError("something else is connected to the database; stop the server and its workers")
     if revision := revisions.current(db):
         tables = revisions.tables_of(revision, "the database that is there")
-        used = (db.scalar(select(exists().select_from(table))) for table in tables if table.name != "home")
+        used = (
+            db.scalar(select(exists().select_from(table)))
+            for table in tables
+            if table.name not in _NEVER_EMPTY
+        )
         if not replace and any(used):
             raise BackupError("the database holds a home already; back it up, then give --replace")
         for name in (*(table.name for table in reversed(tables)), revisions.VERSION_TABLE):

@@ -15,16 +15,15 @@ from typing import NamedTuple
 
 from sqlalchemy.exc import SQLAlchemyError
 
-from gateway.packets.bodies import PacketError
-from gateway.packets.codec import Reception
 from server.alerts import alarms
-from server.ingest.batch import Delivery, Received
+from server.ingest.delivery import Delivery
 from server.ingest.falls import FallScreen, FoundFall
 from server.live.bus import Bus
-from server.store import gateways, journal, senders
+from server.store import gateways, journal, phones, senders
 from server.store.alarms import Alarm
 from server.store.clock import CLOCK
 from server.store.database import Database, now_ms
+from server.store.reading import Reading
 
 log = logging.getLogger(__name__)
 
@@ -36,12 +35,12 @@ FLOOD_WAIT_S = 0.25
 UNKNOWN_AT_ONCE = 10
 
 
-class Found(NamedTuple):
-    """An alarm, with the token and the packets that it came with."""
+class PendingAlarm(NamedTuple):
+    """An alarm, with the token and the readings that it came with."""
 
     alarm: Alarm
     token: str | None
-    beside: Sequence[Reception]
+    beside: Sequence[Reading]
     moved_ms: int  # as in `Delivery`
 
 
@@ -51,29 +50,29 @@ class AlarmFinder:
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._live, self._previews = FallScreen(clock), FallScreen(clock)
 
-    def find(self, delivery: Delivery) -> list[Found]:
-        sent = (
-            Alarm.sent_in(frame.reception, frame.received_ms, frame.confirmed) for frame in delivery.frames
-        )
-        found = [alarm for alarm in sent if alarm]
-        found += self._falls(self._live, delivery.frames) + self._falls(self._previews, delivery.previews)
-        beside = [frame.reception for frame in delivery.frames] if found else []
-        return [Found(alarm, delivery.token, beside, delivery.moved_ms) for alarm in dict.fromkeys(found)]
+    def find(self, delivery: Delivery) -> list[PendingAlarm]:
+        """The alarms in a delivery, each once."""
+        found = [alarm for alarm in map(Alarm.sent_in, delivery.readings) if alarm]
+        found += self._falls(self._live, delivery.readings) + self._falls(self._previews, delivery.previews)
+        return [
+            PendingAlarm(alarm, delivery.token, delivery.readings, delivery.moved_ms)
+            for alarm in dict.fromkeys(found)
+        ]
 
-    def expire(self) -> list[Found]:
+    def expire(self) -> list[PendingAlarm]:
         """The falls after which nothing more was heard."""
         return [
-            Found(_alarm(fall), None, (), CLOCK.moved_ms)
+            PendingAlarm(_alarm(fall), None, (), CLOCK.moved_ms)
             for fall in self._live.expire() + self._previews.expire()
         ]
 
-    def _falls(self, screen: FallScreen, frames: list[Received]) -> list[Alarm]:
+    def _falls(self, screen: FallScreen, readings: Sequence[Reading]) -> list[Alarm]:
         try:
-            falls = screen.feed([(frame.reception, frame.received_ms) for frame in frames])
+            falls = screen.feed(readings) if readings else []
         except Exception:
             log.exception("samples could not be screened for falls; the pipeline will look at them")
             return []
-        return [_alarm(fall, all(frame.confirmed for frame in frames)) for fall in falls]
+        return [_alarm(fall, all(each.confirmed for each in readings)) for fall in falls]
 
 
 def _alarm(fall: FoundFall, confirmed: bool = True) -> Alarm:
@@ -89,15 +88,16 @@ def _alarm(fall: FoundFall, confirmed: bool = True) -> Alarm:
     )
 
 
-def raise_all(database: Database, waiting: Sequence[Found], now: int) -> None:
+def raise_all(database: Database, waiting: Sequence[PendingAlarm], now: int) -> None:
+    """Raise them all, at that time."""
     while waiting:
         done = raise_some(database, waiting, lambda: now)
         waiting = [found for found in waiting if found not in done]
 
 
 def raise_some(
-    database: Database, waiting: Sequence[Found], clock: Callable[[], int] = now_ms
-) -> list[Found]:
+    database: Database, waiting: Sequence[PendingAlarm], clock: Callable[[], int] = now_ms
+) -> list[PendingAlarm]:
     """Raises all those of registered wearables, or else a few of the others. Returns those that are done."""
     with database.write() as db:
         registered = senders.registered_among(db, {found.alarm.address for found in waiting})
@@ -105,16 +105,18 @@ def raise_some(
             *waiting[:UNKNOWN_AT_ONCE]
         ]
         tokens = {found.token for found in chosen if found.token}
-        withdrawn = {token for token in tokens if gateways.with_token(db, token) is None}
+        withdrawn = {
+            token for token in tokens if not (gateways.with_token(db, token) or phones.with_token(db, token))
+        }
         for alarm, token, beside, moved_ms in chosen:
             if token not in withdrawn:
                 dated = replace(alarm, time_ms=alarm.time_ms + CLOCK.moved_ms - moved_ms)
-                alarms.ring(db, dated, clock(), beside)
+                alarms.raise_alarm(db, dated, clock(), beside)
     return chosen
 
 
 class AlarmWriter:
-    """Used on the event loop, but for `unsaved`."""
+    """Raises alarms in a thread of its own. Used on the event loop, but for `unsaved`."""
 
     def __init__(self, database: Database, bus: Bus) -> None:
         self._database = database
@@ -122,7 +124,7 @@ class AlarmWriter:
         self._finder = AlarmFinder()
         self._thread = ThreadPoolExecutor(1, "alarms")
         self._writing = asyncio.Lock()
-        self._unsaved: dict[Alarm, tuple[Found, float]] = {}  # each with the time of its arrival
+        self._unsaved: dict[Alarm, tuple[PendingAlarm, float]] = {}  # each with the time of its arrival
         self._failing = False
 
     async def accept(self, delivery: Delivery) -> bool:
@@ -132,6 +134,7 @@ class AlarmWriter:
         return bool(found)
 
     async def run(self) -> None:
+        """Keep raising those that failed, or that only a silence shows."""
         await asyncio.get_running_loop().run_in_executor(self._thread, self._raise_left_over)
         while True:
             await asyncio.sleep(LOOK_EVERY_S if self._failing or not self._unsaved else 0.01)
@@ -151,7 +154,7 @@ class AlarmWriter:
         except Exception:
             return list(dict.fromkeys(map(alarms.without_names, late)))
 
-    async def _save(self, found: list[Found]) -> None:
+    async def _save(self, found: list[PendingAlarm]) -> None:
         loop = asyncio.get_running_loop()
         for each in found:
             self._unsaved.setdefault(each.alarm, (each, time.monotonic()))
@@ -184,8 +187,10 @@ class AlarmWriter:
         self._bus.send("alerts")
 
     def _raise_left_over(self) -> None:
-        with self._database.write() as db:
-            for entry in journal.take_left_over_alarms(db):
-                with contextlib.suppress(PacketError):
-                    if alarm := Alarm.sent_in(entry.reception(), entry.received_ms, bool(entry.confirmed)):
-                        alarms.ring(db, alarm, now_ms())
+        """Release 0.1.0 left alarms to the pipeline, and a stop may cut a flood of them short."""
+        with self._database.read() as db:
+            readings = list(filter(journal.is_readable, journal.waiting_readings(db)))
+        found = dict.fromkeys(filter(None, map(Alarm.sent_in, readings)))
+        raise_all(
+            self._database, [PendingAlarm(alarm, None, (), CLOCK.moved_ms) for alarm in found], now_ms()
+        )

@@ -20,7 +20,7 @@ from estimators.falls.detector import DEADLINE_S, SAME_FALL_S
 from estimators.falls.impact import LONG_GAP_S
 from estimators.samples import Samples
 from gateway.packets import bodies
-from gateway.packets.codec import Reception
+from server.store.reading import Reading
 
 log = logging.getLogger(__name__)
 
@@ -167,15 +167,15 @@ class FallScreen:
         self._mutex = threading.Lock()
         self._buffers: dict[str, list[_Buffer]] = {}  # the wearable that was heard longest ago is first
 
-    def feed(self, receptions: Sequence[tuple[Reception, int]]) -> list[FoundFall]:
-        """Take receptions, each with its `received_ms`, in the order of their arrival."""
+    def feed(self, readings: Sequence[Reading]) -> list[FoundFall]:
+        """Take readings, in the order of their arrival."""
         with self._mutex:
             now_s, touched, evicted = self._clock(), {}, list[_Buffer]()
-            for reception, received_ms in receptions:
-                packet = reception.packet
+            for reading in readings:
+                packet = reading.packet
                 if isinstance(packet.body, bodies.Samples) and packet.body.samples:
-                    buffer = self._buffer(reception.device, packet.boot, packet.ticks_ms, evicted)
-                    buffer.add(packet.ticks_ms, packet.body.samples, received_ms)
+                    buffer = self._buffer(reading.address, packet.boot, packet.ticks_ms, evicted)
+                    buffer.add(packet.ticks_ms, packet.body.samples, reading.received_ms)
                     buffer.heard_s, touched[id(buffer)] = now_s, buffer
             steps = [(b.check, b) for b in touched.values()] + [(b.finish, b) for b in evicted]
             return [fall for step, buffer in steps for fall in _safely(step, buffer)]

@@ -1,4 +1,4 @@
-"""Lets all gateways' batches share a transaction, and keeps a backlog from crowding out live packets."""
+"""Takes deliveries from all sources: raises their alarms, then writes them to the journal together."""
 
 import asyncio
 import logging
@@ -8,9 +8,11 @@ from concurrent.futures import ThreadPoolExecutor
 from sqlalchemy.exc import OperationalError
 
 from server.ingest.alarms import AlarmFinder, AlarmWriter, raise_all
-from server.ingest.batch import Batch, Delivery, Receipt, RetiredError, decode, store
+from server.ingest.delivery import Delivery, Receipt, TokenWithdrawnError, store
+from server.ingest.gateway_batch import Batch, decode
 from server.live.bus import Bus
-from server.store.database import Database, now_ms
+from server.store import gateways
+from server.store.database import Database
 
 log = logging.getLogger(__name__)
 
@@ -24,16 +26,21 @@ FAILING_FOR_S = 10.0  # after a write has failed, unless one succeeds: a gateway
 def accept(
     database: Database, token: str, batch: Batch, now: int, finder: AlarmFinder | None = None
 ) -> Receipt:
-    """What `Intake.accept` does, at once and at a given time: for simulations."""
-    delivery = decode(token, batch, now)
+    """What the uplink does with a gateway's batch, at once and at a given time: for simulations."""
+    with database.read() as db:
+        if (gateway := gateways.with_token(db, token)) is None:
+            raise TokenWithdrawnError
+    delivery = decode(gateway.id, token, batch, now)
     raise_all(database, (finder or AlarmFinder()).find(delivery), now)
     (receipt,) = store(database, [delivery], lambda: now)
     if receipt is None:
-        raise RetiredError
+        raise TokenWithdrawnError
     return receipt
 
 
 class Intake:
+    """Used on the event loop."""
+
     def __init__(self, database: Database, bus: Bus) -> None:
         self.alarms = AlarmWriter(database, bus)
         self._database = database
@@ -47,20 +54,20 @@ class Intake:
         """A full disk can still be read, so nothing else would tell."""
         return time.monotonic() >= self._failing_until_s
 
-    async def accept(self, token: str, batch: Batch, step_ms: int = 0) -> Receipt:
-        """Returns once the batch is on disk. Raises RetiredError, or the database's."""
-        delivery = decode(token, batch, now_ms(), step_ms)
+    async def accept(self, delivery: Delivery) -> Receipt:
+        """Returns once it is on disk. Raises TokenWithdrawnError, or the database's."""
         had_alarms = await self.alarms.accept(delivery)
         written: asyncio.Future[Receipt | None] = asyncio.get_running_loop().create_future()
         self._waiting.append((delivery, written))
         self._arrived.set()
         if (receipt := await written) is None:
-            raise RetiredError
-        if batch.spool_depth > len(batch.frames) and not had_alarms:
+            raise TokenWithdrawnError
+        if delivery.backlog and not had_alarms:
             await asyncio.sleep(min(receipt.behind_ms / 1000, MAX_HOLD_S))
         return receipt
 
     async def run(self) -> None:
+        """Keep writing what has arrived."""
         while True:
             await self._arrived.wait()
             # A gateway that has connected anew may be here twice. Its second batch waits.
@@ -93,7 +100,7 @@ class Intake:
                     future.set_exception(error)
             return
         self._failing_until_s = 0.0
-        if any(delivery.frames for delivery in deliveries):
+        if any(delivery.readings for delivery in deliveries):
             self._bus.send("packets")
         for (_, future), receipt in zip(taken, receipts, strict=True):
             if not future.done():

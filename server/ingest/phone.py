@@ -1,4 +1,4 @@
-"""A phone's pushes as the packets of a samples wearable, accepted like any gateway's.
+"""The edge for phones: their pushes as the readings of a wearable that sends samples.
 
 Each recording is a boot. Its ticks count from the start of a day on the phone's clock, and its id follows
 from the recording's, so a server that has restarted goes on with the same boot.
@@ -8,24 +8,26 @@ import asyncio
 import binascii
 import heapq
 import math
-import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from operator import itemgetter
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from sqlalchemy import Connection
 
 from gateway.files import sensor_logger
 from gateway.files.motion import Block
 from gateway.files.sensor_logger import HOLD_S, NOTHING, Series
 from gateway.packets import codec, packing
 from gateway.packets.bodies import Body, Status
-from gateway.spool import MAX_BATCH_FRAMES
-from server.ingest.batch import Batch, Frame
+from server.ingest.delivery import Admission, Delivery
 from server.ingest.intake import Intake
-from server.ingest.push import Message, Push, PushError, read
+from server.ingest.phone_message import Message, Push, PushError, read
+from server.store import phones
+from server.store.clock import CLOCK
 from server.store.database import now_ms
+from server.store.reading import Reading, Source
 from server.store.rows import Record
 
 # Messages wait for one that is missing until they span this long, or are this many.
@@ -77,11 +79,10 @@ class _Boot:
             bodies.append((bodies[-1][0], Status(self.battery_pct, FIRMWARE)))
         return bodies
 
-    def frames(self, bodies: list[tuple[int, Body]], address: str, zero_ms: int) -> Iterator[Frame]:
+    def packets(self, bodies: list[tuple[int, Body]], zero_ms: int) -> Iterator[tuple[int, bytes]]:
         for ticks_ms, body in bodies:
             self.sequence = (self.sequence + 1) % 2**16
-            payload = codec.encode(codec.Packet(self.id, self.sequence, ticks_ms, body))
-            yield Frame(zero_ms + ticks_ms, True, address, payload.hex())
+            yield zero_ms + ticks_ms, codec.encode(codec.Packet(self.id, self.sequence, ticks_ms, body))
 
 
 @dataclass
@@ -92,10 +93,11 @@ class _Recording:
     boot: _Boot | None = None
     barren: int = 0  # messages in a row
 
-    def frames(self, push: Push, address: str, now: int, *, opposite: bool) -> list[Frame]:
+    def packets(self, push: Push, now: int, *, opposite: bool) -> list[tuple[int, bytes]]:
+        """Those that this push makes ready, each with its time."""
         if push.message_id >= self.next_id:  # otherwise it is a repeat, or too late
             self.waiting.setdefault(push.message_id, (read(push), now))
-        frames: list[Frame] = []
+        packets: list[tuple[int, bytes]] = []
         while self.waiting and (self.next_id in self.waiting or self._has_waited()):
             message, arrived_ms = self.waiting.pop(first := min(self.waiting))
             self.next_id = first + 1
@@ -103,8 +105,8 @@ class _Recording:
             bodies = boot.bodies(message, opposite=opposite) if boot else []
             self.barren = 0 if bodies else self.barren + 1
             if boot and bodies:  # dated by the server's clock, since a phone's may be wrong
-                frames += boot.frames(bodies, address, arrived_ms - bodies[-1][0])
-        return frames
+                packets += boot.packets(bodies, arrived_ms - bodies[-1][0])
+        return packets
 
     def _has_waited(self) -> bool:
         timed = [message for message, _ in self.waiting.values() if message.sensors]
@@ -134,25 +136,25 @@ _phones: WeakKeyDictionary[Intake, dict[int, _Phone]] = WeakKeyDictionary()
 
 
 async def accept_push(intake: Intake, known: Record, token: str, push: Push) -> None:
-    """`known` is the phone that has this token. Raises RetiredError, and PushError."""
+    """`known` is the phone that has this token. Raises TokenWithdrawnError, and PushError."""
     if push.is_test:
-        await _accept(intake, token, [])
+        await intake.accept(Delivery(token, _admit, [], CLOCK.moved_ms))
         return
     now, phone = now_ms(), _phones.setdefault(intake, {}).setdefault(known.id, _Phone())
     async with phone.lock:
         # Put back only once all is stored, so that after a failure the same message is no repeat.
         recording = phone.recordings.pop(push.session_id, None) or _Recording(push.session_id)
-        opposite = known.signs == "ios"
-        frames = await asyncio.to_thread(recording.frames, push, known.address, now, opposite=opposite)
-        await _accept(intake, token, frames)
+        source, moved_ms = Source("phone", known.id), CLOCK.moved_ms
+        packets = await asyncio.to_thread(recording.packets, push, now, opposite=known.signs == "ios")
+        readings = [
+            Reading(source, known.address, None, None, max(ms, 0), True, now, data) for ms, data in packets
+        ]
+        await intake.accept(Delivery(token, _admit, readings, moved_ms))
         earlier = list(phone.recordings.items())[1 - KEEP_RECORDINGS :]
         phone.recordings = dict([*earlier, (push.session_id, recording)])
     if recording.barren >= PATIENCE:
         raise PushError(f"Stepward gets no acceleration: {sensor_logger.SWITCH_ON}, and record again")
 
 
-async def _accept(intake: Intake, token: str, frames: list[Frame]) -> None:
-    for first in range(0, max(len(frames), 1), MAX_BATCH_FRAMES):
-        await intake.accept(
-            token, Batch(id=uuid.uuid4().hex, frames=frames[first : first + MAX_BATCH_FRAMES])
-        )
+def _admit(db: Connection, deliveries: Sequence[Delivery], now: int) -> list[Admission | None]:
+    return [Admission() if phones.note_heard(db, delivery.token, now) else None for delivery in deliveries]

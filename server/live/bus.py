@@ -1,4 +1,4 @@
-"""Word from one part of the server to another. Used on the event loop only.
+"""The message bus between the parts of the server. Used on the event loop only.
 
 It only hastens what a look at the database would show, so a message that is lost costs time and nothing else.
 """

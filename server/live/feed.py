@@ -6,42 +6,46 @@ and costs bounded memory. Open alerts are always sent as a whole, so none can be
 
 import asyncio
 import contextlib
-from collections.abc import AsyncIterator, Callable, Iterator, Sequence
+from collections.abc import AsyncIterator, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import count
 
+import msgspec
 from pydantic import ValidationError
 from sqlalchemy.exc import SQLAlchemyError
 
 from server.live.alert import Alert
 from server.live.bus import Bus
-from server.live.messages import Alerts, Condition, Heartbeat, Snapshot, Update
+from server.live.messages import Alerts, Condition, Heartbeat, Snapshot
 from server.live.resident import LiveResident
+from server.live.resident_cache import Encoded
 from server.live.thresholds import Thresholds
+from server.live.views import as_time
 from server.store import absences, alerts, home, overview
 from server.store.database import Database, now_ms
-from server.store.overview import OverviewRow
 from server.store.rows import Record
 
 HEARTBEAT_S = 1.0
 MIN_INTERVAL_S = 0.05  # between two messages to one subscriber
 
 
-def written(lines: Sequence[OverviewRow]) -> bytes:
-    """For the bus: a line for each resident, with the id and then the JSON."""
-    return "\n".join(f"{row.id} {_resident(row).model_dump_json()}" for row in lines).encode()
+_FROM_BUS = msgspec.json.Decoder(Encoded)
 
 
 @dataclass(eq=False)
 class Subscriber:
-    residents: dict[str, str] = field(default_factory=dict)  # by id, as JSON that is written once for all
+    """One dashboard, and what it has yet to be sent."""
+
+    residents: Encoded = field(default_factory=dict)
     wants_snapshot: bool = True
     wants_heartbeat: bool = False
     news: asyncio.Event = field(default_factory=asyncio.Event)
 
 
 class Feed:
+    """Follows the bus and the database for all subscribers."""
+
     def __init__(self, database: Database, bus: Bus, examine: Callable[[], Condition]) -> None:
         """`examine` may block, and must not fail."""
         self.condition = Condition(storage_ok=True, alerts_ok=True, behind_s=0, gateways=0, gateways_down=[])
@@ -50,32 +54,30 @@ class Feed:
         self._subscribers: set[Subscriber] = set()
         self._alerts: list[Alert] = []
         self._away: set[int] | None = None
-        self._looking = asyncio.Lock()
+        self._refreshing = asyncio.Lock()
         self._stale = asyncio.Event()
         self._bus = bus
         self._examine = examine
-        bus.listen("residents", self._publish)
+        bus.listen("residents", lambda changed: self._publish(_FROM_BUS.decode(changed)))
         bus.listen("set-up", lambda _: self._resnapshot())
         bus.listen("alerts", lambda _: self._stale.set())  # it would be seen at the next heartbeat anyway
 
-    def _publish(self, lines: bytes) -> None:
-        if self._subscribers and lines:
-            residents = dict(line.split(" ", 1) for line in lines.decode().split("\n"))
-            for subscriber in self._subscribers:
-                subscriber.residents |= residents
-                subscriber.news.set()
+    def _publish(self, residents: Encoded) -> None:
+        for subscriber in self._subscribers if residents else ():
+            subscriber.residents |= residents
+            subscriber.news.set()
 
     def _resnapshot(self) -> None:
         for subscriber in self._subscribers:
             subscriber.wants_snapshot = True
             subscriber.news.set()
 
-    async def beat(self) -> None:
-        """Heartbeats follow a look at the database, so a server that hangs on it falls silent."""
+    async def run(self) -> None:
+        """Send heartbeats. Each follows a look at the database, so a server that hangs on it falls silent."""
         while True:
             self._stale.clear()
             try:
-                await self._look()
+                await self._refresh()
                 if not self._bus.whole:
                     self._publish(await asyncio.to_thread(self._everyone))
             except SQLAlchemyError:
@@ -89,6 +91,7 @@ class Feed:
 
     @contextlib.contextmanager
     def subscribe(self) -> Iterator[Subscriber]:
+        """A new subscriber, for as long as the block lasts."""
         subscriber = Subscriber()
         self._subscribers.add(subscriber)
         try:
@@ -102,12 +105,12 @@ class Feed:
         shown: list[Alert] = []
 
         def stamp() -> dict[str, object]:
-            return {"seq": next(numbers), "now": now_ms()}
+            return {"seq": next(numbers), "now": as_time(now_ms())}
 
         while True:
             subscriber.news.clear()
             if subscriber.wants_snapshot:
-                await self._look()
+                await self._refresh()
                 subscriber.wants_snapshot, subscriber.residents = False, {}
                 state, shown = await asyncio.to_thread(self._state), self._alerts
                 yield Snapshot.model_validate(
@@ -117,17 +120,16 @@ class Feed:
                 shown = self._alerts
                 yield Alerts.model_validate(stamp() | {"alerts": shown}).model_dump_json()
             if subscriber.residents:
-                changed, subscriber.residents = ",".join(subscriber.residents.values()), {}
-                empty = Update.model_validate(stamp() | {"residents": []}).model_dump_json()
-                yield empty.replace("[]", f"[{changed}]")
+                changed, subscriber.residents = list(subscriber.residents.values()), {}
+                yield msgspec.json.encode(stamp() | {"type": "update", "residents": changed}).decode()
             if subscriber.wants_heartbeat:
                 subscriber.wants_heartbeat = False
                 yield Heartbeat.model_validate(stamp() | {"condition": self.condition}).model_dump_json()
             await asyncio.sleep(MIN_INTERVAL_S)
             await subscriber.news.wait()
 
-    async def _look(self) -> None:
-        async with self._looking:  # so that an older look never replaces a newer one
+    async def _refresh(self) -> None:
+        async with self._refreshing:  # so that an older result never replaces a newer one
             loop = asyncio.get_running_loop()
             try:
                 found, away = await loop.run_in_executor(self._thread, self._read)
@@ -141,13 +143,14 @@ class Feed:
                 self._resnapshot()
             self._away = away
 
-    def _everyone(self) -> bytes:
+    def _everyone(self) -> Encoded:
         with self._database.read() as db:
-            return written(overview.lines(db, now_ms()))
+            rows = overview.lines(db, now_ms())
+        return {row.id: msgspec.Raw(LiveResident.from_row(row).model_dump_json()) for row in rows}
 
     def _state(self) -> dict[str, object]:
         with self._database.read() as db:
-            residents = [_resident(row) for row in overview.lines(db, now_ms())]
+            residents = [LiveResident.from_row(row) for row in overview.lines(db, now_ms())]
             return {
                 "residents": residents,
                 "layout_version": home.get(db).layout_version,
@@ -157,13 +160,6 @@ class Feed:
     def _read(self) -> tuple[list[Alert], set[int]]:
         with self._database.read() as db:
             return list(map(_shown, alerts.open_now(db))), absences.away_now(db, now_ms())
-
-
-def _resident(line: OverviewRow) -> LiveResident:
-    try:
-        return LiveResident.from_board(line)
-    except ValidationError:  # a place that cannot be read is not known
-        return LiveResident.from_board(line._replace(position=None, trail=None))
 
 
 def _shown(alert: Record) -> Alert:

@@ -3,9 +3,7 @@
 from collections.abc import Iterable
 from typing import Self
 
-from pydantic import (
-    Field,
-)
+from pydantic import Field, ValidationError
 
 from server.alerts.rule import Hours, Kind
 from server.alerts.rules import RULES
@@ -53,12 +51,10 @@ class LiveResident(View):
     lost_rooms: list[str] = Field([], description="Their bedroom and off-limits rooms that left the plan.")
 
     @classmethod
-    def from_board(cls, line: OverviewRow) -> Self:
-        return cls.model_validate(
-            line._asdict()
-            | {
-                "last_report": line.reported_ms,
-                "trail": line.trail or [],
-                "alerts_off": alerts_off(line.limits),
-            }
-        )
+    def from_row(cls, row: OverviewRow) -> Self:
+        """A stored place that cannot be read is not known."""
+        fields = row._asdict() | {"last_report": row.reported_ms, "alerts_off": alerts_off(row.limits)}
+        try:
+            return cls.model_validate(fields | {"trail": row.trail or []})
+        except ValidationError:
+            return cls.model_validate(fields | {"position": None, "trail": []})

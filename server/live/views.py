@@ -1,7 +1,7 @@
 """The base of the models that clients are sent, and a position."""
 
 from datetime import UTC, datetime, timedelta
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import (
     AliasChoices,
@@ -13,17 +13,18 @@ from pydantic import (
     computed_field,
 )
 
+from server.store.presence import SURE_RADIUS_M
+
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
-# A larger circle reaches well into the rooms next door, so its room is only a guess.
-SURE_RADIUS_M = 4.0
 
 
-def _from_ms(value: Any) -> Any:
-    return EPOCH + _MILLISECOND * value if isinstance(value, int) else value
+def as_time(time_ms: int) -> datetime:
+    """A stored time as clients are sent it."""
+    return EPOCH + _MILLISECOND * time_ms
 
 
-Time = Annotated[datetime, BeforeValidator(_from_ms)]
+Time = Annotated[datetime, BeforeValidator(lambda value: as_time(value) if isinstance(value, int) else value)]
 
 
 class View(BaseModel):

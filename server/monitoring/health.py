@@ -110,7 +110,11 @@ class Health:
 
 def read_findings(db: Connection, now: int) -> Findings:
     waiting, in_use, counts = journal.oldest_waiting(db), gateways.in_use(db), devices.count_by_gateway(db)
-    late = waiting.gateway_id if waiting and now - waiting.received_ms > gateways.OFFLINE_AFTER_MS else None
+    late = (
+        waiting.source.gateway_id
+        if waiting and now - waiting.received_ms > gateways.OFFLINE_AFTER_MS
+        else None
+    )
     said = coordinators.of_gateways(db, [gateway.id for gateway in in_use])
     set_aside_ms = db.scalar(
         select(func.max(schema.faults.c.last_ms)).where(schema.faults.c.kind == "set_aside")

@@ -12,7 +12,7 @@ from prometheus_client.registry import Collector
 from sqlalchemy import Connection, func, select
 
 from server.live.messages import Condition
-from server.store import accounts, alerts, gateways, schema
+from server.store import accounts, alerts, faults, gateways, journal, schema
 from server.store.database import now_ms
 from server.store.settings import Settings
 
@@ -53,10 +53,10 @@ def _of_gateways(db: Connection) -> Iterator[Metric]:
         up.add_metric([str(gateway.id)], online and not gateway.radio_problem)
         if online and gateway.spool_depth is not None:
             spool.add_metric([str(gateway.id)], gateway.spool_depth)
-    faults = CounterMetricFamily("stepward_faults", "Bad frames and packets.", labels=["gateway", "kind"])
-    for gateway_id, kind, count in db.execute(select(*schema.faults.c["gateway_id", "kind", "count"])):
-        faults.add_metric([str(gateway_id), kind], count)
-    yield from (up, spool, faults)
+    counted = CounterMetricFamily("stepward_faults", "Bad frames and packets.", labels=["gateway", "kind"])
+    for fault in faults.page(db, None, 10_000):
+        counted.add_metric([str(fault.gateway_id), fault.kind], fault._mapping["count"])
+    yield from (up, spool, counted)
 
 
 class _Figures(Collector):
@@ -64,8 +64,8 @@ class _Figures(Collector):
         self._db, self._condition, self._healthy = db, condition, healthy
 
     def collect(self) -> Iterator[Metric]:
-        db, journal, count = self._db, schema.journal.c, select(func.count())
-        waiting = db.scalar(count.where(journal.priority.is_not(None)))
+        db, count = self._db, select(func.count())
+        waiting = journal.waiting_count(db)
         beacons = db.scalar(count.where(alerts.LASTING, schema.alerts.c.beacon_id.is_not(None)))
         contacts = db.scalar(count.where(schema.contacts.c.problem.is_not(None)))
         size = db.exec_driver_sql(_SQLITE_BYTES if db.dialect.name == "sqlite" else _POSTGRES_BYTES).scalar()
@@ -75,7 +75,7 @@ class _Figures(Collector):
         yield _gauge("beacons_down", "Beacons that have fallen silent.", beacons)
         yield _gauge("contacts_failing", "Contacts whose last notice or test did not arrive.", contacts)
         yield _gauge("database_bytes", "The size of the database.", size)
-        if newest := db.scalar(select(func.max(journal.id))):
+        if newest := journal.accepted_count(db):
             yield CounterMetricFamily("stepward_packets", "Accepted. Repeats may count too.", newest)
         yield from _of_gateways(db)
         yield from _PROCESS.collect()

@@ -10,9 +10,9 @@ from sqlalchemy import Connection, select
 from server.alerts.rule import spoken
 from server.alerts.rules import RULES
 from server.live.thresholds import STALE_AFTER_MS
-from server.live.views import SURE_RADIUS_M
 from server.store import home, schema
 from server.store.alerts import Priority
+from server.store.presence import SURE_RADIUS_M
 from server.store.rows import Record
 
 LINK_LABEL = "I'm going"

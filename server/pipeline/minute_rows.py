@@ -9,8 +9,8 @@ from estimators.activity import Minute
 from estimators.falls import Fall
 from gateway.packets.bodies import MinuteCount, StoredMinutes, Tally
 from server.pipeline.clock import BootClock
-from server.pipeline.context import Context
 from server.pipeline.results import Results
+from server.pipeline.setup_cache import Context
 from server.store.alarms import Alarm
 from server.store.minute_row import MeasuredMinute, MinuteRow
 from server.store.minutes import MINUTE_MS
@@ -18,6 +18,8 @@ from server.store.minutes import MINUTE_MS
 
 @dataclass(slots=True)
 class Filing:
+    """Adds one boot's minutes and falls to the results."""
+
     clock: BootClock
     context: Context
     results: Results
@@ -28,11 +30,13 @@ class Filing:
         self._counted(ticks_ms // MINUTE_MS, count, tally.step_total, finished=False)
 
     def last_finished(self, ticks_ms: int, tally: Tally) -> None:
+        """The minute before that one."""
         if ticks_ms >= MINUTE_MS:
             total = tally.step_total - tally.steps_this_minute
             self._counted(ticks_ms // MINUTE_MS - 1, tally.last_minute, total, finished=True)
 
     def stored(self, stored: StoredMinutes) -> None:
+        """Minutes that the wearable kept while it was out of range."""
         total = stored.step_total_before
         for index, count in enumerate(stored.minutes, stored.first_minute):
             total += count.steps
@@ -65,5 +69,5 @@ class Filing:
             return None
         start_ms = clock.minute_zero_ms + ticks_ms
         row = measured.to_row(owner.id, owner.resident_id, clock.key_ms, start_ms, owner.step_length_m)
-        self.results.add_minute(row)
+        self.results.minutes.append(row)
         return row

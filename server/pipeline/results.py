@@ -1,74 +1,75 @@
-"""What processing some journal entries produced."""
+"""What some readings have produced, until it is stored and the alert rules have seen it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from itertools import chain
+from operator import attrgetter
+from typing import Self
 
 from sqlalchemy import Connection
 
 from server.alerts.alarm_position import better_places, set_places
-from server.alerts.alarms import ring
+from server.alerts.alarms import raise_alarm
 from server.alerts.engine import RuleEngine
+from server.alerts.settings import RuleSettings
 from server.alerts.situation import Situation
-from server.store import minutes, positions, presence
+from server.store import minutes, positions, presence, set_aside
 from server.store.alarms import Alarm
-from server.store.gateways import FaultCount
+from server.store.faults import FaultCount
 from server.store.minute_row import MinuteRow
 from server.store.positions import PositionRow
-from server.store.presence import PresenceRow
+from server.store.presence import Presence
+from server.store.reading import Reading, Source
 
 
-@dataclass
+@dataclass(slots=True)
 class Results:
-    minutes: dict[tuple[int, int, int], MinuteRow] = field(default_factory=dict)
+    """Lists of rows, each in the order in which it came about."""
+
+    minutes: list[MinuteRow] = field(default_factory=list)
     finished: list[MinuteRow] = field(default_factory=list)  # whose step totals need settling
     positions: list[PositionRow] = field(default_factory=list)
     alarms: list[Alarm] = field(default_factory=list)
-    presence: list[PresenceRow] = field(default_factory=list)
+    presence: list[Presence] = field(default_factory=list)
     situations: list[Situation] = field(default_factory=list)
-    past_situations: list[Situation] = field(default_factory=list)  # of packets that came after newer ones
-    faults: list[tuple[int, str, str]] = field(default_factory=list)  # gateway, kind, example
+    past_situations: list[Situation] = field(default_factory=list)  # of readings that came after newer ones
+    faults: list[tuple[Source, str, str]] = field(default_factory=list)  # with the kind and an example
+    failed: list[tuple[Reading, str]] = field(default_factory=list)  # with the error
 
-    def add_minute(self, row: MinuteRow) -> None:
-        """The more complete account of a minute wins, as it does in the store."""
-        key = (row.assignment_id, row.boot_ms, row.minute)
-        known = self.minutes.get(key)
-        if known is None or (row.covered_s, row.steps) > (known.covered_s, known.steps):
-            self.minutes[key] = row
+    @classmethod
+    def merged(cls, parts: Sequence[Self]) -> Self:
+        """All of them as one."""
+        return cls(*(list(chain.from_iterable(map(attrgetter(each.name), parts))) for each in fields(cls)))
 
-    def absorb(self, other: "Results") -> None:
-        """Take over the results of another wearable."""
-        self.minutes |= other.minutes
-        self.finished += other.finished
-        self.positions += other.positions
-        self.alarms += other.alarms
-        self.presence += other.presence
-        self.situations += other.situations
-        self.past_situations += other.past_situations
-        self.faults += other.faults
+    def set_aside(self, readings: Sequence[Reading], error: Exception) -> None:
+        """Note readings that cannot be processed."""
+        cause = repr(error)[:500]
+        self.failed += [(reading, cause) for reading in readings]
+        self.faults += [(each.source, "set_aside", f"From {each.address}: {cause}") for each in readings]
 
-    def save(self, db: Connection, now_ms: int) -> bool:
-        """Returns whether any alert changed."""
-        minutes.record(db, list(self.minutes.values()))
+    def store(self, db: Connection, now_ms: int) -> None:
+        """Write the measurements and the faults."""
+        minutes.record(db, self.minutes)
         minutes.settle_totals(db, self.finished)
         positions.record(db, self.positions)
         presence.record(db, self.presence)
+        set_aside.add(db, self.failed)
         faults = FaultCount()
         for fault in self.faults:
             faults.add(*fault)
         faults.save(db, now_ms)
-        return self._judge(db, now_ms)
 
-    def _judge(self, db: Connection, now_ms: int) -> bool:
-        changes = [ring(db, alarm, now_ms) for alarm in self.alarms]
+    def apply_rules(self, db: Connection, settings: RuleSettings, now_ms: int) -> bool:
+        """Returns whether any alert changed. It may take the lock on alerts, so it comes after `store`."""
+        changes = [raise_alarm(db, alarm, now_ms) for alarm in self.alarms]
         if self.positions and (places := better_places(db, now_ms, self.positions)):
             set_places(db, places)
             changes.append(True)
-        if not (judged := self.situations + self.past_situations):
-            return any(changes)
-        judge = RuleEngine(
-            db, {each.resident_id for each in judged}, min(each.time_ms for each in judged), now_ms
-        )
-        for situation in self.situations:
-            judge.situation(situation)
-        for situation in self.past_situations:
-            judge.past(situation)
-        return any(changes) or judge.changed
+        if self.situations or self.past_situations:
+            engine = RuleEngine(db, settings, now_ms)
+            for situation in self.situations:
+                engine.apply(situation)
+            for situation in self.past_situations:
+                engine.apply_to_past(situation)
+            changes.append(engine.changed)
+        return any(changes)

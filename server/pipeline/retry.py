@@ -1,4 +1,4 @@
-"""Blocking work that is tried again and again."""
+"""A blocking job that runs in its own thread, and is retried when it fails."""
 
 import asyncio
 import logging
@@ -17,6 +17,8 @@ Arguments = TypeVarTuple("Arguments")
 
 
 class RetryingJob:
+    """Knows whether it is failing or stalled, for the health check."""
+
     def __init__(self, name: str) -> None:
         self.failing = False
         self._name = name

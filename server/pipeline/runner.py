@@ -4,9 +4,10 @@ import asyncio
 import contextlib
 from collections.abc import Callable, Set
 
-from server.live import feed
+import msgspec
+
 from server.live.bus import Bus
-from server.pipeline.batch import Processor
+from server.pipeline.processor import Processor
 from server.pipeline.retry import RetryingJob
 from server.store import partitions
 from server.store.database import Database, now_ms
@@ -17,10 +18,12 @@ RETRY_S = 1.0
 
 
 class Pipeline:
+    """Runs the processor whenever readings wait, and tells the feed what has changed."""
+
     def __init__(
         self, database: Database, bus: Bus, share: Callable[[], Set[int]] = lambda: partitions.ALL
     ) -> None:
-        """`share` gives the lanes that are this process's at the moment."""
+        """`share` gives the partitions that are this process's at the moment."""
         self._bus = bus
         self._share = share
         self._processor = Processor(database)
@@ -47,5 +50,8 @@ class Pipeline:
                     self._bus.send("alerts")
 
     def _batch(self, share: Set[int]) -> tuple[bytes, bool] | None:
-        outcome = self._processor.process(now_ms(), share)
-        return (feed.written(outcome.residents), outcome.alerts_changed) if outcome else None
+        changes = self._processor.process(now_ms(), share)
+        return changes and (
+            msgspec.json.encode(changes.residents) if changes.residents else b"",
+            changes.alerts,
+        )

@@ -6,6 +6,7 @@ so they wait a moment for stragglers.
 
 import math
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from estimators.tracker import Events, Tracker
 from gateway.packets import bodies
 from server.store.minutes import MAX_STEPS_A_MINUTE, MINUTE_MS
 
+STRAGGLER_MS = 2_000  # the mesh reorders packets by less; an older one is out of date
+MAX_RECENT = 512  # copies in that time: more than a radio can send
 # Retries reorder packets by tens of milliseconds. This much delay is added to raw samples.
 REORDER_MS = 500
 # A wearable's own reckoning that goes further than this, and that much for each second, has leapt.
@@ -23,13 +26,44 @@ LEAP_M, LEAP_M_A_SECOND = 100.0, 5.0
 
 @dataclass
 class Stream:
+    """A tracker, and what it takes to feed it in order."""
+
     tracker: Tracker
     newest_ms: int = -1  # the ticks of the newest summary
     step_total: int | None = None  # of the steps already walked
     samples: list[tuple[int, bodies.Samples]] = field(default_factory=list)  # waiting, with their ticks
     sightings: list[Sighting] = field(default_factory=list)  # waiting behind them
+    reached_ms: int = -1  # the ticks of the newest packet
+    recent: list[tuple[int, int, str | None]] = field(default_factory=list)  # as `is_new` was given them
 
-    def summary(self, ticks_ms: int, summary: bodies.Summary, site: Site) -> Events:
+    def is_new(self, ticks_ms: int, sequence: int, beacon: str | None) -> bool:
+        """Note a copy of a packet. False for a repeat, or if it is out of date. Each beacon's copy is new."""
+        copy, recent = (ticks_ms, sequence, beacon), self.recent
+        if ticks_ms > self.reached_ms:
+            self.reached_ms = ticks_ms
+        elif ticks_ms < self.reached_ms - STRAGGLER_MS or copy in recent:
+            return False
+        recent.append(copy)
+        while recent[0][0] < self.reached_ms - STRAGGLER_MS or len(recent) > MAX_RECENT:
+            del recent[0]
+        return True
+
+    def feed(self, ticks_ms: int, body: bodies.Body, heard: list[Sighting], site: Site) -> Events:
+        """Take a new packet, with the signals that came with it."""
+        self.sightings += heard
+        if isinstance(body, bodies.Summary):
+            events = self._summary(ticks_ms, body, site)
+        elif isinstance(body, bodies.Steps):
+            events = self._steps(ticks_ms, body, site)
+        else:
+            if isinstance(body, bodies.Samples):
+                self.samples.append((ticks_ms, body))
+            return self._release(ticks_ms, site)
+        if self.samples or self.sightings:
+            events += self._release(ticks_ms, site)
+        return events
+
+    def _summary(self, ticks_ms: int, summary: bodies.Summary, site: Site) -> Events:
         if ticks_ms <= self.newest_ms:
             return Events()
         total, before = summary.tally.step_total, self.tracker.reckoning
@@ -41,7 +75,7 @@ class Stream:
         self.newest_ms, self.step_total = ticks_ms, total
         return self.tracker.reckoned(ticks_ms / 1000, summary.east_m, summary.north_m, steps, site)
 
-    def steps(self, ticks_ms: int, body: bodies.Steps, site: Site) -> Events:
+    def _steps(self, ticks_ms: int, body: bodies.Steps, site: Site) -> Events:
         events = Events()
         if ticks_ms <= self.newest_ms:
             return events
@@ -65,19 +99,21 @@ class Stream:
         steps, minutes = total - self.step_total, (ticks_ms - self.newest_ms) / MINUTE_MS
         return steps if 0 <= steps <= MAX_STEPS_A_MINUTE * (1 + minutes) else None
 
-    def release(self, ticks_ms: int, site: Site) -> Events:
+    def _release(self, ticks_ms: int, site: Site) -> Events:
         """Run what has waited long enough, now that the wearable's clock has reached `ticks_ms`."""
+        self.sightings.sort(key=attrgetter("t"))
+        if not self.samples:
+            due_now, self.sightings = self.sightings, []
+            return self.tracker.sightings(due_now, site)
         events = Events()
         self.samples.sort(key=lambda waiting: waiting[0] - waiting[1].samples[-1].age_ms)
-        self.sightings.sort(key=lambda sighting: sighting.t)
         while self.samples and self.samples[0][0] <= ticks_ms - REORDER_MS:
             block = _block(*self.samples.pop(0))
             due = sum(sighting.t <= block.t[-1] for sighting in self.sightings)
             events += self.tracker.samples(block, self.sightings[:due], site)
             del self.sightings[:due]
         if not self.samples:
-            events += self.tracker.sightings(self.sightings, site)
-            self.sightings = []
+            events += self._release(ticks_ms, site)
         return events
 
 

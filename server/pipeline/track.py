@@ -59,15 +59,15 @@ class Track:
         )
         if stored and stayed and time_ms - stored.time_ms < STORE_AFTER_MS:
             return None
-        row: PositionRow = {
-            "resident_id": resident_id,
-            "time_ms": time_ms,
-            "floor_id": point.floor_id,
-            "room_id": room_id,
-            "x": point.x,
-            "y": point.y,
-            "radius_m": point.radius_m,
-            "model_m": round(self.model_m, 3),
-        }
+        row = PositionRow(
+            resident_id,
+            time_ms,
+            point.floor_id,
+            room_id,
+            point.x,
+            point.y,
+            point.radius_m,
+            round(self.model_m, 3),
+        )
         self.stored, self.model_m = point, 0.0
         return row

@@ -1,21 +1,31 @@
 """The estimators' state for one resident and one boot, with the gaps in what they have been fed."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from estimators.position import Place
+from estimators.position import Place, Sighting, Site
 from estimators.reckoning import DeadReckoning
-from estimators.tracker import Tracker
+from estimators.tracker import Events, Tracker
+from gateway.packets import bodies
+from gateway.packets.codec import Packet
 from server.alerts.silence import SITUATION
 from server.alerts.situation import Situation
 from server.pipeline.clock import MAX_DELAY_MS, BootClock
-from server.pipeline.context import Assignment
+from server.pipeline.minute_rows import Filing
+from server.pipeline.setup_cache import Assignment
 from server.pipeline.stream import Stream
 from server.pipeline.track import Track
 from server.store.clock_steps import shifted
+from server.store.floors import Layout
+from server.store.minutes import MINUTE_MS
+from server.store.presence import Presence, Spot
+from server.store.reading import Reading
 
 GAP_MS = 25_000  # a shorter break holds nothing that a rule would raise
 KEEP_GAPS = 12
+GAP_EDGE_MS = 250  # a repeat of the packet at a gap's edge may be dated so much otherwise
+EVALUATE_EVERY_MS = 900  # of the wearable's time: so with each report of someone walking
 
 
 def _shifted(situation: Situation, step_ms: int) -> Situation:
@@ -33,10 +43,13 @@ class Gap:
     reckoning: DeadReckoning | None = None
     newest_ticks_ms: int = -1
     step_total: int | None = None
+    filled_ms: int = 0  # the newest packet that has come from within it
 
 
 @dataclass
 class TrackingState:
+    """The estimators, the track and the situation. Its fields' names are those of stored checkpoints."""
+
     assignment_id: int
     resident_id: int
     boot_ms: int
@@ -59,6 +72,7 @@ class TrackingState:
     def begin(
         cls, assignment: Assignment, clock: BootClock, time_ms: int, previous: "TrackingState | None"
     ) -> Self:
+        """For a new assignment, or a new boot."""
         who = (assignment.id, assignment.resident_id, clock.key_ms)
         if previous and previous.assignment_id == assignment.id:  # a reboot: the resident is where they were
             previous.note_gap(time_ms)
@@ -70,6 +84,100 @@ class TrackingState:
             tracker.reckoning = None
         situation = Situation(assignment.resident_id, time_ms, time_ms)
         return cls(*who, Stream(tracker), situation, reported_ms=time_ms, gaps=[Gap(0, time_ms - GAP_MS)])
+
+    def estimate(self, reading: Reading, packet: Packet, site: Site) -> tuple[Events, int] | None:
+        """What the estimators make of a reading, and its steps. None for a repeat, or a stale one."""
+        stream, body, ticks_ms, total_before = (
+            self.stream,
+            packet.body,
+            packet.ticks_ms,
+            self.stream.step_total,
+        )
+        if isinstance(body, bodies.Status) and ticks_ms > self.status_ticks_ms:
+            self.worn, self.sensor_ok = body.worn, body.sensor_ok
+            self.battery_pct, self.status_ticks_ms = body.battery_pct, ticks_ms
+        if not stream.is_new(ticks_ms, packet.sequence, reading.beacon):
+            return None
+        heard = (
+            [Sighting(ticks_ms / 1000, reading.beacon, reading.rssi_dbm)]
+            if reading.beacon and reading.rssi_dbm
+            else []
+        )
+        if isinstance(body, bodies.Sightings):
+            heard = [
+                *(Sighting((ticks_ms - b.age_ms) / 1000, b.address, b.rssi_dbm) for b in body.beacons),
+                *heard,
+            ]
+        for each in heard:
+            if each.rssi_dbm > (self.loudest_dbm or -math.inf) and each.beacon in site.beacons:
+                self.loudest_beacon, self.loudest_dbm = each.beacon, round(each.rssi_dbm)
+        events = stream.feed(ticks_ms, body, heard, site)
+        counted = 0 if total_before is None else (stream.step_total or 0) - total_before
+        return events, max(counted, len(events.steps))
+
+    def record(self, events: Events, filing: Filing, assignment: Assignment) -> None:
+        """Add the positions, minutes and falls among the events to the results."""
+        tracker, layout = self.stream.tracker, filing.context.layout
+        if events.walked_m:
+            self.trace.model_m += sum(events.walked_m) / tracker.profile.gait.scale
+        for fix in events.fixes:
+            time_ms = filing.clock.utc_ms(fix.t * 1000)
+            if (
+                time_ms < assignment.since_ms - MAX_DELAY_MS
+            ):  # the clock was put back while its samples waited
+                continue
+            if row := self.trace.add(fix, time_ms, layout, self.resident_id):
+                filing.results.positions.append(row)
+        for minute in (*events.minutes, tracker.activity.running()):
+            if minute:
+                filing.estimated(minute, self.worn)
+        for fall in events.falls:
+            in_bed = self.situation.may_be_in_bed(self.trace.latest, assignment.bedroom_id, layout.landmarks)
+            if not (fall.needs_place and in_bed):
+                filing.fall(fall)
+
+    def update_situation(
+        self, steps: int, events: Events, packet: Packet, filing: Filing, assignment: Assignment
+    ) -> bool:
+        """Bring the situation up to date. Returns whether the alert rules should look at it."""
+        situation, utc_ms, body = self.situation, filing.clock.utc_ms, packet.body
+        situation.reported(self.reported_ms, steps)
+        for minute in events.minutes:
+            situation.measured(utc_ms(minute.index * MINUTE_MS), round(minute.counts), minute.posture)
+        if isinstance(body, (bodies.Summary, bodies.Steps)) and packet.ticks_ms == self.stream.newest_ms:
+            last = body.tally.last_minute
+            self.counts_itself_worn = last.worn
+            situation.measured(utc_ms((packet.ticks_ms // MINUTE_MS - 1) * MINUTE_MS), last.counts, None)
+        news = isinstance(body, (bodies.Status, bodies.Sightings)) or situation.position is None
+        if situation.time_ms - self.judged_ms < EVALUATE_EVERY_MS and not news:
+            return False
+        self.judged_ms = situation.time_ms
+        running = self.stream.tracker.activity.running()
+        situation.wearing(
+            says_worn=self.worn and self.counts_itself_worn,
+            seems_worn=running is None or running.worn,
+            sensor_ok=self.sensor_ok and (running is None or running.sensor_ok),
+            battery_pct=self.battery_pct,
+        )
+        if self.loudest_dbm is not None:
+            situation.heard(self.loudest_dbm)
+            self.loudest_dbm = None
+        if spot := self.trace.latest:
+            track, layout = self.trace, filing.context.layout
+            beacon = _beacon_place(self.loudest_beacon, layout) if track.outside or not spot.room_id else None
+            situation.located(
+                spot, track.outside, track.wheeled, assignment.bedroom_id, layout.landmarks, beacon
+            )
+        return True
+
+    def presence(self) -> Presence:
+        """The newest that is known of the resident."""
+        situation, track = self.situation, self.trace
+        worn = situation.taken_off_ms is None and situation.seems_off_ms is None
+        trail = [(point.x, point.y) for point in track.trail]
+        return Presence(
+            self.resident_id, self.reported_ms, worn, self.battery_pct, track.latest, trail, situation
+        )
 
     def note_gap(self, time_ms: int) -> None:
         """Call before a packet of that time changes anything."""
@@ -84,15 +192,20 @@ class TrackingState:
         self, assignment: Assignment, clock: BootClock, time_ms: int
     ) -> "TrackingState | None":
         """The estimators for a packet from within a gap. None for any other."""
-        gap = next((gap for gap in self.gaps if gap.start_ms < time_ms < gap.end_ms), None)
+        gap = next(
+            (gap for gap in self.gaps if gap.start_ms + GAP_EDGE_MS < time_ms < gap.end_ms - GAP_EDGE_MS),
+            None,
+        )
         if gap is None or assignment.id != self.assignment_id:
             return None
         late = self.late
         if late is None or not gap.start_ms <= late.reported_ms < gap.end_ms:
+            if time_ms <= gap.filled_ms:
+                return None
             late = self._resume(gap, assignment, clock, time_ms)
         elif late.boot_ms != clock.key_ms:
             late = TrackingState.begin(assignment, clock, time_ms, late)
-        self.late, late.gaps = late, []
+        self.late, late.gaps, gap.filled_ms = late, [], max(gap.filled_ms, time_ms)
         return late
 
     def _resume(self, gap: Gap, assignment: Assignment, clock: BootClock, time_ms: int) -> "TrackingState":
@@ -115,6 +228,14 @@ class TrackingState:
         self.trace = replace(self.trace, latest=latest, stored=None, trail=[])
         for gap in self.gaps:
             gap.start_ms, gap.end_ms = gap.start_ms and gap.start_ms + step_ms, gap.end_ms + step_ms
+            gap.filled_ms = gap.filled_ms and gap.filled_ms + step_ms
             gap.situation = gap.situation and _shifted(gap.situation, step_ms)
         if self.late:
             self.late.shift(step_ms)
+
+
+def _beacon_place(address: str | None, layout: Layout) -> Spot | None:
+    if (place := layout.site.beacons.get(address or "")) is None:
+        return None
+    room = layout.site.room_at(place)
+    return Spot(0, place.floor, layout.room_ids.get((place.floor, room)), room, place.x, place.y, 0)

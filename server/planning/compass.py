@@ -18,6 +18,7 @@ from estimators.calibration.iron import fit_iron
 from estimators.state import Array
 from gateway.packets import bodies
 from server.store import traffic
+from server.store.reading import Reading
 
 KEEP_MS = 3_600_000  # its packets stay in the journal longer, unless a million others come meanwhile
 RECENT_MS, RECENT_COPIES = 120_000, 60
@@ -66,15 +67,19 @@ class Leg:
     readings_deg: tuple[float, ...] = ()  # the mean of each compass
 
 
-def _packets(db: Connection, address: str, since_ms: int, until_ms: int, limit: int) -> list[traffic.Copy]:
+def _packets(db: Connection, address: str, since_ms: int, until_ms: int, limit: int) -> list[Reading]:
     copies = traffic.sent_by(db, address, since_ms, until_ms, limit)
-    return list({(copy.boot, copy.ticks_ms, copy.sequence): copy for copy in reversed(copies)}.values())[::-1]
+    return list(
+        {
+            (copy.packet.boot, copy.packet.ticks_ms, copy.packet.sequence): copy for copy in reversed(copies)
+        }.values()
+    )[::-1]
 
 
 def payload_kind(db: Connection, address: str, now_ms: int) -> PayloadKind:
     """Tell what kind of heading data the wearable has sent lately."""
     for copy in reversed(_packets(db, address, now_ms - RECENT_MS, now_ms, RECENT_COPIES)):
-        match body := copy.body():
+        match body := copy.packet.body:
             case bodies.Summary():
                 return "summary"
             case bodies.Steps():
@@ -91,7 +96,7 @@ def tumble_samples(db: Connection, address: str, started_ms: int, until_ms: int)
     rows = [
         (sample.magnetic, sample.acceleration)
         for copy in packets
-        if isinstance(body := copy.body(), bodies.Samples)
+        if isinstance(body := copy.packet.body, bodies.Samples)
         for sample in body.samples
         if sample.magnetic
     ]
@@ -125,7 +130,7 @@ def measure_leg(db: Connection, address: str, started_ms: int | None, until_ms: 
     steps, samples, sampled_ms = dict[int, tuple[float, ...]](), list[tuple[float, ...]](), 0
     for copy in _packets(db, address, started_ms, until_ms, MAX_COPIES):
         after_ms = copy.received_ms - started_ms
-        match body := copy.body():
+        match body := copy.packet.body:
             case bodies.Steps():
                 numbered = enumerate(body.steps, body.tally.step_total - len(body.steps) + 1)
                 steps |= {number: step.compass_deg for number, step in numbered if step.age_ms <= after_ms}

@@ -5,21 +5,21 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import median_high
 
-from gateway.packets import bodies
+from gateway.packets import bodies, codec
 from server.planning.cache import ExpiringCache
 from server.store import traffic
 from server.store.database import Database
-from server.store.traffic import Copy
+from server.store.reading import Reading
 
 WINDOW_MS = 600_000  # twenty heartbeats
-MAX_COPIES = 60_000  # ten seconds of 2,000 wearables, each through three beacons
+MAX_COPIES = 30_000  # ten seconds of 1,500 walkers; parsing more would hold the pipeline up
 MIN_PACKETS = 8  # of fewer, no loss is given
 BUSIEST_MS = 10_000
 # Payload from router to router with encryption, in Digi's XBee ZigBee user guide under "Throughput".
 ONE_HOP_BIT_S, FOUR_HOPS_BIT_S = 19_000, 5_000
 
 # These are sent again under their first number, so they say nothing of how far the count has come.
-_REPEATED = (bodies.Alarm.KIND, bodies.StoredMinutes.KIND)
+_REPEATED = (bodies.Alarm, bodies.StoredMinutes)
 _SEQUENCES = 2**16
 _MAX_PACKETS_PER_MS = 0.25  # no radio sends faster; a greater leap is a counter that was reset
 
@@ -67,7 +67,7 @@ def recent(database: Database, now_ms: int) -> LinkQuality:
     return _recent.get(database, None, now_ms, read)
 
 
-def measure(copies: Sequence[Copy], since_ms: int, until_ms: int) -> LinkQuality:
+def measure(copies: Sequence[Reading], since_ms: int, until_ms: int) -> LinkQuality:
     """Work out loss, signal and load from received packets."""
     by_device = defaultdict(list)
     for copy in copies:
@@ -76,7 +76,7 @@ def measure(copies: Sequence[Copy], since_ms: int, until_ms: int) -> LinkQuality
     levels, through = defaultdict[str, list[int]](list), defaultdict[int, list[Loss]](list)
     for address, own in by_device.items():
         losses[address] = loss_of(own)
-        through[own[-1].gateway_id].append(losses[address])
+        through[own[-1].source.gateway_id or 0].append(losses[address])
         for heard in by_packet(own):
             nearest[address] = max(heard, key=heard.__getitem__)
             levels[address].append(heard[nearest[address]])
@@ -97,19 +97,23 @@ def measure(copies: Sequence[Copy], since_ms: int, until_ms: int) -> LinkQuality
     )
 
 
-def by_packet(own: Iterable[Copy]) -> list[dict[str, int]]:
+def by_packet(own: Iterable[Reading]) -> list[dict[str, int]]:
     """For each of one wearable's packets that came with signals: the RSSI of each beacon."""
     packets = defaultdict[tuple[int, int], dict[str, int]](dict)
     for copy in own:
         if heard := copy.signals():
-            packets[copy.boot, copy.ticks_ms].update(heard)
+            packets[copy.packet.boot, copy.packet.ticks_ms].update(heard)
     return list(packets.values())
 
 
-def loss_of(own: Iterable[Copy]) -> Loss:
+def loss_of(own: Iterable[Reading]) -> Loss:
     """Count loss from the gaps in one device's numbers. A packet is lost only if no copy of it came."""
-    packets = {(copy.boot, copy.ticks_ms, copy.sequence): copy for copy in own}
-    repeated = {(boot, number) for (boot, _, number), copy in packets.items() if copy.kind in _REPEATED}
+    packets = {(copy.packet.boot, copy.packet.ticks_ms, copy.packet.sequence): copy for copy in own}
+    repeated = {
+        (boot, number)
+        for (boot, _, number), copy in packets.items()
+        if isinstance(copy.packet.body, _REPEATED)
+    }
     counts = defaultdict[int, list[tuple[int, int, int]]](list)  # by boot: ticks, number, and it unwrapped
     for boot, ticks_ms, number in sorted(packets):
         if (boot, number) not in repeated:
@@ -127,11 +131,12 @@ def loss_of(own: Iterable[Copy]) -> Loss:
     return Loss(sent, sent - came)
 
 
-def _loads(copies: Sequence[Copy], since_ms: int, until_ms: int) -> dict[int, Load]:
+def _loads(copies: Sequence[Reading], since_ms: int, until_ms: int) -> dict[int, Load]:
     sizes = defaultdict[int, Counter[int]](Counter)
     for copy in copies:
-        if copy.received_ms >= since_ms:
-            sizes[copy.gateway_id][(until_ms - copy.received_ms) // BUSIEST_MS] += copy.size
+        if copy.received_ms >= since_ms and (gateway_id := copy.source.gateway_id):
+            size = len(copy.payload) + codec.ENVELOPE_BYTES * bool(copy.beacon)
+            sizes[gateway_id][(until_ms - copy.received_ms) // BUSIEST_MS] += size
     window_ms = max(until_ms - since_ms, 1000)
     return {
         gateway: Load(

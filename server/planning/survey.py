@@ -94,13 +94,13 @@ def collect_readings(
     copies = traffic.sent_by(db, address, started_ms, started_ms + GIVE_UP_MS, MAX_COPIES)
     for copy in sorted(copies, key=lambda copy: copy.received_ms):
         after_ms = copy.received_ms - started_ms
-        if after_ms > LISTEN_MS and len(packets) >= PACKETS and copy.ticks_ms not in packets:
+        if after_ms > LISTEN_MS and len(packets) >= PACKETS and copy.packet.ticks_ms not in packets:
             break
         for beacon, rssi_dbm in copy.signals():
             place = site.beacons.get(beacon)
             if place and place.floor == floor_id and RSSI_RANGE_DBM[0] <= rssi_dbm < RSSI_RANGE_DBM[1]:
-                heard.setdefault((copy.ticks_ms, beacon), (after_ms / 1000, beacon, rssi_dbm))
-                packets.add(copy.ticks_ms)
+                heard.setdefault((copy.packet.ticks_ms, beacon), (after_ms / 1000, beacon, rssi_dbm))
+                packets.add(copy.packet.ticks_ms)
     by_beacon = defaultdict(list)
     for reading in heard.values():
         by_beacon[reading[1]].append(reading)

@@ -6,11 +6,11 @@ from collections.abc import Collection
 
 from sqlalchemy import Connection, select
 
-from server.privacy.journal_entries import packets_of
+from server.privacy.journal_entries import ResidentReadings
 from server.privacy.secure_delete import delete_some, secure_write, truncate_wal
-from server.store import partitions, rows
+from server.store import checkpoints, journal, partitions, rows, schema, set_aside
 from server.store.database import Database
-from server.store.schema import assignments, devices, journal, minutes, positions, residents, wearer_states
+from server.store.schema import assignments, devices, minutes, positions, residents
 
 log = logging.getLogger(__name__)
 
@@ -29,24 +29,27 @@ def _clear_wearable(db: Connection, resident_id: int, wearable_id: int) -> None:
     """A later wearer's state stays. So do the clocks, which tell only when it was switched on."""
     worn = assignments.select().where(assignments.c.wearable_id == wearable_id)
     last = db.execute(worn.order_by(assignments.c.since_ms.desc(), assignments.c.id.desc())).first()
-    state = wearer_states.update().where(wearer_states.c.wearable_id == wearable_id)
     if last is None or last.resident_id == resident_id:
         rows.change(db, devices, wearable_id, {"name": None})  # it may well be theirs
-    else:
-        since = (journal.c.id == wearer_states.c.journal_id, journal.c.received_ms >= last.since_ms)
-        state = state.where(~select(journal.c.id).where(*since).exists())
-    db.execute(state.values(estimators=b""))
+    elif saved := checkpoints.load(db, [wearable_id]).get(wearable_id):
+        address, seen = (
+            rows.get(db, devices, wearable_id).address,
+            journal.readings_of_row(db, saved.journal_id),
+        )
+        if any(each.address == address and each.received_ms >= last.since_ms for each in seen):
+            return
+    its_own = schema.checkpoints.c.wearable_id == wearable_id
+    db.execute(schema.checkpoints.update().where(its_own).values(estimators=b""))
 
 
 def _erase_rest(database: Database, resident_id: int, wearable_ids: Collection[int]) -> None:
     with secure_write(database) as db:
-        addresses = db.scalars(select(devices.c.address).where(devices.c.id.in_(wearable_ids)))
-        partitions.disturb(
-            db, set(map(partitions.partition_of, addresses))
-        )  # the pipeline must forget them too
+        theirs = ResidentReadings(db, resident_id)
+        partitions.invalidate(db, set(map(partitions.partition_of, theirs.addresses)))  # in memory too
         for wearable_id in wearable_ids:
             _clear_wearable(db, resident_id, wearable_id)
-        db.execute(journal.delete().where(packets_of(resident_id)))
+        journal.erase(db, theirs.addresses, theirs.includes)
+        set_aside.erase(db, theirs.addresses, theirs.includes)
         db.execute(residents.delete().where(residents.c.id == resident_id))  # the foreign keys take the rest
 
 

@@ -8,8 +8,9 @@ from typing import Any
 
 from sqlalchemy import BigInteger, ColumnElement, Select, Table, select, tuple_
 
-from server.privacy.journal_entries import packets_of
-from server.store import home, schema
+from gateway.packets import codec
+from server.privacy.journal_entries import ResidentReadings
+from server.store import home, journal, schema
 from server.store.database import Database, now_ms
 from server.store.rows import Record
 
@@ -68,7 +69,6 @@ def _sources(resident_id: int) -> dict[Table, Select[*tuple[Any, ...]]]:
     where: dict[Table, ColumnElement[bool]] = {
         schema.residents: schema.residents.c.id == resident_id,
         schema.devices: schema.devices.c.id.in_(theirs(schema.assignments.c.wearable_id)),
-        schema.journal: packets_of(resident_id),
     }
     where |= {
         t: t.c.resident_id == resident_id for t in schema.metadata.sorted_tables if "resident_id" in t.c
@@ -122,6 +122,31 @@ def _lines(table: Table, page: list[Record], zone: dt.tzinfo) -> bytes:
     return "".join(lines).encode()
 
 
+def _journal_lines(database: Database, resident_id: int, zone: dt.tzinfo) -> str:
+    with database.read() as db:
+        theirs = ResidentReadings(db, resident_id)
+        found = [each for address in theirs.addresses for each in journal.newest_first(db, address)]
+    return "".join(
+        _JSON.encode(
+            {
+                "address": each.address,
+                **{name: getattr(each.packet, name) for name in ("boot", "ticks_ms", "sequence")},
+                "via": each.beacon or "",
+                "payload": codec.relay(each.address, each.rssi_dbm, each.payload)
+                if each.beacon
+                else each.payload,
+                "gateway_id": each.source.gateway_id,
+                "received": _iso(each.received_ms, zone),
+                "confirmed": each.confirmed,
+                "accepted": _iso(each.accepted_ms, zone),
+            }
+        )
+        + "\n"
+        for each in reversed(found)
+        if theirs.includes(each.address, each.received_ms)
+    )
+
+
 def zipped(database: Database, resident_id: int) -> Iterator[bytes]:
     with database.read() as db:
         zone = home.time_zone(db)
@@ -141,4 +166,5 @@ def zipped(database: Database, resident_id: int) -> Iterator[bytes]:
                 for page in _pages(database, table, query):
                     file.write(_lines(table, page, zone))
                     yield out.take()
+        archive.writestr(entry("journal.jsonl"), _journal_lines(database, resident_id, zone))
     yield out.take()

@@ -1,24 +1,35 @@
-"""Which packets in the journal are a resident's. The journal itself knows only devices."""
+"""Which readings in the journal are a resident's. The journal itself knows only devices."""
 
-from sqlalchemy import ColumnElement, select
+from collections import defaultdict
 
-from server.store.schema import assignments, devices, journal
+from sqlalchemy import Connection, select
+
+from server.store.rows import Record
+from server.store.schema import assignments, devices
 
 
-def packets_of(resident_id: int) -> ColumnElement[bool]:
+class ResidentReadings:
     """Those of their wearables since they got them, but for what came while somebody else had one.
 
     The end of their assignment is no bound, because a wearable sends its stored minutes later.
     """
-    began = select(assignments.c.id).join(devices).correlate(journal)
-    began = began.where(
-        devices.c.address == journal.c.address, assignments.c.since_ms <= journal.c.received_ms
-    )
-    lasting = assignments.c.until_ms.is_(None) | (assignments.c.until_ms > journal.c.received_ms)
-    theirs = assignments.c.resident_id == resident_id
-    addresses = select(devices.c.address).join(assignments).where(theirs)
-    return (
-        journal.c.address.in_(addresses)
-        & began.where(theirs).exists()
-        & ~began.where(~theirs, lasting).exists()
-    )
+
+    def __init__(self, db: Connection, resident_id: int) -> None:
+        theirs = select(assignments.c.wearable_id).where(assignments.c.resident_id == resident_id)
+        query = (
+            select(assignments, devices.c.address)
+            .join(devices)
+            .where(devices.c.id.in_(theirs.correlate(None)))
+        )
+        self._resident_id = resident_id
+        self._periods: dict[str, list[Record]] = defaultdict(list)
+        for period in db.execute(query):
+            self._periods[period.address].append(period)
+        self.addresses = sorted(self._periods)
+
+    def includes(self, address: str, received_ms: int) -> bool:
+        """Whether a reading of that device and that time is one of them."""
+        begun = [period for period in self._periods.get(address, ()) if period.since_ms <= received_ms]
+        others = [period for period in begun if period.resident_id != self._resident_id]
+        lent_on = any(period.until_ms is None or period.until_ms > received_ms for period in others)
+        return len(others) < len(begun) and not lent_on

@@ -91,7 +91,8 @@ def _unless_taken(insert: rows.Upsert) -> Insert:
     )
 
 
-_PLACE_BEACONS = bulk.BulkInsert(schema.devices, _unless_taken)
+_BEACON_COLUMNS = ("address", "kind", "registered", "name", "floor_id", "x", "y")
+_PLACE_BEACONS = bulk.BulkInsert(schema.devices, _BEACON_COLUMNS, _unless_taken)
 
 
 def apply(db: Connection, floor_id: int, change: DrawingChange) -> list[str]:
@@ -100,7 +101,7 @@ def apply(db: Connection, floor_id: int, change: DrawingChange) -> list[str]:
     here = schema.devices.c.floor_id == floor_id
     addresses = [beacon["address"] for beacon in change.beacons]
     db.execute(schema.devices.delete().where(here, schema.devices.c.address.not_in(addresses)))
-    _PLACE_BEACONS.run(db, change.beacons)
+    _PLACE_BEACONS.run(db, [tuple(beacon[name] for name in _BEACON_COLUMNS) for beacon in change.beacons])
     if db.scalar(select(func.count()).where(here)) != len(addresses):
         raise ConcurrentSaveError("one of its beacons has just been registered elsewhere; try again")
     return notes

@@ -176,7 +176,7 @@ def check_rows(db: Connection, listed: list[SheetRow]) -> list[Entry]:
     return entries
 
 
-_ADD = bulk.BulkInsert(residents, lambda insert: insert.inline())
+_ADD = bulk.BulkInsert(residents, ("name", "height_m", "bedroom_id", "simulated", "step_scale"))
 
 
 def add_residents(db: Connection, checked: list[Entry]) -> list[Entry]:
@@ -186,9 +186,8 @@ def add_residents(db: Connection, checked: list[Entry]) -> list[Entry]:
     entries = [
         Entry(e.row, e.name, "known") if e.outcome == "new" and _key(e.name) in here else e for e in checked
     ]
-    same = {"simulated": False, "step_scale": 1.0}
     new = (entry for entry in entries if entry.outcome == "new")
-    _ADD.run(db, [{"name": e.name, "height_m": e.height_m, "bedroom_id": e.bedroom_id} | same for e in new])
+    _ADD.run(db, [(e.name, e.height_m, e.bedroom_id, False, 1.0) for e in new])
     return entries
 
 

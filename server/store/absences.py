@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from sqlalchemy import ColumnElement, Connection, bindparam, exists, or_, select
+from sqlalchemy import ColumnElement, Connection, exists, or_, select
 
 from server.store import rows
 from server.store.rows import ConflictError, Moment, Record
@@ -65,13 +65,7 @@ def _lasts_past_its_start() -> ColumnElement[bool]:
     return or_(absences.c.until_ms.is_(None), absences.c.until_ms > absences.c.since_ms)
 
 
-_SINCE = absences.select().where(
-    absences.c.resident_id.in_(bindparam("ids", expanding=True)),
-    _lasts_past(bindparam("time")),
-    _lasts_past_its_start(),
-)
-
-
-def since(db: Connection, resident_ids: Collection[int], time_ms: int) -> list[Record]:
-    """Theirs that last past that moment."""
-    return list(db.execute(_SINCE, {"ids": list(resident_ids), "time": time_ms}))
+def of_residents(db: Connection, resident_ids: Collection[int] | None) -> list[Record]:
+    """Theirs, or everybody's, but for those that were called off."""
+    theirs = [] if resident_ids is None else [absences.c.resident_id.in_(resident_ids)]
+    return list(db.execute(absences.select().where(*theirs, _lasts_past_its_start())))

@@ -6,8 +6,8 @@ from typing import Any, Literal, Self
 from sqlalchemy import Connection, func, select
 
 from gateway.packets import bodies
-from gateway.packets.codec import Reception
 from server.store import rows
+from server.store.reading import Reading
 from server.store.rows import Record
 from server.store.schema import alarms, alerts
 
@@ -34,17 +34,17 @@ class Alarm:
     trunk_only: bool = field(default=False, compare=False)  # no fall, if it is worn on a limb
 
     @classmethod
-    def sent_in(cls, reception: Reception, received_ms: int, confirmed: bool) -> Self | None:
-        """The alarm that this packet is, if it is one."""
-        packet, body = reception.packet, reception.packet.body
-        if not isinstance(body, bodies.Alarm):
+    def sent_in(cls, reading: Reading) -> Self | None:
+        """The alarm that this reading is, if it is one."""
+        packet = reading.packet
+        if not isinstance(body := packet.body, bodies.Alarm):
             return None
         ticks_ms = min(body.at_ticks_ms, packet.ticks_ms)
         impact = (
             {"peak_g": body.peak_g, "dropped": body.dropped} if body.peak_g and body.cause == "fall" else None
         )
-        time_ms = received_ms - (packet.ticks_ms - ticks_ms)
-        return cls(reception.device, packet.boot, ticks_ms, body.cause, time_ms, impact, confirmed)
+        time_ms = reading.received_ms - (packet.ticks_ms - ticks_ms)
+        return cls(reading.address, packet.boot, ticks_ms, body.cause, time_ms, impact, reading.confirmed)
 
     @property
     def boot_ms(self) -> int:

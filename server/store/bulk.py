@@ -5,7 +5,7 @@ back. So many rows travel as one. Building a statement takes longer than running
 batch is built once.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
 from operator import itemgetter
 from typing import Any
@@ -20,6 +20,7 @@ from sqlalchemy import (
     Select,
     Table,
     Text,
+    bindparam,
     cast,
     func,
     literal,
@@ -27,7 +28,7 @@ from sqlalchemy import (
 
 from server.store import rows
 
-_ROWS_A_STATEMENT = 128
+_ROWS_A_STATEMENT = 64
 
 
 def _embedded(column: ColumnElement[Any], sqlite: bool) -> ColumnElement[Any]:
@@ -68,28 +69,44 @@ def plain_rows(db: Connection, query: Select[*tuple[Any, ...]]) -> list[list[Any
 
 
 class BulkInsert:
-    """An INSERT whose rows go straight to the driver: plain numbers, bytes and text, and JSON as text."""
+    """An INSERT whose rows go straight to the driver: tuples of numbers, bytes and text, and JSON as text."""
 
-    def __init__(self, table: Table, with_conflict_clause: Callable[[rows.Upsert], Insert]) -> None:
+    def __init__(
+        self,
+        table: Table,
+        names: Sequence[str],
+        with_conflict_clause: Callable[[rows.Upsert], Insert] = lambda it: it,
+    ) -> None:
+        """`names` are the columns, in the order of each row's values."""
         self._table = table
+        self._names = names
+        self._in_table_order = itemgetter(
+            *(names.index(name) for name in (column.name for column in table.c) if name in names)
+        )
         self._complete = with_conflict_clause
-        self._built: dict[tuple[str, ...], tuple[str, list[str] | None]] = {}
+        self._built: dict[tuple[str, int], str] = {}
 
-    def run(self, db: Connection, found: Sequence[Mapping[str, Any]]) -> None:
-        if not found:
+    def run(self, db: Connection, found: Sequence[tuple[Any, ...]]) -> None:
+        """Insert these rows."""
+        if found and db.dialect.name != "sqlite":  # PostgreSQL's driver sends them all without waiting
+            db.exec_driver_sql(
+                self._statement(db, 1), [dict(zip(self._names, row, strict=True)) for row in found]
+            )
             return
-        if (key := (db.dialect.name, *found[0])) not in self._built:
-            insert = self._complete(rows.upsert(db, self._table))
-            statement = insert.compile(dialect=db.dialect, column_keys=list(found[0]), for_executemany=True)
-            self._built[key] = str(statement), statement.positiontup
-        sql, order = self._built[key]
-        if order is None:  # PostgreSQL's driver sends them all without waiting
-            db.exec_driver_sql(sql, list(found))
-            return
-        start = sql.index(" VALUES (") + len(" VALUES ")
-        end, values = sql.index(")", start) + 1, list(map(itemgetter(*order), found))
-        while values:  # in powers of two, so that the driver has few statements to keep prepared
-            count = min(_ROWS_A_STATEMENT, 1 << len(values).bit_length() - 1)
-            several = sql[:start] + ",".join([sql[start:end]] * count) + sql[end:]
-            db.exec_driver_sql(several, tuple(chain.from_iterable(values[:count])))
-            del values[:count]
+        while found:  # in powers of two, so that there are few statements to build and keep prepared
+            count = min(_ROWS_A_STATEMENT, 1 << len(found).bit_length() - 1)
+            values = chain.from_iterable(map(self._in_table_order, found[:count]))
+            db.exec_driver_sql(self._statement(db, count), tuple(values))
+            found = found[count:]
+
+    def _statement(self, db: Connection, count: int) -> str:
+        if (key := (db.dialect.name, count)) not in self._built:
+            values: list[dict[str, object]] = [
+                {name: bindparam(f"{name}_{n}" if n else name) for name in self._names} for n in range(count)
+            ]
+            self._built[key] = str(
+                self._complete(rows.upsert(db, self._table).values(values).inline()).compile(
+                    dialect=db.dialect
+                )
+            )
+        return self._built[key]

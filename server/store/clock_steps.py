@@ -63,17 +63,15 @@ def shifted(stored: Any, step_ms: int) -> Any:
 def apply(db: Connection, step_ms: int, before_ms: int) -> Steps:
     """The clock showed `before_ms`, and from now on runs `step_ms` later."""
     after_ms = before_ms + step_ms
-    partitions.disturb(db, partitions.ALL)  # each pipeline must load its wearables again
+    partitions.invalidate(db, partitions.ALL)  # each pipeline must load its wearables again
     locks.hold(db, locks.Lock.ALERTS)
     from_ms = after_ms if step_ms < -GROSS_STEP_MS else 0
 
     def shift(*columns: Column[Any], where: ColumnElement[bool]) -> None:
         db.execute(columns[0].table.update().where(where).values({c: c + step_ms for c in columns}))
 
-    entry, alert, gateway = schema.journal.c, schema.alerts.c, schema.gateways.c
-    needed = entry.priority.is_not(None) | (entry.accepted_ms > before_ms - journal.KEEP_AT_LEAST_MS)
-    shift(entry.received_ms, entry.accepted_ms, where=needed)
-    states = schema.wearer_states
+    alert, gateway, states = schema.alerts.c, schema.gateways.c, schema.checkpoints
+    journal.shift(db, step_ms, before_ms)
     db.execute(states.update().values(shift_ms=func.coalesce(states.c.shift_ms, 0) + step_ms))
     for column in gateway["last_heard_ms", "problem_ms", "last_frame_ms", "back_ms"]:
         shift(column, where=column > from_ms)

@@ -14,7 +14,7 @@ from sqlalchemy import URL, Connection, create_engine, event, make_url
 from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
-from server.store import damage, locks
+from server.store import damage, locks, setup_version
 from server.store.clock import CLOCK
 
 SQLITE_FILE = "stepward.db"
@@ -89,6 +89,7 @@ class Database:
             for engine in (self._reading, self._writing):
                 event.listen(engine, "connect", _prepare_sqlite)
         self.damaged = False  # once any query has said so
+        self._migrated = False
         for engine in {self._reading, self._writing}:
             event.listen(engine, "handle_error", self._note_error)
         try:
@@ -98,6 +99,7 @@ class Database:
             cause = error.orig if isinstance(error, DBAPIError) else f"a later release wrote it ({error})"
             cause = damage.ADVICE if self.damaged else cause
             raise DatabaseUnavailableError(f"cannot open the database {url}: {cause}") from error
+        self._migrated = True
         if self.is_sqlite:
             # Not before: a migration alters a table by dropping it, which would cascade to its children.
             self._writing.dispose()
@@ -130,7 +132,10 @@ class Database:
         with self._writer, self._writing.begin() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
+            if self._migrated:
+                event.listen(connection, "after_execute", setup_version.note_statement)
             yield connection
+            setup_version.count_change(connection)
 
     def session(self) -> Connection:
         """A connection of one's own, outside any transaction. Closing it ends its session."""

@@ -1,16 +1,15 @@
-"""Gateways, their tokens, and the count of what went wrong at each."""
+"""Gateways, their tokens, and when each was last heard."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sqlalchemy import Connection, bindparam, func, select
+from sqlalchemy import Connection, bindparam, select
 
 from gateway.spool import BATCH_FRAMES
 from server.store import bulk, rows
 from server.store.accounts import digest, new_secret
 from server.store.rows import Record
-from server.store.schema import faults, gateways
+from server.store.schema import gateways
 
 # Five of the gateway's heartbeats.
 OFFLINE_AFTER_MS = 10_000
@@ -65,7 +64,7 @@ def has_backlog(gateway: Record) -> bool:
     return bool((gateway.spool_depth or 0) > CAUGHT_UP_FRAMES)
 
 
-class Sender(NamedTuple):
+class Status(NamedTuple):
     """A gateway, as far as its batches change it."""
 
     id: int
@@ -80,9 +79,9 @@ class Sender(NamedTuple):
 
     def heard(
         self, now_ms: int, batch_id: str, frames: bool, spool_depth: int, problem: str | None
-    ) -> "Sender":
+    ) -> "Status":
         quiet_ms = now_ms - ((self.last_frame_ms if frames else self.last_heard_ms) or 0)
-        return Sender(
+        return Status(
             self.id,
             self.name,
             batch_id,
@@ -96,56 +95,27 @@ class Sender(NamedTuple):
 
 
 _LOCKED = (
-    select(*gateways.c["digest", *Sender._fields])
+    select(*gateways.c["digest", *Status._fields])
     .where(gateways.c.digest.in_(bindparam("digests", expanding=True)))
     .order_by(gateways.c.id)
     .with_for_update(key_share=True)
 )
-_SENDERS = bulk.JsonQuery(select(_LOCKED.subquery()))
+_STATUSES = bulk.JsonQuery(select(_LOCKED.subquery()))
 _NOTE = bulk.BulkInsert(
     gateways,
+    Status._fields,
     lambda insert: insert.on_conflict_do_update(
-        index_elements=["id"], set_={name: insert.excluded[name] for name in Sender._fields[2:]}
+        index_elements=["id"], set_={name: insert.excluded[name] for name in Status._fields[2:]}
     ),
 )
 
 
-def with_tokens(db: Connection, tokens: Sequence[str]) -> list[Sender | None]:
+def with_tokens(db: Connection, tokens: Sequence[str]) -> list[Status | None]:
     """They are locked until the transaction ends."""
     digests = list(map(digest, tokens))
-    found = {row[0]: Sender._make(row[1:]) for row in _SENDERS.rows(db, digests=digests)}
+    found = {row[0]: Status._make(row[1:]) for row in _STATUSES.rows(db, digests=digests)}
     return list(map(found.get, digests))
 
 
-def note_heard(db: Connection, senders: Sequence[Sender]) -> None:
-    _NOTE.run(db, [sender._asdict() for sender in senders])
-
-
-@dataclass
-class FaultCount:
-    """Faults gathered during one transaction."""
-
-    found: dict[tuple[int, str], tuple[int, str | None]] = field(default_factory=dict)
-
-    def add(self, gateway_id: int, kind: str, example: str | None = None, count: int = 1) -> None:
-        before, _ = self.found.get((gateway_id, kind), (0, None))
-        self.found[gateway_id, kind] = (before + count, example)
-
-    def save(self, db: Connection, now_ms: int) -> None:
-        for (gateway_id, kind), (count, example) in sorted(self.found.items()):
-            latest = {"last_ms": now_ms, "example": example}
-            insert = rows.upsert(db, faults).values(gateway_id=gateway_id, kind=kind, count=count, **latest)
-            db.execute(
-                insert.on_conflict_do_update(
-                    index_elements=faults.primary_key, set_={"count": faults.c["count"] + count, **latest}
-                )
-            )
-
-
-def fault_page(db: Connection, after: int | None, limit: int) -> list[Record]:
-    """Each row's `id` is its place in the list."""
-    order = (faults.c.gateway_id, faults.c.kind)
-    listed = select(
-        faults, gateways.c.name.label("gateway"), func.row_number().over(order_by=order).label("id")
-    )
-    return list(db.execute(listed.join(gateways).order_by(*order).offset(after or 0).limit(limit)))
+def note_heard(db: Connection, statuses: Sequence[Status]) -> None:
+    _NOTE.run(db, statuses)

@@ -1,164 +1,182 @@
-"""The journal: packets that were acknowledged to a gateway, kept until the pipeline is done with them."""
+"""The journal: readings that were acknowledged to their source, in order of arrival. It is the only queue.
 
-from collections.abc import Mapping, Sequence, Set
-from contextlib import suppress
+A row holds one transaction's readings of one partition. Its id counts all readings so far, its own included.
+Rows are only appended; each partition's cursor says how far the pipeline has come.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Select, bindparam, func, select
+import msgspec
+from sqlalchemy import ColumnElement, Connection, Integer, Select, bindparam, func, select
 
-from gateway.packets import codec
 from gateway.packets.bodies import PacketError
-from server.store import bulk, partitions, rows
-from server.store.rows import Record
-from server.store.schema import journal, wearer_states
+from server.store import bulk, locks, schema
+from server.store.partitions import ALL, partition_of
+from server.store.reading import Reading
+from server.store.schema import journal
 
-# An entry's `priority` while it waits. Release 0.1.0 left its alarms to the pipeline, as the first.
-LEFT_OVER_ALARM, WAITING = 0, 1
-# Processed packets stay this long, so that repeats over the air and through other gateways are known.
+ROW_READINGS = 100  # at most
+# Processed readings stay this long, for the checks of the radios and the installer's measurements.
 KEEP_MS = 2 * 3_600_000
-# Beyond so many of them, they stay only as long as restoring the estimators may need them.
-KEEP_ROWS, KEEP_AT_LEAST_MS = 1_000_000, 180_000
-KEEP_SET_ASIDE_MS = 30 * 86_400_000
+# Beyond so many of them, they stay only as long as restoring a checkpoint may need them.
+KEEP_READINGS, KEEP_AT_LEAST_MS = 1_000_000, 180_000
 PRUNE_ROWS = 2_000
+PAGE_ROWS = 500
+
+_ENCODER, _DECODER = msgspec.msgpack.Encoder(), msgspec.msgpack.Decoder(list[Reading])
+_APPEND = bulk.BulkInsert(journal, journal.c.keys())
+_CURSORS = schema.partitions.c
+_CURSOR = select(_CURSORS.journal_id).where(_CURSORS.partition == journal.c.partition).scalar_subquery()
+_ROWS = select(*journal.c["id", "partition", "readings"])
+_MINE = bindparam("partitions", type_=Integer, expanding=True)
+_NEXT_ID = select(func.min(journal.c.id)).where(
+    journal.c.partition == _CURSORS.partition, journal.c.id > _CURSORS.journal_id
+)
+_FIRST_WAITING = select(func.min(_NEXT_ID.scalar_subquery())).where(_CURSORS.partition.in_(_MINE))
+_WAITING = _ROWS.where(
+    journal.c.id.between(bindparam("first"), bindparam("last")),
+    (journal.c.partition + 0).in_(_MINE),  # as a sum it has no index, so the range of ids is used
+    journal.c.id > _CURSOR,
+).order_by(journal.c.id)
+_HIGHEST = select(*(select(func.max(c)).scalar_subquery() for c in (journal.c.id, _CURSORS.journal_id)))
 
 
-class Entry(NamedTuple):
+class Row(NamedTuple):
+    """A row of the journal, decoded."""
+
     id: int
-    address: str
-    via: str
-    gateway_id: int
-    received_ms: int
-    confirmed: bool
-    accepted_ms: int
-    payload: str  # in hex
-
-    def reception(self) -> codec.Reception:
-        return codec.decode(self.via or self.address, bytes.fromhex(self.payload))
+    partition: int
+    readings: list[Reading] | None  # None if it is damaged
 
 
-def _entries(chosen: Select[*tuple[Any, ...]]) -> bulk.JsonQuery:
-    return bulk.JsonQuery(select(*chosen.subquery().c[*Entry._fields]))
-
-
-_PENDING = journal.c.priority.is_not(None)
-_APPEND = bulk.BulkInsert(journal, lambda insert: insert.on_conflict_do_nothing())
-_OF_PRIORITY = (
-    journal.select()
-    .where(_PENDING, journal.c.priority == bindparam("priority"))
-    .order_by(journal.c.id)
-    .limit(bindparam("limit"))
-)
-_NEXT = _entries(_OF_PRIORITY)
-_NEXT_OF_LANES = _entries(_OF_PRIORITY.where(journal.c.lane.in_(bindparam("lanes", expanding=True))))
-_OLDEST = (
-    select(journal.c.received_ms, journal.c.accepted_ms, journal.c.gateway_id)
-    .where(_PENDING, journal.c.priority == WAITING)
-    .order_by(journal.c.id)
-    .limit(1)
-)
-_TAKEN = _entries(
-    journal.select().where(
-        journal.c.address == bindparam("address"),
-        journal.c.id + 0 > bindparam("after"),  # or the database might search by id, through everybody's
-        ~_PENDING,
-        journal.c.error.is_(None),
-    )
-)
-_NEWEST_WAITING = bulk.JsonQuery(
-    select(
-        select(journal.c.address, journal.c.via, func.max(journal.c.received_ms))
-        .where(journal.c.id.in_(select(journal.c.id).where(_PENDING)))
-        .group_by(journal.c.address, journal.c.via)
-        .subquery()
-    )
-)
-_FINISH = journal.update().where(journal.c.id.in_(bindparam("ids", expanding=True))).values(priority=None)
-
-
-def append(db: Connection, entries: Sequence[Mapping[str, Any]]) -> None:
-    """A copy that is there already is passed over."""
-    _APPEND.run(db, entries)
-
-
-def pending(db: Connection, limit: int, of_lanes: Set[int] = partitions.ALL) -> list[Entry]:
-    """In order of arrival.
-
-    Each row is marked, rather than a position kept, because PostgreSQL may commit ids out of order.
-    """
-    query, chosen = (_NEXT, {}) if of_lanes == partitions.ALL else (_NEXT_OF_LANES, {"lanes": list(of_lanes)})
-    return sorted(map(Entry._make, query.rows(db, priority=WAITING, limit=limit, **chosen)))
-
-
-def take_left_over_alarms(db: Connection) -> list[Entry]:
-    """They then wait like any other entry."""
-    if found := sorted(map(Entry._make, _NEXT.rows(db, priority=LEFT_OVER_ALARM, limit=KEEP_ROWS))):
-        db.execute(journal.update().where(journal.c.priority == LEFT_OVER_ALARM).values(priority=WAITING))
-    return found
-
-
-def newest_waiting(db: Connection) -> dict[str, int]:
-    """When each wearable or beacon was last heard, in the entries that are still waiting."""
-    newest: dict[str, int] = {}
-    for *addresses, received_ms in _NEWEST_WAITING.rows(db):
-        newest |= {address: received_ms for address in addresses if received_ms > newest.get(address, 0)}
-    return newest
-
-
-def around(db: Connection, address: str, boot: int, until_ticks_ms: int, limit: int) -> list[codec.Reception]:
-    """A boot's last packets up to those ticks."""
-    its_own = (journal.c.address == address, journal.c.boot == boot, journal.c.ticks_ms <= until_ticks_ms)
-    query = select(journal.c.via, journal.c.payload).where(*its_own).order_by(journal.c.ticks_ms.desc())
+def _rows(db: Connection, query: Select[int, int, bytes], **parameters: Any) -> list[Row]:
     found = []
-    for via, payload in db.execute(query.limit(limit)):
-        with suppress(PacketError):
-            found.append(codec.decode(via or address, payload))
+    for row_id, partition, encoded in db.execute(query, parameters).all():
+        try:
+            found.append(Row(row_id, partition, _DECODER.decode(encoded)))
+        except (ValueError, TypeError):
+            found.append(Row(row_id, partition, None))
     return found
 
 
-def boot_ms(db: Connection, address: str, boot: int) -> int | None:
-    """When that boot began, by a packet that a checked clock has dated."""
-    dated = (journal.c.address == address, journal.c.boot == boot, journal.c.confirmed)
-    began_ms: int | None = db.scalar(
-        select(journal.c.received_ms - journal.c.ticks_ms).where(*dated).limit(1)
+def accepted_count(db: Connection) -> int:
+    """How many readings the journal has ever taken."""
+    return max(highest or 0 for highest in db.execute(_HIGHEST).one())
+
+
+def append(db: Connection, readings: Iterable[Reading]) -> None:
+    """Add readings. Call it last: writers take turns from here on, so that ids commit in their order."""
+    by_partition = defaultdict(list)
+    for reading in readings:
+        by_partition[partition_of(reading.address)].append(reading)
+    if not by_partition:
+        return
+    locks.hold(db, locks.Lock.JOURNAL)
+    row_id, rows = accepted_count(db), []
+    for partition, own in by_partition.items():
+        for start in range(0, len(own), ROW_READINGS):
+            some = own[start : start + ROW_READINGS]
+            row_id += len(some)
+            rows.append((row_id, partition, len(some), some[-1].accepted_ms, _ENCODER.encode(some)))
+    _APPEND.run(db, rows)
+
+
+def waiting(db: Connection, limit: int, partitions: Collection[int] = ALL) -> list[Row]:
+    """The oldest rows that the pipeline has yet to process, with about `limit` readings in all."""
+    if (first := db.scalar(_FIRST_WAITING, {"partitions": list(partitions)})) is None:
+        return []
+    last = first + limit * len(ALL) // len(partitions) - 1
+    return _rows(db, _WAITING, first=first, last=last, partitions=list(partitions))
+
+
+def waiting_readings(db: Connection) -> Iterator[Reading]:
+    """All that the pipeline has yet to process."""
+    return (reading for row in waiting(db, 2**40) for reading in row.readings or ())
+
+
+def oldest_waiting(db: Connection) -> Reading | None:
+    """The reading that the pipeline will take next."""
+    return next((row.readings[0] for row in waiting(db, ROW_READINGS) if row.readings), None)
+
+
+def waiting_count(db: Connection) -> int:
+    """How many readings the pipeline has yet to process."""
+    first = db.scalar(_FIRST_WAITING, {"partitions": list(ALL)})
+    counted = select(func.sum(journal.c["count"])).where(journal.c.id >= first, journal.c.id > _CURSOR)
+    return db.scalar(counted) or 0 if first else 0
+
+
+def processed_after(db: Connection, partition: int, row_id: int) -> list[Row]:
+    """A partition's rows between that one and its cursor."""
+    later = (journal.c.partition == partition, journal.c.id > row_id, journal.c.id <= _CURSOR)
+    return _rows(db, _ROWS.where(*later).order_by(journal.c.id))
+
+
+def readings_of_row(db: Connection, row_id: int) -> list[Reading]:
+    """Empty if that row is gone."""
+    return [
+        reading for row in _rows(db, _ROWS.where(journal.c.id == row_id)) for reading in row.readings or ()
+    ]
+
+
+def _newest_rows(db: Connection, *where: ColumnElement[bool]) -> Iterator[Row]:
+    rest = newest = _ROWS.where(*where).order_by(journal.c.id.desc()).limit(PAGE_ROWS)
+    while page := _rows(db, rest):
+        yield from page
+        rest = newest.where(journal.c.id < page[-1].id)
+
+
+def newest_first(db: Connection, address: str | None = None, since_ms: int = 0) -> Iterator[Reading]:
+    """One device's readings, or everybody's, back to those accepted at `since_ms`. Only readable ones."""
+    for row in _newest_rows(db, *([journal.c.partition == partition_of(address)] if address else [])):
+        if row.readings and row.readings[-1].accepted_ms < since_ms:
+            return
+        for reading in reversed(row.readings or ()):
+            if address in (None, reading.address) and is_readable(reading):
+                yield reading
+
+
+def is_readable(reading: Reading) -> bool:
+    """Whether its packet can be parsed. It could when it was accepted, but a disk may have changed it."""
+    try:
+        return reading.packet is not None
+    except PacketError:
+        return False
+
+
+def _rewrite(
+    db: Connection, change: Callable[[list[Reading]], list[Reading]], *where: ColumnElement[bool]
+) -> None:
+    for row in _newest_rows(db, *where):
+        if row.readings and (changed := change(row.readings)) != row.readings:
+            values = {"readings": _ENCODER.encode(changed), "count": len(changed)}
+            values |= {"accepted_ms": changed[-1].accepted_ms} if changed else {}
+            db.execute(journal.update().where(journal.c.id == row.id).values(values))
+
+
+def erase(db: Connection, addresses: Iterable[str], is_erased: Callable[[str, int], bool]) -> None:
+    """Take some of these devices' readings out, by their address and the time of their reception."""
+    holding = journal.c.partition.in_(set(map(partition_of, addresses)))
+    _rewrite(
+        db,
+        lambda readings: [each for each in readings if not is_erased(each.address, each.received_ms)],
+        holding,
     )
-    return began_ms
 
 
-def oldest_waiting(db: Connection) -> Record | None:
-    """Its `received_ms`, `accepted_ms` and `gateway_id`."""
-    return db.execute(_OLDEST).first()
-
-
-def finish(db: Connection, entry_ids: Sequence[int], errors: Mapping[int, str]) -> None:
-    db.execute(_FINISH, {"ids": entry_ids})
-    if errors:
-        set_aside = (
-            journal.update().where(journal.c.id == bindparam("entry")).values(error=bindparam("cause"))
-        )
-        db.execute(set_aside, [{"entry": entry, "cause": cause} for entry, cause in errors.items()])
+def shift(db: Connection, step_ms: int, before_ms: int) -> None:
+    """Move the times of the readings that are still needed by a step of the server's clock."""
+    needed = (journal.c.id > _CURSOR) | (journal.c.accepted_ms > before_ms - KEEP_AT_LEAST_MS)
+    _rewrite(db, lambda readings: [each.shifted(step_ms) for each in readings], needed)
 
 
 def prune(db: Connection, now_ms: int) -> int:
-    """Delete some of the entries that have served their time. Returns how many."""
-    newest = db.scalar(select(func.max(journal.c.id))) or 0
-    spent = (~_PENDING, journal.c.error.is_(None) | (journal.c.accepted_ms < now_ms - KEEP_SET_ASIDE_MS))
-    oldest = select(journal.c.id).where(*spent).order_by(journal.c.id).limit(PRUNE_ROWS)
-    crowded = (journal.c.id <= newest - KEEP_ROWS) & (journal.c.accepted_ms < now_ms - KEEP_AT_LEAST_MS)
-    expired = ~journal.c.accepted_ms.between(now_ms - KEEP_MS, now_ms + KEEP_MS) | crowded
-    return db.execute(journal.delete().where(journal.c.id.in_(oldest), expired)).rowcount
-
-
-def saved_state(db: Connection, wearable_id: int) -> Record | None:
-    return db.execute(wearer_states.select().where(wearer_states.c.wearable_id == wearable_id)).first()
-
-
-def processed_since(db: Connection, address: str, entry_id: int) -> list[Entry]:
-    """One device's entries that the pipeline took after that one, in their order."""
-    return sorted(map(Entry._make, _TAKEN.rows(db, address=address, after=entry_id)))
-
-
-def save_states(db: Connection, states: Sequence[Mapping[str, Any]]) -> None:
-    if states:
-        insert = rows.upsert(db, wearer_states)
-        newer = {name: insert.excluded[name] for name in ("journal_id", "clocks", "estimators", "shift_ms")}
-        db.execute(insert.on_conflict_do_update(index_elements=["wearable_id"], set_=newer), states)
+    """Delete some of the processed rows that have been kept long enough. Returns how many."""
+    oldest = select(journal.c.id).where(journal.c.id <= _CURSOR).order_by(journal.c.id).limit(PRUNE_ROWS)
+    crowded = journal.c.id <= accepted_count(db) - KEEP_READINGS
+    expired = ~journal.c.accepted_ms.between(now_ms - KEEP_MS, now_ms + KEEP_MS) | (
+        crowded & (journal.c.accepted_ms < now_ms - KEEP_AT_LEAST_MS)
+    )
+    return db.execute(journal.delete().where(journal.c.id.in_(oldest.correlate(None)), expired)).rowcount

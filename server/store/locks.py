@@ -15,6 +15,7 @@ class Lock(IntEnum):
     PARTITIONS = 0x53545058
     ALERTS = 0x53545059
     LEADER = 0x5354505A
+    JOURNAL = 0x5354505B
 
 
 def hold(db: Connection, lock: Lock, *, shared: bool = False) -> None:

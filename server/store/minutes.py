@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from operator import itemgetter
 from typing import Literal, NamedTuple
 
-from sqlalchemy import Connection, Insert, Integer, bindparam, func, literal_column, select, tuple_
+from sqlalchemy import Connection, Insert, Integer, bindparam, func, select, tuple_
 
 from estimators.activity import Intensity, Posture, effort
 from estimators.steps.gait import Worn
@@ -26,14 +26,14 @@ State = Literal["measured", "not_worn", "missing"]
 def _keeping_the_fuller(insert: rows.Upsert) -> Insert:
     new = insert.excluded
     measures = set(MinuteRow._fields) - {"resident_id", "start_ms", *minutes.primary_key.c.keys()}
-    return insert.values(carried_steps=literal_column("0")).on_conflict_do_update(
+    return insert.on_conflict_do_update(
         index_elements=minutes.primary_key,
         set_={name: new[name] for name in sorted(measures)},
         where=tuple_(new.covered_s, new.steps) > tuple_(minutes.c.covered_s, minutes.c.steps),
     )
 
 
-_RECORD = bulk.BulkInsert(minutes, _keeping_the_fuller)
+_RECORD = bulk.BulkInsert(minutes, (*MinuteRow._fields, "carried_steps"), _keeping_the_fuller)
 _OF_BOOT = (minutes.c.assignment_id == bindparam("assignment"), minutes.c.boot_ms == bindparam("boot"))
 _LOW, _HIGH = bindparam("low", type_=Integer), bindparam("high", type_=Integer)
 _BEFORE = select(func.max(minutes.c.minute)).where(*_OF_BOOT, minutes.c.minute < _LOW).scalar_subquery()
@@ -52,7 +52,12 @@ _CARRY = (
 
 def record(db: Connection, found: Sequence[MinuteRow]) -> None:
     """Store minutes. Of two accounts of one minute, the more complete is kept."""
-    _RECORD.run(db, [row._asdict() for row in found])
+    fullest: dict[tuple[int, int, int], MinuteRow] = {}
+    for row in found:
+        known = fullest.setdefault(key := (row.assignment_id, row.boot_ms, row.minute), row)
+        if (row.covered_s, row.steps) > (known.covered_s, known.steps):
+            fullest[key] = row
+    _RECORD.run(db, [(*row, 0) for row in fullest.values()])
     days.note_changes(db, ((row.resident_id, row.start_ms) for row in found))
 
 

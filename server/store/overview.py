@@ -1,4 +1,4 @@
-"""The board: one line for each resident, with their live state."""
+"""The overview: one row for each resident, with their live state."""
 
 from collections.abc import Collection, Sequence
 from operator import itemgetter
@@ -13,7 +13,7 @@ from server.store.schema import assignments, presence, residents
 
 
 class OverviewRow(NamedTuple):
-    """A line of the board."""
+    """One resident's set-up and live state."""
 
     id: int
     name: str
@@ -31,7 +31,7 @@ class OverviewRow(NamedTuple):
 
 
 _NOW = bindparam("now", type_=BigInteger)
-_BOARD = select(
+_OVERVIEW = select(
     *residents.c["id", "name", "simulated"],
     exists().where(*wearing(_NOW)),
     absences.is_away(_NOW),
@@ -39,8 +39,8 @@ _BOARD = select(
     exists().where(*wearing(_NOW), assignments.c.restored_ms.is_not(None)),
     residents.c.lost_bedroom_id,
 ).select_from(residents.outerjoin(presence))
-_EVERYONE = bulk.JsonQuery(_BOARD)
-_SOME = bulk.JsonQuery(_BOARD.where(residents.c.id.in_(bindparam("ids", expanding=True))))
+_EVERYONE = bulk.JsonQuery(_OVERVIEW)
+_SOME = bulk.JsonQuery(_OVERVIEW.where(residents.c.id.in_(bindparam("ids", expanding=True))))
 
 
 def lines(db: Connection, now_ms: int, resident_ids: Collection[int] | None = None) -> list[OverviewRow]:

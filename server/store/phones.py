@@ -1,8 +1,4 @@
-"""A phone is a wearable with a gateway of its own, which holds its token.
-
-That gateway's id is minus the wearable's. Lists of gateways begin at 1, so a phone that stops recording
-is not taken for a gateway that is down.
-"""
+"""Phones that stand in for a wearable. Each is a source of readings, with a token of its own."""
 
 import secrets
 from typing import Literal
@@ -12,22 +8,20 @@ from sqlalchemy import Connection, select
 from server.store import assignments, devices, rows, schema
 from server.store.accounts import digest, new_secret
 from server.store.rows import NotFoundError, Record
-from server.store.schema import gateways
 from server.store.schema.phones import phones
 
 Signs = Literal["android", "ios"]
 
 _LOCAL_PREFIX = "02"  # marks an address as locally administered: no real module has it
 _PHONES = select(
-    *schema.devices.c["id", "address", "battery_pct"], phones.c.signs, gateways.c.last_heard_ms
-).select_from(phones.join(schema.devices).join(gateways, gateways.c.id == -phones.c.wearable_id))
+    *schema.devices.c["id", "address", "battery_pct"], *phones.c["signs", "last_heard_ms"]
+).select_from(phones.join(schema.devices))
 
 
 def add(db: Connection, signs: Signs) -> tuple[Record, str]:
     """A new phone, and its token, which cannot be shown again."""
     address = _LOCAL_PREFIX + secrets.token_hex(7).upper()
     wearable = devices.register(db, "wearable", address, {"name": "Phone"})
-    rows.add(db, gateways, {"id": -wearable.id, "name": f"Phone {address[-4:]}"})
     rows.add(db, phones, {"wearable_id": wearable.id, "signs": signs})
     return renew_token(db, wearable.id)
 
@@ -40,12 +34,18 @@ def _get(db: Connection, phone_id: int) -> Record:
 
 def renew_token(db: Connection, phone_id: int) -> tuple[Record, str]:
     phone, token = _get(db, phone_id), new_secret()
-    rows.change(db, gateways, -phone_id, {"digest": digest(token)})
+    db.execute(phones.update().where(phones.c.wearable_id == phone_id).values(digest=digest(token)))
     return phone, token
 
 
 def with_token(db: Connection, token: str) -> Record | None:
-    return db.execute(_PHONES.where(gateways.c.digest == digest(token))).first()
+    return db.execute(_PHONES.where(phones.c.digest == digest(token))).first()
+
+
+def note_heard(db: Connection, token: str, now_ms: int) -> bool:
+    """Returns whether a phone has this token."""
+    heard = phones.update().where(phones.c.digest == digest(token)).values(last_heard_ms=now_ms)
+    return bool(db.execute(heard).rowcount)
 
 
 def page(db: Connection, after: int | None, limit: int) -> list[Record]:
@@ -56,7 +56,6 @@ def page(db: Connection, after: int | None, limit: int) -> list[Record]:
 def remove(db: Connection, phone_id: int, now_ms: int) -> None:
     """It is taken back from its resident. The wearable stays, for the history that refers to it."""
     _get(db, phone_id)
-    rows.change(db, gateways, -phone_id, {"digest": None})
     db.execute(phones.delete().where(phones.c.wearable_id == phone_id))
     for assignment in assignments.of_wearables(db, [phone_id])[phone_id]:
         if assignment.until_ms is None:

@@ -162,9 +162,9 @@ def _replacing(insert: rows.Upsert) -> Insert:
     return insert.on_conflict_do_update(index_elements=["id"], set_=new)
 
 
-_CHANGE_ROOMS = bulk.BulkInsert(rooms, _replacing)
-_ADD_ROOMS = bulk.BulkInsert(rooms, lambda insert: insert.inline())
-_ADD_FORMER_NAMES = bulk.BulkInsert(former_room_names, lambda insert: insert.inline())
+_CHANGE_ROOMS = bulk.BulkInsert(rooms, (*Room._fields, "floor_id"), _replacing)
+_ADD_ROOMS = bulk.BulkInsert(rooms, ("name", "use", "on_plan", "floor_id"))
+_ADD_FORMER_NAMES = bulk.BulkInsert(former_room_names, ("room_id", "name", "until_ms"))
 
 
 def _end_of_history_ms(db: Connection) -> int:
@@ -184,11 +184,11 @@ def apply(db: Connection, floor_id: int, change: PlanChange) -> list[str]:
     db.execute(
         rooms.update().where(rooms.c.id.in_([was.id for was, _ in change.changed])).values(on_plan=False)
     )
-    here, time_ms = {"floor_id": floor_id}, _end_of_history_ms(db)
-    _CHANGE_ROOMS.run(db, [now._asdict() | here for _, now in change.changed if now.on_plan])
-    _ADD_ROOMS.run(db, [{"name": n, "use": use, "on_plan": True} | here for n, use in change.added.items()])
+    time_ms = _end_of_history_ms(db)
+    _CHANGE_ROOMS.run(db, [(*now, floor_id) for _, now in change.changed if now.on_plan])
+    _ADD_ROOMS.run(db, [(name, use, True, floor_id) for name, use in change.added.items()])
     renamed = (was for was, now in change.changed if was.name != now.name)
-    _ADD_FORMER_NAMES.run(db, [{"room_id": was.id, "name": was.name, "until_ms": time_ms} for was in renamed])
+    _ADD_FORMER_NAMES.run(db, [(was.id, was.name, time_ms) for was in renamed])
     home.layout_changed(db)
 
     notes = list(change.notes)

@@ -1,7 +1,7 @@
 """Where residents have been."""
 
 from collections.abc import Sequence
-from typing import Any, TypedDict
+from typing import Any, NamedTuple
 
 from pydantic_core import from_json
 from sqlalchemy import Connection, Text, cast, func, select
@@ -11,7 +11,7 @@ from server.store.rows import Record
 from server.store.schema import positions, rooms
 
 
-class PositionRow(TypedDict):
+class PositionRow(NamedTuple):
     resident_id: int
     time_ms: int
     floor_id: int | None
@@ -22,12 +22,12 @@ class PositionRow(TypedDict):
     model_m: float
 
 
-_RECORD = bulk.BulkInsert(positions, lambda insert: insert.on_conflict_do_nothing())
+_RECORD = bulk.BulkInsert(positions, PositionRow._fields, lambda insert: insert.on_conflict_do_nothing())
 
 
 def record(db: Connection, found: Sequence[PositionRow]) -> None:
     _RECORD.run(db, found)
-    days.note_changes(db, ((row["resident_id"], row["time_ms"]) for row in found))
+    days.note_changes(db, ((row.resident_id, row.time_ms) for row in found))
 
 
 def between(db: Connection, resident_id: int, start_ms: int, end_ms: int, limit: int) -> list[Record]:

@@ -3,17 +3,23 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypedDict
+from typing import NamedTuple
 
+import msgspec
 from sqlalchemy import ColumnElement, Connection, Insert, Text, cast, exists, func, or_, select
 
 from server.store import bulk, rows, schema
 from server.store.rows import Moment, Record
 from server.store.schema import devices, presence, residents
 
+# A larger circle reaches well into the rooms next door, so its room is only a guess.
+SURE_RADIUS_M = 4.0
 
-@dataclass(frozen=True)
+
+@dataclass
 class Spot:
+    """A position with its time, room and radius. It is shared, so never changed; `frozen` would be slow."""
+
     time_ms: int
     floor_id: int | None
     room_id: int | None
@@ -27,16 +33,16 @@ class Spot:
         return math.hypot(self.x - other.x, self.y - other.y) if self.floor_id == other.floor_id else math.inf
 
 
-class PresenceRow(TypedDict):
-    """The last three are JSON."""
+class Presence(NamedTuple):
+    """A row of the table."""
 
     resident_id: int
     reported_ms: int
     worn: bool
     battery_pct: int | None
-    position: str | None
-    trail: str
-    situation: str
+    position: Spot | None
+    trail: list[tuple[float, float]]
+    situation: object  # a dataclass
 
 
 def _if_newer(insert: rows.Upsert) -> Insert:
@@ -45,12 +51,23 @@ def _if_newer(insert: rows.Upsert) -> Insert:
     return insert.on_conflict_do_update(index_elements=["resident_id"], set_=newer, where=is_newer)
 
 
-_RECORD = bulk.BulkInsert(presence, _if_newer)
+_JSON = msgspec.json.Encoder()
+_RECORD = bulk.BulkInsert(presence, Presence._fields, _if_newer)
 
 
-def record(db: Connection, found: Sequence[PresenceRow]) -> None:
-    """An older report never replaces a newer one."""
-    _RECORD.run(db, found)
+def record(db: Connection, found: Sequence[Presence]) -> None:
+    """Store them. An older report never replaces a newer one."""
+    encode = _JSON.encode
+    encoded = [
+        (
+            *each[:4],
+            each.position and encode(each.position).decode(),
+            encode(each.trail).decode(),
+            encode(each.situation).decode(),
+        )
+        for each in found
+    ]
+    _RECORD.run(db, encoded)
 
 
 def wearing(now_ms: Moment) -> list[ColumnElement[bool]]:
@@ -69,7 +86,7 @@ def unheard(db: Connection, now_ms: int, since_ms: int) -> list[Record]:
     query = select(
         residents.c.id,
         periods.c.since_ms.label("given_ms"),
-        *devices.c["address", "gateway_id"],
+        *devices.c["address", "gateway_id", "last_heard_ms"],
         presence.c.reported_ms,
         cast(presence.c.situation, Text),
     ).select_from(

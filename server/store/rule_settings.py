@@ -41,8 +41,8 @@ def values_at(choice: Record, now_ms: int) -> dict[str, Any]:
     return {name: value for name, value in choice.chosen.items() if not (over and name == "enabled")}
 
 
-def chosen(db: Connection, resident_ids: Collection[int], now_ms: int | None = None) -> Chosen:
-    """The home's and theirs, as they apply at `now_ms`: by default, now."""
+def chosen(db: Connection, resident_ids: Collection[int] | None, now_ms: int | None = None) -> Chosen:
+    """The home's choices, and theirs or everybody's, as they apply at `now_ms`: by default, now."""
     now_ms = database.now_ms() if now_ms is None else now_ms
     return {(row.resident_id, row.kind): values_at(row, now_ms) for row in in_force(db, resident_ids)}
 

@@ -1,4 +1,4 @@
-"""What the pipeline asks about the radios in a batch, and what it notes of them."""
+"""The devices that readings come from: what the pipeline looks up, and when each was last heard."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -14,15 +14,12 @@ from server.store.schema import alerts, assignments, devices, residents
 
 # A neighbour's network, or noise, cannot fill the table: those heard longest ago make room.
 MAX_UNKNOWN = 1000
-# A device that has nothing new to say is noted as heard no more often than this.
-NOTE_EVERY_MS = 5000
 
 
 class Sender(NamedTuple):
     id: int
     kind: Kind
     registered: bool
-    last_heard_ms: int | None
     calibration: str | None  # JSON
     assignments: list[list[Any]]  # oldest first, each with the fields of `Period`
 
@@ -44,7 +41,7 @@ class Period(NamedTuple):
 
 _SENDERS = bulk.JsonQuery(
     select(
-        *devices.c["address", "id", "kind", "registered", "last_heard_ms"],
+        *devices.c["address", "id", "kind", "registered"],
         cast(devices.c.calibration, Text),
         *((assignments if name in assignments.c else residents).c[name] for name in Period._fields),
     )
@@ -58,9 +55,9 @@ def by_address(db: Connection, addresses: Collection[str]) -> dict[str, Sender]:
     found: dict[str, Sender] = {}
     periods: dict[str, list[list[Any]]] = defaultdict(list)
     for row in _SENDERS.rows(db, addresses=list(addresses)):
-        found[row[0]] = Sender._make((*row[1:6], theirs := periods[row[0]]))
-        if row[6] is not None:
-            theirs.append(row[6:])
+        found[row[0]] = Sender._make((*row[1:5], theirs := periods[row[0]]))
+        if row[5] is not None:
+            theirs.append(row[5:])
             theirs.sort()
     return found
 
@@ -69,7 +66,7 @@ def by_address(db: Connection, addresses: Collection[str]) -> dict[str, Sender]:
 class Heard:
     kind: Kind  # as its packets suggest
     at_ms: int
-    gateway_id: int
+    gateway_id: int | None
     battery_pct: int | None = None
     firmware: str | None = None
 
@@ -84,30 +81,20 @@ def _if_newer(insert: rows.Upsert) -> Insert:
     )
 
 
-_NOTE = bulk.BulkInsert(devices, _if_newer)
+_NOTED = ("address", "kind", "registered", "last_heard_ms", "gateway_id", "battery_pct", "firmware")
+_NOTE_NEW = bulk.BulkInsert(devices, _NOTED, _if_newer)
+# With its id, or PostgreSQL would use up a new one each time.
+_NOTE_KNOWN = bulk.BulkInsert(devices, (*_NOTED, "id"), _if_newer)
 
 
-def note_heard(db: Connection, heard: Mapping[str, Heard], known: Mapping[str, Sender]) -> None:
-    familiar, strangers = [], []
-    for address, device in sorted(heard.items()):
-        sender = known.get(address)
-        if sender and not device.firmware and device.at_ms - (sender.last_heard_ms or 0) < NOTE_EVERY_MS:
-            continue
-        row = {
-            "address": address,
-            "kind": device.kind,
-            "registered": False,
-            "last_heard_ms": device.at_ms,
-            "gateway_id": device.gateway_id,
-            "battery_pct": device.battery_pct,
-            "firmware": device.firmware,
-        }
-        if sender:  # without its id, PostgreSQL would use up a new one each time
-            familiar.append(row | {"id": sender.id})
-        else:
-            strangers.append(row)
-    _NOTE.run(db, familiar)
-    _NOTE.run(db, strangers)
+def note_heard(db: Connection, heard: Mapping[str, Heard], ids: Mapping[str, int]) -> None:
+    """Both are by address. A device without an id is added as unregistered, unless it is there."""
+    noted = [
+        (key, it.kind, False, it.at_ms, it.gateway_id, it.battery_pct, it.firmware)
+        for key, it in sorted(heard.items())
+    ]
+    _NOTE_KNOWN.run(db, [(*row, ids[row[0]]) for row in noted if row[0] in ids])
+    _NOTE_NEW.run(db, strangers := [row for row in noted if row[0] not in ids])
     if strangers:
         unknown = devices.c.registered.is_(False)
         newest = select(devices.c.id).where(unknown).order_by(devices.c.last_heard_ms.desc())

@@ -50,17 +50,18 @@ def history(
         if cell not in rooms:
             rooms[cell] = layout.room_ids.get((floor_id, layout.site.room_at(Place(floor_id, *cell))))
         if time_s < end_s:
+            x, y, model_m = round(place[0], 2), round(place[1], 2), round(walked_m / assignment.step_scale, 3)
             track.append(
-                {
-                    "resident_id": assignment.resident_id,
-                    "time_ms": round(time_s * 1000),
-                    "floor_id": floor_id,
-                    "room_id": rooms[cell],
-                    "x": round(place[0], 2),
-                    "y": round(place[1], 2),
-                    "radius_m": RADIUS_M,
-                    "model_m": round(walked_m / assignment.step_scale, 3),
-                }
+                PositionRow(
+                    assignment.resident_id,
+                    round(time_s * 1000),
+                    floor_id,
+                    rooms[cell],
+                    x,
+                    y,
+                    RADIUS_M,
+                    model_m,
+                )
             )
 
     time_s = start_s

@@ -9,7 +9,6 @@ from estimators.steps.gait import Gait
 from estimators.steps.learning import KnownWalk, learn_scale
 from estimators.steps.length import typical_length_m
 from estimators.tracker import Profile, Tracker
-from gateway.packets import bodies
 from server.pipeline.stream import Stream
 from stepward.simulator.people import Person, footsteps
 from stepward.simulator.samples_wearable import SamplesWearable
@@ -32,9 +31,8 @@ def profile_of(person: Person) -> Profile:
     for tick in range(round((steps[-1].time_s + 4) / TICK_S)):
         while steps and steps[0].time_s <= tick * TICK_S:
             wearable.step(steps.pop(0))
-        packets = wearable.packets(tick * TICK_S, [])
-        stream.samples += [(p.ticks_ms, p.body) for p in packets if isinstance(p.body, bodies.Samples)]
-        estimated_m += sum(stream.release(round(tick * TICK_S * 1000), Site()).walked_m)
+        for packet in wearable.packets(tick * TICK_S, []):
+            estimated_m += sum(stream.feed(packet.ticks_ms, packet.body, [], Site()).walked_m)
     scale = learn_scale([KnownWalk(known_m, estimated_m)])
     return Profile(
         Gait("waist", person.height_m, scale), "+y", Calibration(compass=Compass(SENSORS.deviation_deg))

@@ -13,6 +13,7 @@ from gateway.spool import Spool
 from server.ingest.falls import FallScreen
 from tests.kit.falls import packets, topple
 from tests.kit.gateway import SOURCE, alarm, server, spooled, status
+from tests.kit.home import reading
 from tests.kit.waiting import eventually
 from tests.kit.walks import walk
 
@@ -94,8 +95,8 @@ def test_a_fall_behind_a_backlog_is_in_the_first_batch_as_a_preview(spool):
     with sending(spool) as far:
         eventually(lambda: not spool.depth)
     previews = far.taken[0]["previews"]
-    heard = [(codec.decode(source, bytes.fromhex(data)), at_ms) for at_ms, _, source, data in previews]
-    assert [fall.at_ticks_ms for fall in FallScreen().feed(heard)] == [6000]
+    heard = map(reading, previews)
+    assert [fall.at_ticks_ms for fall in FallScreen().feed(list(heard))] == [6000]
     assert previews == far.frames("previews")
     assert len(previews) == len({frame[3] for frame in previews})
     assert {frame[3] for frame in previews} < {frame[3] for frame in far.frames()}

@@ -12,6 +12,7 @@ from websockets.sync.client import connect
 
 from gateway.packets import bodies, codec
 from server.cluster.broker import Broker
+from server.ingest.gateway_batch import Batch, decode
 from server.run import listen, run_server
 from server.store import accounts, gateways, journal
 from server.store import home as stored_home
@@ -123,7 +124,7 @@ class Home:
     def settle(self):
         def idle():
             with self.database.read() as db:
-                return not journal.pending(db, 1)
+                return not journal.waiting(db, 1)
 
         eventually(idle, 90)
 
@@ -148,3 +149,13 @@ def running_home(database, nats_url=None):
     """Runs a `Home` on `database`."""
     with ExitStack() as stack:
         yield Home(database, stack, nats_url)
+
+
+def reading(frame, gateway_id=1):
+    """A frame from `heard` as the server stores it."""
+    return decode(gateway_id, "", Batch(id="a", frames=[frame]), frame[0]).readings[0]
+
+
+def journal_readings(database):
+    with database.read() as db:
+        return list(journal.newest_first(db))[::-1]

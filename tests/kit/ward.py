@@ -6,9 +6,9 @@ from zoneinfo import ZoneInfo
 
 from gateway.packets import bodies
 from server.alerts.silence import check_silence
-from server.ingest.batch import Batch
+from server.ingest.gateway_batch import Batch
 from server.ingest.intake import accept
-from server.pipeline.batch import Processor
+from server.pipeline.processor import Processor
 from server.store import (
     alerts,
     assignments,

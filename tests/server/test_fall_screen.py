@@ -1,13 +1,14 @@
 """Falls found at ingest, from packets as the radio gives them."""
 
 import random
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 
 from estimators.samples import Samples
 from gateway.packets import bodies
-from gateway.packets.codec import Packet, Reception
+from gateway.packets.codec import Packet
 from server.alerts.rules.fall import reason
 from server.ingest import falls
 from server.ingest.falls import FallScreen
@@ -20,10 +21,18 @@ BOOT_MS = 1_800_000_000_000
 WALK = walk([(60, 0)])
 
 
+class Reading(NamedTuple):
+    """What the screen needs of one. Its packet need not be one that can be encoded."""
+
+    address: str
+    packet: Packet
+    received_ms: int = 0
+
+
 def heard(samples, address="A", start_s=0):
     """Each with the second of its arrival."""
     shifted = Samples(samples.t + start_s, samples.acceleration)
-    return [(packet.ticks_ms / 1000 - start_s, Reception(address, packet)) for packet in packets(shifted)]
+    return [(packet.ticks_ms / 1000 - start_s, Reading(address, packet)) for packet in packets(shifted)]
 
 
 def screened(arrivals):
@@ -31,8 +40,12 @@ def screened(arrivals):
     now_s, found = 0.0, []
     screen = FallScreen(lambda: now_s)
     seconds = [(second, None) for second in range(round(max(at_s for at_s, _ in arrivals)) + 70)]
-    for now_s, reception in sorted(arrivals + seconds, key=lambda arrival: arrival[0]):
-        new = screen.feed([(reception, BOOT_MS + round(1000 * now_s))]) if reception else screen.expire()
+    for now_s, reading in sorted(arrivals + seconds, key=lambda arrival: arrival[0]):
+        new = (
+            screen.feed([reading._replace(received_ms=BOOT_MS + round(1000 * now_s))])
+            if reading
+            else screen.expire()
+        )
         found += [(fall, now_s) for fall in new]
     assert not screen._buffers
     return found
@@ -41,9 +54,7 @@ def screened(arrivals):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_fall_is_found_once_among_repeats_stragglers_and_other_wearables(seed):
     chance, samples = random.Random(seed), joined(WALK, topple())
-    sent = (
-        heard(samples) + heard(WALK, "B") + [(1, Reception("A", Packet(1, 1, 1, bodies.Status(9, "1.0.0"))))]
-    )
+    sent = heard(samples) + heard(WALK, "B") + [(1, Reading("A", Packet(1, 1, 1, bodies.Status(9, "1.0.0"))))]
     ((fall, found_s),) = screened([(at_s + chance.uniform(0, 0.4), each) for at_s, each in sent * 2])
     impact_s = WALK.t[-1] + 6.02
     assert (fall.address, fall.boot, fall.at_ticks_ms) == ("A", 1, pytest.approx(1000 * impact_s, abs=20))
@@ -81,7 +92,7 @@ def test_a_simulated_fall_is_found_whichever_packet_is_lost():
     for tick in range(85):
         if tick == 40:
             wearable.fall(tick * 0.12)
-        sent += [(Reception("A", packet), 0) for packet in wearable.packets(tick * 0.12, [])]
+        sent += [Reading("A", packet) for packet in wearable.packets(tick * 0.12, [])]
     for lost in range(38, 52):
         assert len(FallScreen().feed(sent[:lost] + sent[lost + 1 :])) == 1
 
@@ -90,7 +101,7 @@ def test_nonsense_and_floods_cost_no_fall_and_little_memory(monkeypatch):
     monkeypatch.setattr(falls, "MAX_WEARABLES", 20)
     monkeypatch.setattr(falls, "MAX_PACKETS", 200)
     chance, screen, found = random.Random(0), FallScreen(), []
-    for _, reception in heard(topple()):
+    for _, reading in heard(topple()):
         junk = []
         for address in "B", "C", str(chance.random()):
             value = chance.choice([0.0, 320.0, -320.0, float("nan")])
@@ -98,8 +109,8 @@ def test_nonsense_and_floods_cost_no_fall_and_little_memory(monkeypatch):
                 (bodies.Sample(chance.randrange(256), (value, 0, 0)),) * chance.randrange(3)
             )
             ticks_ms = chance.randrange(2**40 if address == "B" else 5000)
-            junk += [(Reception(address, Packet(1, 1, ticks_ms + n, body)), 0) for n in range(5)]
-        found += screen.feed([*junk, (reception, 0)])
+            junk += [Reading(address, Packet(1, 1, ticks_ms + n, body)) for n in range(5)]
+        found += screen.feed([*junk, reading])
         assert len(screen._buffers) <= 20
         assert all(len(buffers) <= falls.MAX_BUFFERS for buffers in screen._buffers.values())
         assert all(len(buffer.packets) <= 200 for buffers in screen._buffers.values() for buffer in buffers)

@@ -76,7 +76,7 @@ def test_the_log_says_what_failed_and_where_but_not_about_whom(any_home, databas
     for told in (
         "sqlalchemy.exc.IntegrityError",
         "(23505)",
-        "set aside journal entry 1",
+        "set aside a reading of wearable 1",
         "in get_daily_report",
         "KeyError",
         "UserWarning",

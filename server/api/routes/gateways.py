@@ -9,7 +9,7 @@ from server.api.context import Server
 from server.api.fields import Input, Name, PathId
 from server.api.paging import Page, Paging
 from server.live.views import Time, View
-from server.store import coordinators, gateways
+from server.store import coordinators, faults, gateways
 from server.store.database import now_ms
 from server.store.rows import Record
 
@@ -96,4 +96,4 @@ def retire_gateway(id: PathId, server: Server) -> None:
 def list_faults(server: Server, paging: Paging) -> Page[Fault]:
     """How often each gateway met each kind of bad frame, bad packet or unknown device."""
     with server.database.read() as db:
-        return paging.page(Fault, gateways.fault_page(db, paging.after, paging.limit))
+        return paging.page(Fault, faults.page(db, paging.after, paging.limit))

@@ -12,9 +12,9 @@ from estimators.steps.gait import Worn
 from server.api.context import Server
 from server.api.fields import Id, Input, PathId
 from server.api.paging import Page, Paging
-from server.ingest.batch import RetiredError
+from server.ingest.delivery import TokenWithdrawnError
 from server.ingest.phone import accept_push
-from server.ingest.push import Push, PushError
+from server.ingest.phone_message import Push, PushError
 from server.live.views import Time, View
 from server.store import assignments, phones, rows, schema
 from server.store.database import now_ms
@@ -82,7 +82,7 @@ async def push_readings(
     """For Sensor Logger's HTTP Push, with at most 2 MiB. Status 499 says what to switch on in the app."""
     try:
         await accept_push(server.intake, request.state.phone, token, push)
-    except RetiredError:
+    except TokenWithdrawnError:
         raise HTTPException(401, "this token was withdrawn") from None
     except PushError as error:
         return PlainTextResponse(str(error), SHOWN_BY_THE_APP)

@@ -6,9 +6,11 @@ from fastapi import APIRouter, WebSocket, WebSocketDisconnect, status
 from pydantic import ValidationError
 from sqlalchemy.exc import SQLAlchemyError
 
+from gateway.uplink import PROTOCOL
 from server.api.access_control import bearer_token
 from server.api.context import Components, Server
-from server.ingest.batch import Batch, RetiredError
+from server.ingest.delivery import TokenWithdrawnError
+from server.ingest.gateway_batch import Batch, decode
 from server.store.clock import CLOCK
 from server.store.database import now_ms
 
@@ -27,7 +29,7 @@ async def uplink(socket: WebSocket, server: Server) -> None:
             cause = error.errors()[0]
             reason = ascii(f"invalid batch at {'.'.join(map(str, cause['loc']))}: {cause['msg']}")[1:-1]
             await socket.close(status.WS_1007_INVALID_FRAME_PAYLOAD_DATA, reason[:_MAX_REASON_CHARACTERS])
-        except RetiredError:
+        except TokenWithdrawnError:
             await socket.close(status.WS_1008_POLICY_VIOLATION, "this token was withdrawn")
         except SQLAlchemyError:
             await socket.close(status.WS_1013_TRY_AGAIN_LATER, "the database is unavailable")
@@ -36,9 +38,10 @@ async def uplink(socket: WebSocket, server: Server) -> None:
 async def _serve(socket: WebSocket, server: Components) -> None:
     token = bearer_token(socket) or ""
     told_ms = CLOCK.moved_ms  # when the gateway was last told the time
-    await socket.send_json({"now_ms": now_ms()})
+    await socket.send_json({"now_ms": now_ms(), "protocol": PROTOCOL})
     while (message := await socket.receive())["type"] != "websocket.disconnect":
         batch = Batch.model_validate_json(message.get("text") or message.get("bytes") or "")
-        order = (await server.intake.accept(token, batch, CLOCK.moved_ms - told_ms)).order
+        delivery = decode(socket.state.gateway.id, token, batch, now_ms(), CLOCK.moved_ms - told_ms)
+        receipt = await server.intake.accept(delivery)
         told_ms = CLOCK.moved_ms
-        await socket.send_json({"ack": batch.id, "now_ms": now_ms()} | ({"joining": order} if order else {}))
+        await socket.send_json({"ack": batch.id, "now_ms": now_ms()} | receipt.reply)

@@ -20,7 +20,7 @@ from server.store.schema.care import alert_events, alerts
 from server.store.schema.columns import metadata
 from server.store.schema.outbox import contacts, notices
 from server.store.schema.people import audit, credentials, relatives, users
-from server.store.schema.pipeline import journal, lanes, presence, wearer_states
+from server.store.schema.pipeline import checkpoints, journal, partitions, presence, set_aside, setup_version
 from server.store.schema.readings import days, minutes, positions
 from server.store.schema.rules import absences, rule_settings
 
@@ -31,6 +31,7 @@ __all__ = [
     "alerts",
     "assignments",
     "audit",
+    "checkpoints",
     "contacts",
     "credentials",
     "days",
@@ -42,10 +43,10 @@ __all__ = [
     "home",
     "journal",
     "known_walks",
-    "lanes",
     "metadata",
     "minutes",
     "notices",
+    "partitions",
     "phones",
     "pictures",
     "positions",
@@ -55,8 +56,9 @@ __all__ = [
     "residents",
     "rooms",
     "rule_settings",
+    "set_aside",
     "settings",
+    "setup_version",
     "surveys",
     "users",
-    "wearer_states",
 ]

@@ -45,7 +45,8 @@ gateways = entity(
 faults = Table(
     "faults",
     metadata,
-    part_of("gateways", "gateway_id", primary_key=True),
+    Column("source_kind", Text, primary_key=True),  # these two are a `Source`
+    Column("source_id", Integer, primary_key=True, autoincrement=False),
     Column("kind", Text, primary_key=True),
     required("count", BigInteger),
     required("last_ms", BigInteger),
@@ -133,7 +134,7 @@ devices = entity(
     Column("x", Double),
     Column("y", Double),
     Column("last_heard_ms", BigInteger),
-    Column("gateway_id", Integer, ForeignKey("gateways.id")),  # through which it was last heard
+    Column("gateway_id", Integer, ForeignKey("gateways.id")),  # through which it was last heard, if any
     Column("battery_pct", Integer),
     Column("firmware", Text),
 )

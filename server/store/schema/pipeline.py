@@ -1,67 +1,54 @@
-"""Packets on their way, and what the pipeline remembers."""
+"""Readings on their way, and what the pipeline remembers."""
 
-from sqlalchemy import (
-    JSON,
-    BigInteger,
-    Boolean,
-    Column,
-    Index,
-    Integer,
-    LargeBinary,
-    String,
-    Table,
-    Text,
-    UniqueConstraint,
-    text,
-)
+from sqlalchemy import JSON, BigInteger, Boolean, Column, Index, Integer, LargeBinary, String, Table, Text
 
 from server.store.schema.columns import metadata, part_of, required
 
-# One row for each copy of a packet: `via` is the beacon that relayed it, or empty.
 journal = Table(
     "journal",
     metadata,
-    Column("id", BigInteger().with_variant(Integer, "sqlite"), primary_key=True),
-    required("address", String(16)),
-    required("boot", Integer),
-    required("ticks_ms", BigInteger),
-    required("sequence", Integer),
-    required("via", String(16)),
-    required("lane", Integer),  # of the address
-    required("payload", LargeBinary),
-    required("gateway_id", Integer),
-    required("received_ms", BigInteger),
-    required("confirmed", Boolean),
-    required("accepted_ms", BigInteger),
-    Column("priority", Integer),  # lowest first; none once processed
-    Column("error", Text),  # why it was set aside
-    UniqueConstraint("address", "boot", "ticks_ms", "sequence", "via"),
-    Index(
-        "ix_journal_pending",
-        "priority",
-        "id",
-        "lane",
-        sqlite_where=text("priority IS NOT NULL"),
-        postgresql_where=text("priority IS NOT NULL"),
-    ),
-    sqlite_autoincrement=True,  # saved states refer to these ids
+    Column("id", BigInteger().with_variant(Integer, "sqlite"), primary_key=True, autoincrement=False),
+    required("partition", Integer),
+    required("count", Integer),
+    required("accepted_ms", BigInteger),  # of its last reading
+    required("readings", LargeBinary),  # a list of `Reading`, as MessagePack
+    Index(None, "partition", "id"),
 )
 
-lanes = Table(
-    "lanes",
+partitions = Table(
+    "partitions",
     metadata,
-    Column("lane", Integer, primary_key=True, autoincrement=False),
-    required("turn", BigInteger),
+    Column("partition", Integer, primary_key=True, autoincrement=False),
+    required("generation", BigInteger),
+    required("journal_id", BigInteger),  # the cursor: its last row that the pipeline has processed
 )
 
-wearer_states = Table(
-    "wearer_states",
+set_aside = Table(
+    "set_aside",
+    metadata,
+    Column("address", String(16), primary_key=True),
+    Column("beacon", String(16), primary_key=True),  # empty for none
+    Column("payload", LargeBinary, primary_key=True),
+    required("received_ms", BigInteger),
+    required("error", Text),
+)
+
+checkpoints = Table(
+    "checkpoints",
     metadata,
     part_of("devices", "wearable_id", primary_key=True),
-    required("journal_id", BigInteger),  # the last entry that the state has seen
+    required("journal_id", BigInteger),  # the last row that the state has seen
     Column("shift_ms", BigInteger),  # by which the server's clock has stepped since it was saved
     required("clocks", LargeBinary),
     required("estimators", LargeBinary),
+)
+
+# One row.
+setup_version = Table(
+    "setup_version",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    required("version", BigInteger),
 )
 
 # The newest that is known of each resident: what a dashboard starts from.

@@ -2,7 +2,7 @@
 
 import json
 
-from server.ingest.batch import Batch
+from server.ingest.gateway_batch import Batch
 from server.ingest.intake import accept
 from server.store import coordinators
 from server.store.database import now_ms

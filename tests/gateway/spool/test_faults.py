@@ -9,7 +9,7 @@ import pytest
 from gateway import clock
 from gateway.spool import Spool
 from gateway.spool.spool import SET_ASIDE, UNWRITABLE
-from server.ingest.batch import Batch
+from server.ingest.gateway_batch import Batch
 from tests.kit.gateway import alarm, drained, spooled, status, unwritable
 
 STATUSES = [status(number) for number in range(600)]

@@ -9,10 +9,10 @@ from sqlalchemy import text
 
 from gateway.packets import bodies
 from server.alerts import alarms
-from server.pipeline.batch import Processor
-from server.store import devices, journal, partitions, schema
+from server.pipeline.processor import Processor
+from server.store import devices, journal, schema
 from server.store.database import now_ms
-from tests.kit.home import BEACON, WEARABLE, heard, summary
+from tests.kit.home import BEACON, heard, reading, summary
 from tests.kit.waiting import eventually
 from tests.kit.ward import Ward
 
@@ -158,10 +158,7 @@ def test_a_call_is_shown_from_memory_while_the_database_is_held(home):
 def test_an_alarm_that_the_first_release_left_in_the_journal_rings(home):
     home.admit()
     home.stop()
-    received_ms, _, address, payload = heard(now_ms() - 9000, 8000, bodies.Alarm("fall", 8000))
-    entry = {"address": address, "boot": 1, "ticks_ms": 8000, "sequence": 1, "via": "", "gateway_id": 1}
-    entry |= {"lane": partitions.partition_of(WEARABLE), "payload": bytes.fromhex(payload), "confirmed": True}
     with home.database.write() as db:
-        journal.append(db, [entry | {"received_ms": received_ms, "accepted_ms": received_ms, "priority": 0}])
+        journal.append(db, [reading(heard(now_ms() - 9000, 8000, bodies.Alarm("fall", 8000)))])
     home.start()
     eventually(lambda: [alert["subject_name"] for alert in home.items("/alerts")] == ["Ada"])

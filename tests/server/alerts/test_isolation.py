@@ -3,7 +3,7 @@
 import pytest
 
 from server.pipeline import batch
-from server.store import gateways, presence, schema
+from server.store import faults, gateways, presence, schema
 from tests.kit.home import heard, summary
 from tests.kit.ward import BED, CHAIR, HALL, OFFICE, TOILET, Ward
 
@@ -23,8 +23,8 @@ def second_gateway(ward):
 @pytest.mark.parametrize(
     ("table", "spoilt"),
     [
-        (schema.wearer_states, {"clocks": b"\x00rubbish"}),
-        (schema.wearer_states, {"estimators": b"[]"}),
+        (schema.checkpoints, {"clocks": b"\x00rubbish"}),
+        (schema.checkpoints, {"estimators": b"[]"}),
         (schema.devices, {"calibration": {"compass": 3}}),
         (schema.presence, {"situation": {"time_ms": "never"}}),
     ],
@@ -54,14 +54,20 @@ def test_results_that_cannot_be_stored_are_set_aside_for_that_wearable_alone(dat
     assert [(alert.kind, alert.resident_id) for alert in ward.alerts()] == [("silent", 2)]
 
 
-def test_a_damaged_journal_entry_is_set_aside(ward):
+@pytest.mark.parametrize("damage", [lambda row: b"\x01", lambda row: row[:-1] + bytes([row[-1] ^ 1])])
+def test_a_damaged_journal_row_costs_only_itself_and_is_counted(ward, damage):
     ward.send(heard(ward.boot_ms, 31_000, summary(), device=ward.ada.address))
     with ward.database.write() as db:
+        last = db.execute(schema.journal.select().order_by(schema.journal.c.id.desc())).first()
         db.execute(
-            schema.journal.update().where(schema.journal.c.priority.is_not(None)).values(payload=b"\x01")
+            schema.journal.update()
+            .where(schema.journal.c.id == last.id)
+            .values(readings=damage(last.readings))
         )
     ward.wait(0.5)
     assert reported_ms(ward) == [ward.now_ms]
+    with ward.database.read() as db:
+        assert [fault.kind for fault in faults.page(db, None, 9)] == ["set_aside"]
 
 
 def test_one_gateways_backlog_hides_nobodys_silence_behind_another(open_ward, monkeypatch):

@@ -57,7 +57,7 @@ def test_a_frozen_workers_residents_move_on_and_it_spoils_nothing_when_it_wakes(
 ):
     def turns():
         with database.read() as db:
-            return sum(db.scalars(select(schema.lanes.c.turn)))
+            return sum(db.scalars(select(schema.partitions.c.generation)))
 
     def walk(seconds):
         home.send(*(heard(boot_ms, n * 1000, summary(n, east=n)) for n in seconds))

@@ -6,6 +6,7 @@ from gateway.packets import bodies, codec
 from server.planning import link_quality
 from server.store import traffic
 from server.store.database import now_ms
+from server.store.reading import Reading, Source
 from tests.kit import cottage
 from tests.kit.home import BEACON, WEARABLE, heard, summary
 from tests.kit.installer import Installer
@@ -46,9 +47,7 @@ def test_each_device_has_its_loss_signal_and_battery_or_none(any_home):
 
 def copy(ticks_ms, sequence, body=None, boot=1, via=BEACON):
     packet = codec.encode(codec.Packet(boot, sequence, ticks_ms, body or summary()))
-    return traffic.Copy(
-        0, ticks_ms, WEARABLE, boot, ticks_ms, sequence, via, 1, codec.relay(WEARABLE, -60, packet).hex()
-    )
+    return Reading(Source("gateway", 1), WEARABLE, via, -60, ticks_ms, True, ticks_ms, packet)
 
 
 ALARM = bodies.Alarm("button", 0)

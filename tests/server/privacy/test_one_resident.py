@@ -8,7 +8,7 @@ from gateway.packets import bodies
 from server.privacy import export, secure_delete
 from server.store import schema
 from server.store.database import now_ms
-from tests.kit.home import WEARABLE, heard, iso, summary
+from tests.kit.home import WEARABLE, heard, iso, journal_readings, summary
 from tests.kit.waiting import eventually
 
 NAME, NOTE, OTHER = "Zoë Quillfeather", "bruise on the left hip", "0013A20041B2C3D5"
@@ -68,14 +68,14 @@ def test_a_resident_is_exported_whole_and_then_erased_whole(any_home, monkeypatc
         return b"".join(file.read_bytes() for file in tmp_path.glob("stepward.db*"))
 
     assert not on_disk() or NOTE.encode() in on_disk()
-    assert all(stored(home, schema.wearer_states.c.estimators))
+    assert all(stored(home, schema.checkpoints.c.estimators))
     with home.socket("/live", home.token) as feed:
         feed.recv()
         assert home.api.delete(f"/residents/{zoe}").status_code == 204
         eventually(lambda: (m := json.loads(feed.recv()))["type"] == "snapshot" and NAME not in str(m))
     assert (counts(home, zoe), counts(home, bert)) == ({}, his)
-    assert stored(home, schema.journal.c.address) == [OTHER] * 6
-    assert [bool(state) for state in stored(home, schema.wearer_states.c.estimators)] == [False, True]
+    assert [each.address for each in journal_readings(home.database)] == [OTHER] * 6
+    assert [bool(state) for state in stored(home, schema.checkpoints.c.estimators)] == [False, True]
     assert not any(words.encode() in on_disk() for words in (NAME, NOTE))
     assert [e["action"] for e in home.items("/audit", resident_id=zoe)[:2]] == [
         "erase resident",
@@ -96,6 +96,6 @@ def test_the_next_wearer_of_a_wearable_keeps_what_is_theirs(home):
     home.send(*(heard(boot, n * 60_000, summary(n * 30, 0, (30, 900))) for n in range(1, 6)))
     his = counts(home, bert)
     home.api.delete(f"/residents/{zoe}").raise_for_status()
-    assert stored(home, schema.journal.c.ticks_ms) == [180_000, 240_000, 300_000]
-    assert all(stored(home, schema.wearer_states.c.estimators))
+    assert [each.packet.ticks_ms for each in journal_readings(home.database)] == [180_000, 240_000, 300_000]
+    assert all(stored(home, schema.checkpoints.c.estimators))
     assert (counts(home, bert), home.get("/wearables/1")["name"]) == (his, "Bert's")

@@ -6,8 +6,9 @@ from alembic.migration import MigrationContext
 from sqlalchemy import func, select, text
 from sqlalchemy.exc import IntegrityError
 
-from server.store import devices, floors, gateways, home, journal, rows, schema, senders
+from server.store import devices, floors, gateways, home, journal, partitions, rows, schema, senders
 from server.store.database import Database, DatabaseUnavailableError, locate
+from tests.kit.home import heard, reading, summary
 from tests.kit.walks import plan, room
 
 ADA = {"name": "Ada", "simulated": False}
@@ -52,30 +53,16 @@ def test_an_unusable_database_is_explained_without_its_password(tmp_path):
     assert "hunter2" not in str(raised.value)
 
 
-def test_pruning_spares_what_is_waiting_recent_or_set_aside(database):
+def test_pruning_spares_what_is_waiting_or_recent_and_no_id_comes_twice(database):
     now = 10**12
-    ages_ms = [journal.KEEP_MS + 1] * 3 + [0]
-    same = {
-        "address": "A",
-        "boot": 1,
-        "sequence": 1,
-        "via": "",
-        "lane": 0,
-        "payload": b"",
-        "gateway_id": 1,
-        "confirmed": True,
-    }
     with database.write() as db:
-        journal.append(
-            db,
-            [
-                same | {"ticks_ms": i, "received_ms": 0, "accepted_ms": now - age, "priority": 1}
-                for i, age in enumerate(ages_ms)
-            ],
-        )
-        journal.finish(db, [1, 2, 4], {2: "it threw"})
-        assert journal.prune(db, now) == 1
-        assert sorted(db.scalars(select(schema.journal.c.id))) == [2, 3, 4]
+        for address, age_ms in (("A", journal.KEEP_MS + 1), ("B", journal.KEEP_MS + 1), ("A", 0)):
+            journal.append(db, [reading(heard(now - age_ms, 0, summary(), device=address * 16))])
+        partitions.advance(db, [partitions.partition_of("A" * 16)], 3)
+        assert (journal.prune(db, now), journal.waiting_count(db)) == (1, 1)
+        assert sorted(db.scalars(select(schema.journal.c.id))) == [2, 3]
+        partitions.advance(db, partitions.ALL, 3)
+        assert (journal.prune(db, 2 * now), journal.accepted_count(db)) == (2, 3)
 
 
 def test_unknown_devices_cannot_fill_the_table(database, monkeypatch):
