@@ -24,10 +24,10 @@ class Launched:
 
 
 @contextmanager
-def launch(module: str, *arguments: object) -> Iterator[Launched]:
-    """Yields once it has printed its first line."""
+def launch(module: str, *arguments: object, checkout: Path | None = None) -> Iterator[Launched]:
+    """Yields once it has printed its first line. `checkout` is another version's source, to run in place of this one."""
     command = [sys.executable, "-m", module, *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=checkout) as process:
         try:
             if not process.stdout or not (line := process.stdout.readline()):
                 raise RuntimeError(f"{module} did not start")

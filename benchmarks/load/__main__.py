@@ -13,21 +13,23 @@ def main() -> None:
         "wearables",
         type=int,
         nargs="*",
-        default=[400, 600, 800, 1000, 2000],
+        default=[400, 800, 1200, 1600, 2000],
         help="one trial for each number",
     )
     parser.add_argument("--seconds", type=float, default=60, help="that each trial measures")
     parser.add_argument("--baseline-seconds", type=float, default=4, help="with each number of clients")
     parser.add_argument("--backlog", type=float, default=0, metavar="SECONDS", help="that one gateway brings")
     parser.add_argument("--database", help="an empty PostgreSQL database, for one trial")
-    parser.add_argument("--nats", help="with this, a worker does the estimating")
-    parser.add_argument("--relays", type=int, default=1, help="beacons that pass on each packet")
+    parser.add_argument("--nats", help="with this, workers do the estimating")
+    parser.add_argument("--workers", type=int, default=1, help="with --nats")
     parser.add_argument("--seed", type=int, default=1)
     given = parser.parse_args()
 
-    frames = [(source, payload) for _, source, payload in wings.simulate(10, given.seed, 1)]
-    print("| packets a second | baseline | ratio | median | p99 | slowest press | cores | memory |")
-    print("| --- " * 8 + "|")
+    frames = [(source, payload) for _, source, payload in wings.simulate(10, given.seed)]
+    print(
+        "| residents | packets a second | baseline | ratio | median | p99 | slowest press | cores | memory |"
+    )
+    print("| --- " * 9 + "|")
     for count in given.wearables:
         with tempfile.TemporaryDirectory() as folder:  # before each trial: a shared machine's speed wanders
             baseline = plain.packets_a_second(Path(folder), frames, given.baseline_seconds)
@@ -35,14 +37,15 @@ def main() -> None:
             count // wings.A_WING,
             given.seconds,
             given.seed,
-            given.relays,
             given.backlog,
             given.database,
             given.nats,
+            given.workers,
         )
         with tempfile.TemporaryDirectory() as folder:
             found = trial.run(Path(folder), plan)
         cells = (
+            f"{count:,}",
             f"{found.packets_a_second:,.0f}",
             f"{baseline:,.0f}",
             f"{found.packets_a_second / baseline:.1f}",

@@ -21,23 +21,27 @@ from stepward.simulator.seeding import seed_home
 
 DASHBOARDS, TIMED_DASHBOARDS = 20, (0, 19)
 JOINING_S = 20  # over which the wings come on, as after a restart
-WARM_UP_S = 50  # a filter is dearest while it looks for its wearer
+WARM_UP_S = 40  # a filter is dearest while it looks for its wearer
 PRESS_EVERY_S = 2
 
 
 @dataclass(frozen=True)
 class Plan:
+    """The load, and what it is put on."""
+
     wings: int
     seconds: float  # that are measured
     seed: int
-    relays: int
     backlog_s: float = 0  # of one more wing, whose gateway comes back when the measuring begins
     database: str | None = None
-    nats: str | None = None  # with one worker
+    nats: str | None = None
+    workers: int = 1  # with NATS
 
 
 @dataclass(frozen=True)
 class Measured:
+    """What a trial found."""
+
     packets_a_second: float
     delays_s: list[float]  # infinite for a packet that was never shown
     presses_s: list[float]
@@ -50,6 +54,7 @@ class Measured:
 
 
 def run(folder: Path, plan: Plan) -> Measured:
+    """Set a home up in the folder, start its server, and measure it."""
     count = plan.wings + bool(plan.backlog_s)
     with ExitStack() as stack:
         database = stack.enter_context(closing(Database(locate(folder, plan.database))))
@@ -61,7 +66,10 @@ def run(folder: Path, plan: Plan) -> Measured:
             *(("--database", plan.database) * bool(plan.database)),
             *(("--nats", plan.nats) * bool(plan.nats)),
         ]
-        processes = [stack.enter_context(launch("stepward", "worker", *shared))] if plan.nats else []
+        processes = [
+            stack.enter_context(launch("stepward", "worker", *shared))
+            for _ in range(plan.workers * bool(plan.nats))
+        ]
         server = stack.enter_context(launch("stepward", "serve", "--port", 0, "--data-dir", folder, *shared))
         return asyncio.run(_measure(plan, database, [server, *processes], token, tokens))
 
@@ -71,7 +79,7 @@ def _scripts(
 ) -> tuple[list[list[Heard]], list[tuple[int, float]], list[list[Heard]], dict[int, float]]:
     """Each gateway's frames; the measured reports; each gateway's alarms; and when who pressed."""
     chance, end_s = random.Random(plan.seed), WARM_UP_S + plan.seconds
-    heard = wings.simulate(end_s + 2, plan.seed, plan.relays)
+    heard = wings.simulate(end_s + 2, plan.seed)
     later_s = [chance.random() for _ in range(plan.wings)]
     frames = [
         [
@@ -89,7 +97,7 @@ def _scripts(
     ]
     sources = [heard] * plan.wings
     if plan.backlog_s:
-        sources.append(wings.simulate(plan.backlog_s, plan.seed, plan.relays))
+        sources.append(wings.simulate(plan.backlog_s, plan.seed))
         later_s.append(WARM_UP_S - plan.backlog_s)
         frames.append(list(wings.in_wing(plan.wings, sources[-1], later_s[-1])))
     alarms, pressed = [list[Heard]() for _ in frames], dict[int, float]()

@@ -1,4 +1,7 @@
-"""Wings of residents who never stop walking. One is simulated; the others repeat it at other addresses."""
+"""Wings of residents with the firmware's wearable, who never stop walking.
+
+One is simulated; the others repeat it at other addresses.
+"""
 
 import random
 from collections import defaultdict
@@ -16,63 +19,70 @@ from stepward.simulator.world import Script, World
 A_WING = 40  # about what one ZigBee network carries
 TICK_S = 0.02
 NOON_S = 12 * 3600
+SCAN_MS = 270  # the firmware sends its sightings this long after the summary, when its scan has ended
 
 
 class Heard(NamedTuple):
+    """A frame at the coordinator."""
+
     at_s: float  # since the beginning
     source: str
     payload: str  # in hex
 
 
 def people(wing: int) -> list[Person]:
+    """The residents of one wing."""
     return [
         replace(
             PEOPLE[index % len(PEOPLE)],
             number=index + 1,
             wing=wing,
             name=f"Resident {wing * A_WING + index + 1}",
-            wearable=("summary", "steps")[index % 2],
+            wearable="firmware",
         )
         for index in range(A_WING)
     ]
 
 
-def simulate(seconds: float, seed: int, relays: int) -> list[Heard]:
-    """What wing 0's coordinator hears. Each packet comes through so many beacons."""
-    world = World(
-        UTC, NOON_S - 600, NOON_S - 150, seed, Script(people(0), PacingRoutine, NO_FAULTS, relays=relays)
-    )
+def simulate(seconds: float, seed: int) -> list[Heard]:
+    """What wing 0's coordinator hears."""
+    world = World(UTC, NOON_S - 600, NOON_S - 150, seed, Script(people(0), PacingRoutine, NO_FAULTS))
     world.advance(150 + random.Random(seed).random())  # by when everybody has set off
-    start_s, found = world.time_s, []
+    # The simulator's wearables all report on the second. Real ones do not wait for each other.
+    start_s, found, phases_s = world.time_s, [], defaultdict[str, float](random.Random(seed).random)
     list(world.air.arrived(start_s))
     while world.time_s < start_s + seconds:
         world.advance(TICK_S)
-        found += [
-            Heard(at_s - start_s, source, data.hex())
-            for at_s, source, data in world.air.arrived(world.time_s)
-        ]
-    # The simulator's wearables all report on the second. Real ones do not wait for each other.
-    phases_s = defaultdict[str, float](random.Random(seed).random)
-    return sorted(
-        Heard(at_s + phases_s[codec.decode(source, bytes.fromhex(data)).device], source, data)
-        for at_s, source, data in found
-    )
+        for at_s, source, data in world.air.arrived(world.time_s):
+            copy = codec.decode(source, data)
+            if reply := codec.acknowledgement(copy):
+                world.acknowledge(reply)
+            later_ms = SCAN_MS * isinstance(copy.packet.body, bodies.Sightings)
+            payload = codec.encode(replace(copy.packet, ticks_ms=copy.packet.ticks_ms + later_ms))
+            found.append(Heard(at_s - start_s + phases_s[source] + later_ms / 1000, source, payload.hex()))
+    return sorted(found)
 
 
 def in_wing(wing: int, heard: list[Heard], later_s: float) -> Iterator[Heard]:
-    beacons = dict(zip(beacon_addresses(0).values(), beacon_addresses(wing).values(), strict=True))
-    old, new = (people(each)[0].address[:-4].lower() for each in (0, wing))
-    return (Heard(at_s + later_s, beacons[source], data.replace(old, new, 1)) for at_s, source, data in heard)
+    """The same frames from another wing's devices, that much later."""
+    first, own = (
+        [*beacon_addresses(each).values(), *(person.address for person in people(each))] for each in (0, wing)
+    )
+    addresses = dict(zip(first, own, strict=True))
+    for at_s, source, payload in heard:
+        packet = codec.decode_packet(bytes.fromhex(payload))
+        if isinstance(packet.body, bodies.Sightings):
+            beacons = (
+                bodies.HeardBeacon(b.age_ms, addresses[b.address], b.rssi_dbm) for b in packet.body.beacons
+            )
+            payload = codec.encode(replace(packet, body=bodies.Sightings(tuple(beacons)))).hex()
+        yield Heard(at_s + later_s, addresses[source], payload)
 
 
 def reports(heard: list[Heard]) -> list[tuple[float, int]]:
-    """When each report of steps was sent, and the index of its wearer in the wing."""
+    """When each packet of a wearable was sent, and the index of its wearer in the wing."""
     indexes = {person.address: index for index, person in enumerate(people(0))}
-    copies = ((at_s, codec.decode(source, bytes.fromhex(payload))) for at_s, source, payload in heard)
-    kinds = bodies.Summary | bodies.Steps
-    return sorted(
-        {(at_s, indexes[copy.device]) for at_s, copy in copies if isinstance(copy.packet.body, kinds)}
-    )
+    return [(at_s, indexes[source]) for at_s, source, _ in heard if source in indexes]
 
 
 def press(wing: int, index: int, heard: list[Heard], at_s: float) -> Heard:

@@ -6,7 +6,6 @@ import pytest
 from gateway.packets import bodies
 from server.live import feed
 from server.live.bus import Bus
-from server.store import overview
 from server.store.database import now_ms
 from tests.kit.home import heard, summary
 
@@ -67,9 +66,8 @@ def test_a_slow_subscriber_gets_fewer_positions_but_every_alert(home):
             await anext(messages)
             for ticks_ms in range(0, 20 * 600_000, 600_000):
                 home.send(heard(boot, ticks_ms, bodies.Alarm("fall", ticks_ms)))
-                with home.database.read() as db:
-                    bus.send("residents", feed.written(overview.lines(db, now_ms())))
-            beat = asyncio.create_task(live.beat())
+                bus.send("residents", json.dumps({1: {"id": 1, "battery_pct": ticks_ms}}).encode())
+            beat = asyncio.create_task(live.run())
             while not subscriber.wants_heartbeat:
                 await subscriber.news.wait()
                 subscriber.news.clear()
