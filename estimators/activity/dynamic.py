@@ -30,13 +30,17 @@ _GRAVITY, _SMOOTH, _MEAN_SQUARE = 0, 3, 6
 
 @compiled
 def _integrate(intervals: Array, acceleration: Array, averages: Array, integral_gs: float) -> float:
+    interval, slow, quick, rms_share = 0.0, 1.0, 1.0, 0.0
     for i in range(len(intervals)):
-        interval = intervals[i]
-        slow = 1 - math.exp(-interval / GRAVITY_S) if interval else 1.0
-        quick = 1 - math.exp(-interval / SMOOTHING_S) if interval else 1.0
+        # To the microsecond, intervals seldom change, and the exponentials are most of the work.
+        rounded = np.rint(intervals[i] * 1e6) * 1e-6
+        if rounded != interval:
+            interval, rms_share = rounded, rounded / (RMS_S + rounded)
+            slow = 1 - math.exp(-interval / GRAVITY_S) if interval else 1.0
+            quick = 1 - math.exp(-interval / SMOOTHING_S) if interval else 1.0
         square = smooth_square = 0.0
         for axis in range(3):
-            value_g = acceleration[i, axis] / GRAVITY_MS2
+            value_g = acceleration[i, axis] * (1 / GRAVITY_MS2)
             before_g = averages[_GRAVITY + axis] if interval else value_g
             averages[_GRAVITY + axis] = before_g + slow * (value_g - before_g)
             # Gravity half way through the interval, or the result would depend on the rate.
@@ -44,9 +48,9 @@ def _integrate(intervals: Array, acceleration: Array, averages: Array, integral_
             averages[_SMOOTH + axis] += quick * (movement_g - averages[_SMOOTH + axis])
             square += movement_g**2
             smooth_square += averages[_SMOOTH + axis] ** 2
-        averages[_MEAN_SQUARE] += (smooth_square - averages[_MEAN_SQUARE]) * interval / (RMS_S + interval)
+        averages[_MEAN_SQUARE] += (smooth_square - averages[_MEAN_SQUARE]) * rms_share
         if averages[_MEAN_SQUARE] > MOVING_G**2:
-            integral_gs += math.sqrt(square) * interval
+            integral_gs += math.sqrt(square) * intervals[i]
     return integral_gs
 
 

@@ -15,7 +15,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from estimators.compiled import compiled
+from estimators.compiled import compiled, inlined
 from estimators.samples import GRAVITY_MS2, MAX_SAMPLE_GAP_S, Samples
 from estimators.state import Array
 
@@ -34,7 +34,7 @@ SLEW_MS2 = 0.02  # a window: 2 mg, within the noise
 _START, _LAST, _COUNT, _SQUARES, _SUM = range(5)
 
 
-@compiled
+@inlined
 def _remember(poses: Array, x: float, y: float, z: float, t: float) -> None:
     nearest, nearest_cos, oldest = -1, SAME_POSE_COS, 0
     length = math.sqrt(x * x + y * y + z * z)
@@ -60,7 +60,7 @@ def _remember(poses: Array, x: float, y: float, z: float, t: float) -> None:
     poses[nearest, 0], poses[nearest, 1], poses[nearest, 2], poses[nearest, 3] = x, y, z, t
 
 
-@compiled
+@inlined
 def _fit(poses: Array, target: Array) -> None:
     """Sets `target` if the poses are sure of it."""
     ox = oy = oz = squares = 0.0
@@ -92,7 +92,7 @@ def _fit(poses: Array, target: Array) -> None:
         target[0], target[1], target[2] = ox, oy, oz
 
 
-@compiled
+@inlined
 def _close(window: Array, poses: Array, target: Array) -> None:
     count = window[_COUNT]
     x, y, z = window[_SUM] / count, window[_SUM + 1] / count, window[_SUM + 2] / count
@@ -118,9 +118,10 @@ def _run(t: Array, readings: Array, window: Array, poses: Array, target: Array, 
             window[_START] = t[i]
         window[_LAST] = t[i]
         window[_COUNT] += 1
+        x, y, z = readings[i, 0], readings[i, 1], readings[i, 2]
+        window[_SQUARES] += x * x + y * y + z * z
         for axis in range(3):
             window[_SUM + axis] += readings[i, axis]
-            window[_SQUARES] += readings[i, axis] ** 2
             readings[i, axis] -= offset[axis]
 
 
@@ -138,7 +139,7 @@ class OffsetEstimator:
 
     def feed(self, samples: Samples) -> Samples:
         """The samples, less the offset known at the time of each."""
-        t = np.array(samples.t, float)
+        t = np.ascontiguousarray(samples.t, float)
         acceleration = np.array(samples.acceleration, float, order="C")
         _run(t, acceleration, self.window, self.poses, self.target_ms2, self.offset_ms2)
         return replace(samples, acceleration=acceleration)

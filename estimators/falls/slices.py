@@ -58,7 +58,7 @@ class Slicer:
         x, y, z = acceleration.T
         power = x * x + y * y + z * z
         magnitude = np.sqrt(power)
-        closed = np.empty((COLUMNS, len(ends)))
+        closed = np.zeros((COLUMNS, len(ends)))
         for column, values in enumerate((x, y, z, magnitude, power)):
             np.add.reduceat(values, starts, out=closed[column])
         closed[:PEAK] /= counts

@@ -1,7 +1,7 @@
 """A step, and what is known of the person who takes it."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Worn = Literal["waist", "chest", "ankle", "hand"]
 
@@ -17,8 +17,7 @@ class Gait:
     scale: float = 1.0  # this person's step length over the model's, learnt from known distances
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(NamedTuple):
     """A detected step."""
 
     t: float

@@ -38,6 +38,8 @@ FAINT_SHARE = 0.33  # of the walk's usual swing
 USUAL_STEPS = 5  # which is the running mean of about this many
 MAX_DELAY_S = 5.0  # the longest that a step may be kept back
 
+_LEVEL_COSINE = math.cos(math.radians(MAX_TILT_DEG))
+
 
 @dataclass
 class RhythmStepDetector:
@@ -66,7 +68,9 @@ class RhythmStepDetector:
         self.last = bounce
         if interval_s >= PAUSE_S:
             self.waiting, self.usual_swing_ms2 = [], 0.0
-        self.waiting = [b for b in (*self.waiting, bounce) if bounce.known_t - b.t < MAX_DELAY_S]
+        self.waiting.append(bounce)
+        while self.waiting and bounce.known_t - self.waiting[0].t >= MAX_DELAY_S:
+            del self.waiting[0]
         self._count_runs(bounce, before, interval_s)
 
         faint_share = FAINT_SHARE if gait.worn in (None, "hand") else 0.0
@@ -87,7 +91,7 @@ class RhythmStepDetector:
 
     def _count_runs(self, bounce: Bounce, before: Bounce, interval_s: float) -> None:
         alignment = bounce.up_x * before.up_x + bounce.up_y * before.up_y + bounce.up_z * before.up_z
-        level = alignment > math.cos(math.radians(MAX_TILT_DEG))
+        level = alignment > _LEVEL_COSINE
         swaying = bounce.sway_ms2 > WALKING_SWAY_MS2
         if not level or bounce.swing_ms2 < (MODERATE_SWING_MS2 if swaying else STRONG_SWING_MS2):
             self.firm_run = 0

@@ -9,7 +9,7 @@ import numpy as np
 from gateway.files import actilife, motion
 from gateway.files.actilife import Preamble
 from gateway.files.motion import Motion
-from gateway.files.table import Chunk, Table
+from gateway.files.table import Chunk, NumberParser, Table
 from gateway.files.text import RecordingError, Text
 from gateway.files.times import Floats, TimeBase
 
@@ -24,7 +24,7 @@ _COLUMNS |= {
 }
 
 
-def open_raw(preamble: Preamble, text: Text, notes: list[str]) -> Motion:
+def open_raw(preamble: Preamble, text: Text, notes: list[str], parse_numbers: NumberParser | None) -> Motion:
     """The samples under ActiLife's header."""
     if not (rate_hz := preamble.rate_hz):
         cause = (
@@ -34,7 +34,9 @@ def open_raw(preamble: Preamble, text: Text, notes: list[str]) -> Motion:
     cells, separator = actilife.first_row(preamble, text)
     titles = [*actilife.stamp_titles(cells), *_AXES]
     header = None if actilife.has_titles(cells) else actilife.untitled(titles, separator, _COLUMNS)
-    table = Table(preamble.path, text, _COLUMNS, notes, skip=preamble.lines, header=header)
+    table = Table(
+        preamble.path, text, _COLUMNS, notes, skip=preamble.lines, header=header, parse_numbers=parse_numbers
+    )
     table.note(f"these are ActiGraph's raw samples at {rate_hz} Hz")
     for key, unit in (("ax", "g"), ("gx", "degs")):
         table.header.units.setdefault(key, unit)

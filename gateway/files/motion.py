@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from gateway.files.header import Column
@@ -137,6 +136,14 @@ class Motion:
         self._last_t = -math.inf
         self._held: dict[str, Floats] = {}
 
+    @property
+    def has_magnetometer(self) -> bool:
+        return _MAGNETIC.name in self._factors
+
+    @property
+    def fraction_read(self) -> float:
+        return self._table.fraction_read
+
     def _find_factors(self, sensor: _Sensor, first: Chunk) -> Floats | None:
         table = self._table
         if absent := [key for key in sensor.keys if key not in first.values]:
@@ -195,12 +202,16 @@ class Motion:
             return None
         vectors: Floats = np.column_stack([chunk.values[key] for key in sensor.keys])
         factors = self._factors[sensor.name]
-        if (absurd := abs(vectors) > sensor.limit / factors).any():
+        quick = max(vectors.max(), -vectors.min()) <= sensor.limit / factors.max()  # False with an empty cell
+        if not quick and (absurd := abs(vectors) > sensor.limit / factors).any():
             cause = f"the {sensor.name} is beyond any sensor's range; a decimal separator may have been lost"
             raise RecordingError(self._table.path, cause, int(chunk.lines[absurd.any(axis=1).argmax()]))
-        vectors *= factors
+        if (factors != 1).any():
+            vectors *= factors
         if sensor is not _ACCELERATION:
             if np.isnan(vectors).any():  # a sensor that is sampled more slowly than the accelerometer
+                import pandas as pd  # slow to import
+
                 self._table.note(f"empty cells of the {sensor.name} repeat the value before")
                 rows = np.vstack((self._held.get(sensor.name, vectors[0]), vectors))
                 vectors = pd.DataFrame(rows).ffill().bfill().to_numpy()[1:]
@@ -210,6 +221,8 @@ class Motion:
     def _check_order(self, t: Floats, lines: NDArray[np.int64]) -> None:
         intervals = np.diff(t, prepend=self._last_t if math.isfinite(self._last_t) else t[0])
         self._last_t = float(t[-1])
+        if intervals.min() >= -MAX_STEP_BACK_S and intervals.max() < CLOCK_CHANGE_S - MAX_STEP_BACK_S:
+            return
         origin = self.time_base.origin
         zoned = bool(origin and origin.tzinfo)
         changes = (abs(abs(intervals) - CLOCK_CHANGE_S) <= MAX_STEP_BACK_S) & (not zoned)

@@ -146,6 +146,10 @@ class Export:
             self._shift_s = round(start_s - origin_s, 3)
 
     @property
+    def has_magnetometer(self) -> bool:
+        return sensor_logger.MAGNETIC in self._sensors
+
+    @property
     def fraction_read(self) -> float:
         return self._lead.text.fraction_read
 

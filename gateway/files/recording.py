@@ -16,8 +16,8 @@ from gateway.files.description import Description, read_description
 from gateway.files.motion import Block, Motion
 from gateway.files.phone_export import Export, is_export, open_export
 from gateway.files.signals import Signal, read_signals
-from gateway.files.table import Table
-from gateway.files.text import RecordingError, Text, open_text
+from gateway.files.table import NumberParser, Table
+from gateway.files.text import RecordingError, open_text
 
 _NAME = re.compile(r"(?P<name>.+?)(?P<rssi>\.rssi)?(\.(csv|tsv|txt|zip))?(\.gz)?", re.IGNORECASE | re.DOTALL)
 
@@ -74,20 +74,24 @@ class Recording:
     origin: datetime | None = None  # of t = 0, if the file has dates
     signals: list[Signal] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # what was assumed in reading it
-    _motion: tuple[Motion | Export, Text | Export] | None = None
+    _motion: Motion | Export | None = None
 
     @property
     def has_motion(self) -> bool:
         return self._motion is not None
 
     @property
+    def has_magnetometer(self) -> bool:
+        return self._motion is not None and self._motion.has_magnetometer
+
+    @property
     def fraction_read(self) -> float:
-        return self._motion[1].fraction_read if self._motion else 1.0
+        return self._motion.fraction_read if self._motion else 1.0
 
     def parts(self) -> Iterator[Part]:
         """Once through the recording: each block with the signals up to its end, then those left."""
         taken = 0
-        for block in self._motion[0].blocks() if self._motion else ():
+        for block in self._motion.blocks() if self._motion else ():
             until = bisect_right(self.signals, block.t[-1], lo=taken, key=lambda signal: signal.t)
             yield block, self.signals[taken:until]
             taken = until
@@ -96,7 +100,7 @@ class Recording:
 
 
 @contextmanager
-def open_recording(path: Path) -> Iterator[Recording]:
+def open_recording(path: Path, parse_numbers: NumberParser | None = None) -> Iterator[Recording]:
     """Open a recording of any format. Raises RecordingError, here or while the recording is read."""
     recording = Recording(name_of(path))
 
@@ -104,17 +108,19 @@ def open_recording(path: Path) -> Iterator[Recording]:
         base = preamble = None
         if is_export(path):
             export = files.enter_context(open_export(path, recording.notes))
-            recording._motion, base = (export, export), export.time_base
+            recording._motion, base = export, export.time_base
         elif not is_radio_only(path):
             text = files.enter_context(open_text(path))
             if holds_counts(path, text):
                 cause = "this is an ActiGraph count file, which holds no samples"
                 raise RecordingError(path, f"{cause}; `stepward analyse` turns it into minutes")
             if preamble := read_preamble(path, text):
-                samples = open_raw(preamble, text, recording.notes)
+                samples = open_raw(preamble, text, recording.notes, parse_numbers)
             else:
-                samples = Motion(Table(path, text, motion.COLUMNS, recording.notes))
-            recording._motion, base = (samples, text), samples.time_base
+                samples = Motion(
+                    Table(path, text, motion.COLUMNS, recording.notes, parse_numbers=parse_numbers)
+                )
+            recording._motion, base = samples, samples.time_base
         if signals_path := path if base is None else _beside(path, ".rssi.csv", ".rssi.csv.gz"):
             recording.signals, signals_base = read_signals(signals_path, base, recording.notes)
             base = base or signals_base

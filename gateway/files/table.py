@@ -1,20 +1,19 @@
 """A delimited table, read a chunk at a time so that memory stays flat.
 
-Clean chunks go through pandas' parser. Any other chunk is read cell by cell, which tidies what
-spreadsheets leave behind and can name the line that is beyond repair.
+Clean chunks go through pandas' parser, unless the caller brings a faster one that takes them. Any other chunk
+is read cell by cell, which tidies what spreadsheets leave behind and can name the line that is beyond repair.
 """
 
 import io
 import math
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from gateway.files.header import Column, Header, read_header, split
@@ -29,6 +28,9 @@ _NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _REGROUPED = re.compile(r"[-+]?[0-9]{1,3}([.,][0-9]{3}){2,}")
 _SHEET_ERROR = re.compile(r"#(N/A|NV\b|[A-Z/0]+[!?])")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a\0"))
+
+# From lines, their separator and their width: the columns, or None unless all cells are plain numbers.
+NumberParser = Callable[[str, str, int], NDArray[np.float64] | None]
 
 
 @dataclass(frozen=True)
@@ -74,17 +76,23 @@ class Table:
         *,
         skip: int = 0,
         header: Header | None = None,
+        parse_numbers: NumberParser | None = None,
     ) -> None:
         """The first `skip` lines are passed over. `header` stands in for one that the file lacks."""
         self.path = path
         self._text = text
         self._columns = columns
         self._notes = notes
+        self._parse_numbers = parse_numbers
         self._line = self._skipped = skip
         for _ in range(skip):
             self._read_line()
         self.header = header or self._find_header()
         self._units_line = None if header else self._line + 1
+
+    @property
+    def fraction_read(self) -> float:
+        return self._text.fraction_read
 
     def note(self, assumption: str) -> None:
         if assumption not in self._notes:
@@ -128,13 +136,25 @@ class Table:
     def chunks(self) -> Iterator[Chunk]:
         while content := self._text.read(CHUNK_CHARACTERS):
             content += self._read_line()
-            count = content.count("\n") + (not content.endswith("\n"))
-            chunk = self._parse_clean(content, count) or self._parse_by_cell(content)
+            chunk = self._parse_plain(content)
+            count = len(chunk.lines) if chunk else content.count("\n") + (not content.endswith("\n"))
+            chunk = chunk or self._parse_clean(content, count) or self._parse_by_cell(content)
             self._line += count
             if len(chunk.lines):
                 yield chunk
 
+    def _parse_plain(self, content: str) -> Chunk | None:
+        header, parse = self.header, self._parse_numbers
+        if not all(self._columns[key].units for key in header.positions):  # a column of words or dates
+            return None
+        if not parse or (columns := parse(content, header.separator, len(header.titles))) is None:
+            return None
+        values = {key: columns[position] for key, position in header.positions.items()}
+        return Chunk(np.arange(self._line + 1, self._line + 1 + columns.shape[1]), values)
+
     def _parse_clean(self, content: str, count: int) -> Chunk | None:
+        import pandas as pd  # slow to import
+
         separator = self.header.separator
         decimal = "," if separator != "," and "," in content else "."
         if "\0" in content:  # pandas would end the cell there

@@ -4,14 +4,17 @@ import math
 import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from gateway.files.header import Column
 from gateway.files.table import Chunk, Table
 from gateway.files.text import RecordingError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _SPELT = {"sec": 1.0, "secs": 1.0, "seconds": 1.0, "msec": 1e-3, "millis": 1e-3, "milliseconds": 1e-3}
@@ -73,6 +76,8 @@ def _numbers(table: Table, chunk: Chunk) -> Floats:
 
 
 def _dates(table: Table, chunk: Chunk) -> "pd.DatetimeIndex":
+    import pandas as pd  # slow to import
+
     cells = pd.Index(chunk.values["t"].astype(str)).str.replace(",", ".")
     dates: pd.DatetimeIndex = pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce")
     if len(bad := np.flatnonzero(dates.isna() & (cells != ""))):
@@ -87,6 +92,8 @@ def find_time_base(table: Table, chunk: Chunk, *, sampled: bool, unit_s: float |
     For other rows, `unit_s` is what whole numbers probably mean.
     """
     if _is_dated(chunk):
+        import pandas as pd
+
         _dates(table, chunk)
         first = pd.Timestamp(next(filter(None, chunk.values["t"])).replace(",", "."))
         table.note("times are dates")

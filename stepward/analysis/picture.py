@@ -13,21 +13,15 @@ from matplotlib.patches import Circle
 from estimators.floor import Floor
 from estimators.position import Fix
 from stepward.analysis.palette import ACCENT, INK, PLAN
-from stepward.analysis.timeline import Timeline, draw_timeline
+from stepward.analysis.timeline import Timeline
+from stepward.analysis.timeline_picture import draw_timeline
 
-MAX_TRACK_POINTS = 20_000
 _TRACK_INCHES, _TIMELINE_INCHES, _HEIGHT_INCHES = 6.0, 8.0, 5.4
 
 
-def downsample(fixes: list[Fix]) -> list[Fix]:
-    """Every other fix, until they are few enough to keep however long the recording is."""
-    while len(fixes) > MAX_TRACK_POINTS:
-        fixes = [*fixes[:-1:2], fixes[-1]]
-    return fixes
-
-
-def draw(path: Path, title: str, timeline: Timeline, fixes: list[Fix], floor: Floor | None) -> None:
+def draw(path: Path, title: str, timeline: Timeline, floor: Floor | None) -> None:
     """Write the picture as a PNG file, if there is anything to show."""
+    fixes = timeline.fixes
     track = _TRACK_INCHES * bool(fixes)
     width = track + _TIMELINE_INCHES * bool(timeline.rows)
     if not width:

@@ -6,7 +6,9 @@ from collections.abc import Callable, Collection, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import get_args
 
 from estimators.activity import Minute
@@ -14,7 +16,7 @@ from estimators.activity.minute import LIMBS
 from estimators.attitude import attitude_filter
 from estimators.falls import Fall
 from estimators.method import Method
-from estimators.position import Fix, Sighting, Site
+from estimators.position import Sighting, Site
 from estimators.samples import Samples
 from estimators.tracker import Events
 from gateway.files.actigraph import is_count_file, read_count_file
@@ -22,7 +24,7 @@ from gateway.files.description import Worn
 from gateway.files.recording import Part, Recording, description_of, name_of, open_recording
 from gateway.files.text import RecordingError
 from server.imports.minutes import counted_rows, estimated_row
-from stepward.analysis.picture import downsample, draw
+from stepward.analysis.number_parser import parse_numbers
 from stepward.analysis.summary import Analysis, summarise
 from stepward.analysis.tables import HEADERS, Tables
 from stepward.analysis.timeline import Timeline
@@ -59,7 +61,7 @@ def analyse(
     folder = Path(out) / name_of(Path(file))
     if is_count_file(Path(file)):
         return _analyse_counts(Path(file), folder, worn, picture)
-    with open_recording(Path(file)) as recording:
+    with open_recording(Path(file), parse_numbers) as recording:
         recording.description = replace(recording.description, worn=worn or recording.description.worn)
         site = site_of(recording, use)
         if "rssi" not in use:
@@ -68,11 +70,17 @@ def analyse(
         with _staging_folder(folder) as draft, ExitStack() as files:
             run = _Analyser(recording, site, Tables(draft, files, recording.origin), use, method)
             parts = files.enter_context(closing(_read_ahead(recording.parts())))
+            if picture:  # matplotlib is imported meanwhile, whenever compiled code lets go of the GIL
+                files.enter_context(ThreadPoolExecutor(1)).submit(_picture)
             run.run(parts, progress or (lambda _: None))
             if picture:
-                draw(draft / PICTURE, recording.name, run.timeline, run.fixes, site.floors.get(FLOOR))
+                _picture().draw(draft / PICTURE, recording.name, run.timeline, site.floors.get(FLOOR))
     found = run.timeline
     return summarise(folder, found.end_t - found.start_t, found.rows, len(found.falls), recording.notes)
+
+
+def _picture() -> ModuleType:
+    return import_module("stepward.analysis.picture")
 
 
 def _analyse_counts(path: Path, folder: Path, worn: Worn | None, picture: bool) -> Analysis:
@@ -84,7 +92,7 @@ def _analyse_counts(path: Path, folder: Path, worn: Worn | None, picture: bool) 
     with _staging_folder(folder) as draft, ExitStack() as files:
         Tables(draft, files, file.start).write_minutes(rows)
         if picture:
-            draw(draft / PICTURE, folder.name, Timeline(file.start, start_t, end_t, rows), [], None)
+            _picture().draw(draft / PICTURE, folder.name, Timeline(file.start, start_t, end_t, rows), None)
     return summarise(folder, end_t - start_t, rows, None, notes)
 
 
@@ -134,7 +142,6 @@ class _Analyser:
         self, recording: Recording, site: Site, tables: Tables, use: Collection[str], method: Method
     ) -> None:
         self.timeline = Timeline(recording.origin)
-        self.fixes: list[Fix] = []
         self._method = method
         self._recording = recording
         self._site = site
@@ -153,7 +160,7 @@ class _Analyser:
                     Samples(block.t, block.acceleration, block.rotation, block.magnetic), sightings
                 )
             self._tables.write_track(events)
-            self.fixes = downsample(self.fixes + events.fixes)
+            self.timeline.add_fixes(events.fixes)
             self._keep(events.minutes)
             progress(self._recording.fraction_read)
         # A recording that ends is a wearable gone silent. On a limb, too many movements would then pass.

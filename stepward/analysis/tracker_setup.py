@@ -75,7 +75,8 @@ def tracker_for(recording: Recording, site: Site, method: Method, use: Collectio
     """A new tracker for the recording's wearer."""
     described, start = recording.description, start_of(recording)
     gait = Gait(described.worn, described.height_m, described.step_scale or 1.0)
-    profile = Profile(gait, described.forward, calibration_of(recording), reckons="motion" in use)
+    locatable = bool(start or recording.signals or recording.has_magnetometer)
+    profile = Profile(gait, described.forward, calibration_of(recording), "motion" in use and locatable)
     tracker = Tracker.begin(method, profile, Place(FLOOR if site.floors else None, *start) if start else None)
     # No published method places anyone by signals, so where they are all there is, the default does.
     tracker.locator.fusing |= not (recording.has_motion and profile.reckons)

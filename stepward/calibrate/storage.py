@@ -10,7 +10,6 @@ from pydantic import TypeAdapter, ValidationError
 
 from estimators.calibration import Calibration
 from gateway.files.text import RecordingError, read_json
-from stepward.client import Client
 
 
 def read_calibration(path: Path) -> Calibration:
@@ -39,6 +38,8 @@ def update_file(path: Path, calibration: Calibration) -> None:
 
 def update_wearable(server: str, token: str, wearable: int, calibration: Calibration) -> None:
     """Store a calibration with a wearable. Raises ServerError."""
+    from stepward.client import Client  # httpx is slow to import, and `analyse` reads calibrations too
+
     with closing(Client(server, token)) as client:
         kept = client.call("GET", f"/wearables/{wearable}").get("calibration") or {}
         client.call("PATCH", f"/wearables/{wearable}", {"calibration": kept | _parts(calibration)})

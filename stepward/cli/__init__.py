@@ -1,5 +1,7 @@
 """The `stepward` command. Each command imports its libraries when it runs, so none pays for another's."""
 
+import atexit
+import gc
 import signal
 from typing import Annotated
 
@@ -15,6 +17,7 @@ from stepward.cli import (
     gateway,
     joints,
     logs,
+    process,
     replay,
     serve,
     worker,
@@ -49,5 +52,7 @@ def _root(
 def main() -> None:
     """Run the command line."""
     logs.start()
+    process.tune_interpreter()
+    atexit.register(gc.freeze)  # or the collector walks every library once more
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # stop as cleanly as on Ctrl+C
     app(prog_name="stepward")
