@@ -1,7 +1,8 @@
 """Stepward's public Python API. Everything not named in `__all__` is internal."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from stepward.packages import import_beside_users
 
 if TYPE_CHECKING:
     from gateway.files.text import RecordingError
@@ -21,4 +22,5 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'stepward' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    globals()[name] = getattr(import_beside_users(_HOMES[name]), name)
+    return globals()[name]

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from stepward import __version__
+from stepward import __version__, packages
 from stepward.cli import (
     access,
     analyse,
@@ -51,6 +51,7 @@ def _root(
 
 def main() -> None:
     """Run the command line."""
+    packages.claim_names()
     logs.start()
     process.tune_interpreter()
     atexit.register(gc.freeze)  # or the collector walks every library once more
