@@ -64,11 +64,15 @@ def listen(host: str, port: int) -> socket.socket:
 
 @contextmanager
 def run_server(
-    database: Database, listener: socket.socket, origins: Collection[str] = (), broker: Broker | None = None
+    database: Database,
+    listener: socket.socket,
+    origins: Collection[str] = (),
+    broker: Broker | None = None,
+    warming_up: Collection[str] = (),
 ) -> Iterator[RunningServer]:
     """Run the server in a thread. Yields once requests are being answered."""
     config = uvicorn.Config(
-        create_app(database, origins, broker),
+        create_app(database, origins, broker, warming_up),
         log_config=None,
         access_log=False,
         server_header=False,

@@ -136,15 +136,23 @@ class _App(FastAPI):
         return self.openapi_schema
 
 
-def create_app(database: Database, origins: Collection[str] = (), broker: Broker | None = None) -> FastAPI:
-    """Build the app. `origins` are those of the dashboard, where a proxy hides them from the server."""
+def create_app(
+    database: Database,
+    origins: Collection[str] = (),
+    broker: Broker | None = None,
+    warming_up: Collection[str] = (),
+) -> FastAPI:
+    """Build the app. `origins` are those of the dashboard, where a proxy hides them from the server.
+
+    `warming_up` names the caller's own preparations, for the page. The caller takes each out when it is done.
+    """
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         with suppress(SQLAlchemyError):  # a full disk must not keep the server from starting
             address.remember_origin(database, list(origins))
             Keys.obtain(database)
-        async with alive(database, broker) as app.state.parts:
+        async with alive(database, broker, warming_up) as app.state.parts:
             yield
 
     # FastAPI's own documentation pages would load scripts from the internet.

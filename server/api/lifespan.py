@@ -1,7 +1,7 @@
 """The parts of a running server, and the supervised jobs that run beside its routes."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Collection
 from contextlib import asynccontextmanager
 from functools import partial
 
@@ -31,7 +31,9 @@ from server.store.database import Database
 
 
 @asynccontextmanager
-async def alive(database: Database, broker: Broker | None) -> AsyncIterator[Components]:
+async def alive(
+    database: Database, broker: Broker | None, warming_up: Collection[str] = ()
+) -> AsyncIterator[Components]:
     bus, roster, supervisor = broker or Bus(), broker and Membership(broker, "api"), Supervisor()
     clock = ClockWatch(database, bus)
     intake, lead = Intake(database, bus), Leader(database)
@@ -47,6 +49,7 @@ async def alive(database: Database, broker: Broker | None) -> AsyncIterator[Comp
         {"Notices to contacts and phones are not being sent.": lambda: lead.held and not dispatcher.working},
         [clock.warnings],
         intake.alarms.unsaved,
+        warming_up,
     )
     feed, heartbeat = Feed(database, bus, health.examine), Heartbeat(database, health.problems)
     for_all_nodes: dict[str, Job] = {

@@ -28,6 +28,9 @@ class Condition(View):
     unsaved_alarms: list[str] = Field(
         default=[], description="Falls and calls that the database has not taken yet, each in words."
     )
+    warming_up: list[str] = Field(
+        default=[], description="What the server is still preparing after its start."
+    )
 
 
 class _Message(View):

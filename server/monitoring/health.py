@@ -2,13 +2,14 @@
 
 import logging
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from sqlalchemy import Connection, func, select
 
 from server.alerts.rules import gateway_down
 from server.live.messages import Condition
+from server.monitoring import warm_up
 from server.monitoring.supervisor import Supervisor
 from server.store import contacts, coordinators, damage, devices, gateways, journal, schema
 from server.store.database import Database, now_ms
@@ -44,6 +45,7 @@ class Health:
     checks: Mapping[str, Callable[[], bool]]  # further problems, each with whether it is there
     warnings: Sequence[Callable[[], list[str]]]
     unsaved_alarms: Callable[[], list[str]]
+    warming_up: Collection[str] = ()
 
     _of_server: list[str] = field(default_factory=list)
     _of_gateways: list[str] = field(default_factory=list)
@@ -96,6 +98,7 @@ class Health:
                 ),
             ],
             unsaved_alarms=self.unsaved_alarms(),
+            warming_up=[*warm_up.compiling(), *self.warming_up],
         )
 
     def _gateway_problems(self, found: Findings) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from stepward.cli import settings
+from stepward.cli import process, settings
 from stepward.cli.errors import exit_on_error, run_until_interrupted
 
 
@@ -21,7 +21,8 @@ def demo(
     ] = None,
     time_zone: settings.TimeZone = None,
     as_json: Annotated[
-        bool, typer.Option("--json", help="When ready, print one line: url, user, password, token.")
+        bool,
+        typer.Option("--json", help="Once it has warmed up, print one line: url, user, password, token."),
     ] = False,
 ) -> None:
     """Run a simulated home through the real gateway and server."""
@@ -34,7 +35,10 @@ def demo(
 
     with ExitStack() as stack:
         with exit_on_error(StartError, DatabaseUnavailableError, SpoolError):
-            server, access = stack.enter_context(run_demo(data_dir, host, port, time_zone))
+            server, access = stack.enter_context(
+                run_demo(data_dir, host, port, time_zone, until_warm=as_json)
+            )
+        process.tune_interpreter()
         if as_json:
             print(json.dumps({"url": server.url, **asdict(access)}), flush=True)
         else:

@@ -10,7 +10,7 @@ from server.store.alerts import Subject
 from stepward.simulator.building import IN_FRONT_OF_THE_HOUSE
 from stepward.simulator.incidents import Incident
 from stepward.simulator.people import PEOPLE
-from stepward.simulator.seeding import assignment_of, fill_history
+from stepward.simulator.seeding import assignment_of
 from stepward.simulator.world import Script
 
 DAY_MS = 86_400_000
@@ -68,9 +68,3 @@ def seed_rules_and_alerts(db: Connection, time_ms: int) -> None:
             "note": "Simulated.",
         }
         rows.add(db, schema.alerts, alert)
-
-
-def fill_past(db: Connection, until_ms: int) -> None:
-    """Store every resident's history up to this time."""
-    for person in PEOPLE:
-        fill_history(db, script(until_ms / 1000), person, until_ms - HISTORY_MS, until_ms)

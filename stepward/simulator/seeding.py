@@ -7,7 +7,9 @@ from dataclasses import asdict, replace
 from sqlalchemy import Connection
 
 from server.store import assignments, devices, floors, home, minutes, positions, rows, schema
+from server.store.minute_row import MinuteRow
 from server.store.minutes import MINUTE_MS
+from server.store.positions import PositionRow
 from server.store.rows import Record
 from stepward.simulator.building import LINDEN_HOUSE, Building
 from stepward.simulator.history import history
@@ -59,17 +61,26 @@ def assignment_of(db: Connection, person: Person) -> Record | None:
     return next((period for period in periods if period.until_ms is None), None)
 
 
+def history_start_ms(db: Connection, person: Person, since_ms: int) -> int:
+    """The end of the person's last stored minute, or `since_ms` if that is later."""
+    assignment = assignment_of(db, person)
+    last_ms = minutes.last_start_ms(db, assignment.resident_id) if assignment else None
+    return max((last_ms or 0) + MINUTE_MS, since_ms)
+
+
+def simulate_history(
+    db: Connection, script: Script, person: Person, start_ms: int, until_ms: int
+) -> tuple[list[MinuteRow], list[PositionRow]]:
+    """The person's minutes and positions between these whole minutes. It stores nothing."""
+    if start_ms >= until_ms or not (assignment := assignment_of(db, person)):
+        return [], []
+    chance = random.Random(-start_ms - assignment.id)
+    routine = replace(script, routine=Routine).routine_of(person, home.time_zone(db), chance, start_ms / 1000)
+    return history(person, assignment, floors.layout(db), floor_of(person.wing), routine, start_ms, until_ms)
+
+
 def fill_history(db: Connection, script: Script, person: Person, since_ms: int, until_ms: int) -> None:
-    """Store a person's history, from `since_ms` or their last minute up to `until_ms`: both whole minutes."""
-    if assignment := assignment_of(db, person):
-        start_ms = max((minutes.last_start_ms(db, assignment.resident_id) or 0) + MINUTE_MS, since_ms)
-        if start_ms < until_ms:
-            chance = random.Random(-start_ms - assignment.id)
-            routine = replace(script, routine=Routine).routine_of(
-                person, home.time_zone(db), chance, start_ms / 1000
-            )
-            past = history(
-                person, assignment, floors.layout(db), floor_of(person.wing), routine, start_ms, until_ms
-            )
-            minutes.record(db, past[0])
-            positions.record(db, past[1])
+    """Store the history that the person lacks between these whole minutes."""
+    past = simulate_history(db, script, person, history_start_ms(db, person, since_ms), until_ms)
+    minutes.record(db, past[0])
+    positions.record(db, past[1])

@@ -1,13 +1,13 @@
 /** Says, across the whole page, whenever what is shown may not be the present, or an alert would go unheard. */
 import { signal } from "@preact/signals";
-import { Info, Siren, TriangleAlert, VolumeX, WifiOff } from "lucide-preact";
+import { Hourglass, Info, Siren, TriangleAlert, VolumeX, WifiOff } from "lucide-preact";
 import { Silence } from "../alerts/ringing";
 import { blocked, playOnce } from "../alerts/sound";
 import { withShownNames } from "../alerts/words";
 import { ConfirmWearables } from "../care/confirm";
 import { lastHeard, link } from "../feed";
 import { moment } from "../time";
-import { doubts, problems, unsavedAlarms, warnings } from "./trust";
+import { doubts, problems, unsavedAlarms, warmingUp, warnings } from "./trust";
 
 /** Warnings that have been read in this tab. The System page still lists them. */
 const hidden = signal<string[]>([]);
@@ -23,6 +23,12 @@ export function Banners() {
         <div class="banner">
           <TriangleAlert />
           <p role="alert">{doubts.value.join(" ")}</p>
+        </div>
+      )}
+      {!lost && warmingUp.value.length > 0 && (
+        <div class="banner warning">
+          <Hourglass />
+          <p role="status">Warming up: {warmingUp.value.join("; ")}. Falls and calls ring as usual.</p>
         </div>
       )}
       {!lost && unread.length > 0 && (

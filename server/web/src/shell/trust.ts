@@ -36,6 +36,8 @@ export const doubts = computed(() => {
 
 /** What staff should know, though alerts work. */
 export const warnings = computed(() => condition.value?.warnings ?? []);
+/** What the server is still preparing after its start. */
+export const warmingUp = computed(() => condition.value?.warming_up ?? []);
 /** Falls and calls that the database has not taken, so that they have no card. */
 export const unsavedAlarms = computed(() => condition.value?.unsaved_alarms ?? []);
 
