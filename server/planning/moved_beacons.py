@@ -11,7 +11,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import ndtr
 
 from estimators.position import Site
 from estimators.position.levels import unsurveyed_levels
@@ -103,6 +102,8 @@ def _distinct(packets: Sequence[Heard], here: set[str]) -> list[Heard]:
 
 def _likelihoods(levels: Array32) -> tuple[Array32, Array32]:
     """[reading, ...]: of that reading from a beacon at `levels`, and of none if that was the faintest."""
+    from scipy.special import ndtr  # slow to import
+
     sigmas = (_DBM.astype(np.float32).reshape(-1, *[1] * levels.ndim) - levels) / np.float32(SIGMA_DB)
     missed = np.asarray(LOST + (1 - LOST) * ndtr(sigmas), np.float32)
     return np.exp(-(sigmas**2) / 2) + np.float32(STRAY), missed

@@ -9,8 +9,6 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
-import openpyxl
-
 from gateway.files.text import RecordingError, open_text
 from server.store.rows import InvalidInputError
 
@@ -66,6 +64,8 @@ def _text(data: bytes) -> str:
 
 
 def _workbook(data: bytes) -> list[Sheet]:
+    import openpyxl  # slow to import
+
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from server.monitoring import warm_up
 from server.store import minutes, positions
 from server.store.database import Database
 from stepward.demo import scenario
@@ -26,7 +27,7 @@ def backfill(
         starts_ms = {
             person: history_start_ms(db, person, until_ms - scenario.HISTORY_MS) for person in PEOPLE
         }
-    abandoned = threading.Event()
+    leaving = threading.Event()
 
     def fill() -> None:
         try:
@@ -34,7 +35,9 @@ def backfill(
                 with database.read() as db:
                     past = simulate_history(db, scenario.script(until_ms / 1000), person, start_ms, until_ms)
                 for first in range(0, max(map(len, past)), ROWS_A_TRANSACTION):
-                    if abandoned.is_set():
+                    while warm_up.compiling() and not leaving.wait(0.2):
+                        pass  # both need the GIL, and the present matters more than the past
+                    if leaving.is_set() and not kept:
                         return
                     with database.write() as db:
                         minutes.record(db, past[0][first : first + ROWS_A_TRANSACTION])
@@ -47,7 +50,6 @@ def backfill(
     try:
         yield thread
     finally:
-        if not kept:
-            abandoned.set()
+        leaving.set()
         if thread.is_alive():
             thread.join()

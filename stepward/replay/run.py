@@ -26,7 +26,7 @@ RESULTS_WAIT_S = 30.0
 
 
 @dataclass(frozen=True)
-class _PortlessGateway:
+class PortlessGateway:
     """A gateway without a port."""
 
     spool: Spool
@@ -44,14 +44,15 @@ class _PortlessGateway:
 
 
 @contextmanager
-def _gateway(client: Client) -> Iterator[_PortlessGateway]:
+def temporary_gateway(client: Client) -> Iterator[PortlessGateway]:
+    """Add a gateway to the server and run it. It is removed again afterwards."""
     name = f"Replay {secrets.token_hex(3)}"
     token = client.call("POST", "/gateways", {"name": name})["token"]
     try:
         with tempfile.TemporaryDirectory() as folder, closing(Spool(Path(folder))) as spool:
             uplink = Uplink(spool, client.server, token)
             with running(spool, uplink.run):
-                yield _PortlessGateway(spool, Receiver(spool, escaped=True), uplink)
+                yield PortlessGateway(spool, Receiver(spool, escaped=True), uplink)
     except BaseException:
         client.retry_for_s = 0  # whoever interrupted does not want to wait for the server
         raise
@@ -81,7 +82,7 @@ def replay(
         floors = [place_floor(client, source) for source in sources]
         lengths_s = [source.duration_s + TAIL_MS / 1000 for source in sources]
         total_s, done_s, sent = sum(lengths_s), 0.0, 0
-        with _gateway(client) as line:
+        with temporary_gateway(client) as line:
             server_now_s = datetime.fromisoformat(client.call("GET", "/home")["now"]).timestamp()
             began_s = clock.uptime_s()
             backdated_s = max(total_s - (total_s / speed if speed else 0), 0)

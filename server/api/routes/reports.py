@@ -12,7 +12,7 @@ from starlette.responses import JSONResponse
 from server.api.access_control import Caller
 from server.api.context import Server
 from server.api.fields import Day, Moment, PathId, to_ms
-from server.reports import csv_export, fhir, pdf
+from server.reports import csv_export, fhir
 from server.reports.daily import DailyReport, daily_report
 from server.reports.handover import Handover, handover
 from server.reports.response_times import AlertReport, alert_report
@@ -81,6 +81,8 @@ def get_daily_report(
     """One day of the home's time zone, and the night before it."""
     with server.database.read() as db:
         report = daily_report(db, id, date, now_ms(), notes=caller.role != "family")
+    from server.reports import pdf  # slow to import
+
     return _answer(report, format, f"resident-{id}-{report.date}", csv_export.daily, pdf.daily)
 
 
@@ -90,6 +92,8 @@ def get_trend_report(
 ) -> Response:
     """Day by day, with any lasting change for the worse against the resident's own last weeks."""
     report = _trends(server.database, id, date, days)
+    from server.reports import pdf  # slow to import
+
     return _answer(report, format, f"resident-{id}-trends-{report.date}", csv_export.trends, pdf.trends)
 
 
@@ -110,6 +114,8 @@ def get_handover(server: Server, start: From = None, end: To = None, format: For
     with server.database.read() as db:
         report = handover(db, start_ms, end_ms)
     ended = report.end.astimezone(ZoneInfo(report.time_zone))
+    from server.reports import pdf  # slow to import
+
     return _answer(report, format, f"handover-{ended:%Y-%m-%d-%H%M}", csv_export.handover, pdf.handover)
 
 
@@ -119,4 +125,6 @@ def get_alert_report(server: Server, start: From = None, end: To = None, format:
     start_ms, end_ms = _period(start, end, 30 * 24, MAX_DAYS * 24)
     with server.database.read() as db:
         report = alert_report(db, start_ms, end_ms)
+    from server.reports import pdf  # slow to import
+
     return _answer(report, format, f"alerts-{report.days[-1].date}", csv_export.alerts, pdf.alerts)
