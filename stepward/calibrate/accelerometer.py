@@ -13,7 +13,7 @@ from estimators.samples import GRAVITY_MS2
 from estimators.state import Array
 from gateway.files import motion
 from gateway.files.text import RecordingError
-from stepward.calibrate.result import CalibrationResult, ErrorFigure, describe_correction, format_numbers
+from stepward.calibrate.result import CalibrationResult, describe_correction, format_numbers, largest_and_rms
 from stepward.measurements import OPTIONAL_TIME, Measurements, angle, read_table
 
 MAX_TABLE_POSES = 100  # a file with more rows is a recording
@@ -95,14 +95,6 @@ def _conversion(table: Measurements, notes: list[str]) -> Conversion | None:
     return None
 
 
-def _errors(name: str, before_g: Array, after_g: Array) -> list[ErrorFigure]:
-    before, after = 1000 * abs(before_g), 1000 * abs(after_g)
-    return [
-        ErrorFigure(f"largest {name}", "mg", before.max(), after.max()),
-        ErrorFigure(f"RMS {name}", "mg", np.sqrt(np.mean(before**2)), np.sqrt(np.mean(after**2))),
-    ]
-
-
 def _from_any_poses(poses: Array, conversion: Conversion | None, published: bool) -> CalibrationResult:
     fit = six_pose.autocalibrate(poses, cross_axis=not published)
     scales = 1 / np.diag(fit.matrix)
@@ -124,7 +116,7 @@ def _from_any_poses(poses: Array, conversion: Conversion | None, published: bool
         details.append("Six poses always fit exactly. With more, the error after is a real check.")
     before_g = np.linalg.norm(conversion.to_si(poses), axis=1) / GRAVITY_MS2 - 1
     crossed = ", with cross-axis terms" if np.triu(fit.matrix, 1).any() else ""
-    errors = _errors("error of 1 g", before_g, six_pose.errors_g(fit, poses))
+    errors = largest_and_rms("error of 1 g", "mg", 1000 * before_g, 1000 * six_pose.errors_g(fit, poses))
     return CalibrationResult(
         f"Accelerometer, from {len(poses)} still poses{crossed}", calibration, errors, details
     )
@@ -148,6 +140,6 @@ def _from_known_poses(table: Measurements, conversion: Conversion | None) -> Cal
     return CalibrationResult(
         f"Accelerometer, from {len(true)} known poses, with its axes' misalignment",
         Calibration(accelerometer=correction),
-        _errors("error of an axis", before_g, after_g),
+        largest_and_rms("error of an axis", "mg", 1000 * before_g, 1000 * after_g),
         [describe_correction(correction, "mg", 1000 / GRAVITY_MS2)],
     )

@@ -12,7 +12,7 @@ from estimators.state import Array
 from gateway.files import motion
 from gateway.files.table import Table
 from gateway.files.text import RecordingError, open_text
-from stepward.calibrate.result import CalibrationResult, ErrorFigure, describe_correction
+from stepward.calibrate.result import CalibrationResult, ErrorFigure, describe_correction, largest_and_rms
 from stepward.measurements import OPTIONAL_TIME, Measurements, angle, read_samples, read_table
 
 MAX_QUIET_OFFSET_DEG = 10.0  # more than a compass sits askew on a board
@@ -37,11 +37,7 @@ def calibrate_compass(path: Path, *, published: bool = False) -> CalibrationResu
     table = read_table(path, _READINGS, notes)
     readings = table.degrees(*(key for key in ("compass", "compass2") if key in table))
     against, fit = _fit_turn(table, readings, published)
-    before, after, compass = fit.before_deg, fit.after_deg, fit.compass
-    errors = [
-        ErrorFigure("largest heading error", "°", abs(before).max(), abs(after).max()),
-        ErrorFigure("RMS heading error", "°", np.sqrt(np.mean(before**2)), np.sqrt(np.mean(after**2))),
-    ]
+    compass, errors = fit.compass, largest_and_rms("heading error", "°", fit.before_deg, fit.after_deg)
     details = [f"A = {compass.deviation_deg:.1f}°"]
     if not published:
         details = [

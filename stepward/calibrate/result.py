@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from estimators.calibration import Calibration, Correction
+from estimators.state import Array
 
 
 @dataclass(frozen=True)
@@ -14,6 +17,14 @@ class ErrorFigure:
     unit: str
     before: float
     after: float
+
+
+def largest_and_rms(name: str, unit: str, before: Array, after: Array) -> list[ErrorFigure]:
+    """The largest error and the root mean square of all."""
+    return [
+        ErrorFigure(f"largest {name}", unit, abs(before).max(), abs(after).max()),
+        ErrorFigure(f"RMS {name}", unit, np.sqrt(np.mean(before**2)), np.sqrt(np.mean(after**2))),
+    ]
 
 
 @dataclass

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from stepward.cli.errors import exit_on_error, print_error
-from stepward.cli.progress import progress_bar
+from stepward.cli.output import print_table, progress_bar
 
 if TYPE_CHECKING:
     from stepward.analysis.summary import Analysis
@@ -66,44 +66,26 @@ def _duration(duration_s: float) -> str:
     return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
 
 
-def _summarise(found: Sequence["Analysis"], out: Path) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-
-    table = Table(box=box.SIMPLE_HEAD, padding=(0, 0, 0, 1), show_edge=False)
-    table.add_column("recording", overflow="fold")
-    titles = (
-        "steps",
-        "distance\n(m)",
-        "cadence\n(/min)",
-        "speed\n(m/s)",
-        "counts\n/min",
-        "active\n(min)",
-        "falls",
+def _row(analysis: "Analysis") -> list[str]:
+    figures = (
+        (analysis.steps, "d"),
+        (analysis.distance_m, ".1f"),
+        (analysis.cadence_spm, ".0f"),
+        (analysis.speed_ms, ".2f"),
+        (analysis.counts_per_minute, ".0f"),
+        (None if analysis.active_s is None else analysis.active_s / 60, ".1f"),
+        (analysis.falls, "d"),
     )
-    for title in ("duration", *titles):
-        table.add_column(title, justify="right", no_wrap=True)
-    for a in found:
-        figures = (
-            (a.steps, "d"),
-            (a.distance_m, ".1f"),
-            (a.cadence_spm, ".0f"),
-            (a.speed_ms, ".2f"),
-            (a.counts_per_minute, ".0f"),
-            (None if a.active_s is None else a.active_s / 60, ".1f"),
-            (a.falls, "d"),
-        )
-        cells = ("-" if value is None else format(value, style) for value, style in figures)
-        table.add_row(a.name, _duration(a.duration_s), *cells)
-    console = Console(markup=False, emoji=False, highlight=False)
-    if not console.is_terminal:  # a pipe has no width, so names need not be folded
-        console.width = 400
-    console.print(table)
-    console.print()
-    for a in found:
-        if a.not_worn_s:
-            console.print(f"{a.name}: not worn for {_duration(a.not_worn_s)}", soft_wrap=True)
-        if a.notes:
-            console.print(f"{a.name}: assumed that {'; '.join(a.notes)}", soft_wrap=True)
-    console.print(f"Results are in {out}", soft_wrap=True)
+    cells = ("-" if value is None else format(value, style) for value, style in figures)
+    return [analysis.name, _duration(analysis.duration_s), *cells]
+
+
+def _summarise(found: Sequence["Analysis"], out: Path) -> None:
+    with_units = ("distance\n(m)", "cadence\n(/min)", "speed\n(m/s)", "counts\n/min", "active\n(min)")
+    print_table(("recording", "duration", "steps", *with_units, "falls"), map(_row, found))
+    for analysis in found:
+        if analysis.not_worn_s:
+            print(f"{analysis.name}: not worn for {_duration(analysis.not_worn_s)}")
+        if analysis.notes:
+            print(f"{analysis.name}: assumed that {'; '.join(analysis.notes)}")
+    print(f"Results are in {out}")

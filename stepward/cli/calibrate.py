@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -10,6 +11,7 @@ import typer
 
 from stepward.cli import settings
 from stepward.cli.errors import exit_on_error
+from stepward.cli.output import print_table
 
 if TYPE_CHECKING:
     from stepward.calibrate.result import CalibrationResult
@@ -66,10 +68,7 @@ def accelerometer(
     if not math.isfinite(zero) or (zero and counts_per_g is None):
         raise typer.BadParameter("it must be a number, and goes with --counts-per-g", param_hint="--zero")
     conversion = Conversion(counts_per_g, zero) if counts_per_g else None
-
-    def fit() -> "CalibrationResult":
-        return calibrate_accelerometer(file, conversion, published=method == "published")
-
+    fit = partial(calibrate_accelerometer, file, conversion, published=method == "published")
     _run(fit, file, out, wearable, server, token)
 
 
@@ -86,9 +85,7 @@ def rate_table(
     """Accelerometer and gyroscope together, from a run on a three-axis table."""
     from stepward.calibrate.rate_table import calibrate_rate_table
 
-    def fit() -> "CalibrationResult":
-        return calibrate_rate_table(file, published=method == "published")
-
+    fit = partial(calibrate_rate_table, file, published=method == "published")
     _run(fit, file, out, wearable, server, token)
 
 
@@ -150,17 +147,9 @@ def _run(
 
 
 def _show(result: "CalibrationResult") -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-
-    table = Table("", box=box.SIMPLE_HEAD)
-    for title in ("before", "after"):
-        table.add_column(title, justify="right")
-    for error in result.errors:
-        table.add_row(f"{error.name} ({error.unit})", f"{error.before:.2f}", f"{error.after:.2f}")
     print(result.title)
-    Console(markup=False, emoji=False, highlight=False).print(table)
+    rows = [(f"{e.name} ({e.unit})", f"{e.before:.2f}", f"{e.after:.2f}") for e in result.errors]
+    print_table(("", "before", "after"), rows)
     print(*result.details, sep="\n")
     if result.assumed:
         print(f"Assumed that {'; '.join(result.assumed)}")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from stepward.cli.errors import exit_on_error
+from stepward.cli.output import print_table
 
 if TYPE_CHECKING:
     from stepward.joints.check import Check, Link
@@ -88,15 +89,6 @@ def _links(files: list[Path], at: list[str], calibration_files: list[Path]) -> l
 
 
 def _summarise(check: "Check", out: Path) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-
-    table = Table(box=box.SIMPLE_HEAD)
-    table.add_column("joint", overflow="fold")
-    for title in ("least", "most", "range", "sideways"):
-        table.add_column(title, justify="right")
-    for joint in check.joints:
-        table.add_row(joint.name, *("-" if math.isnan(v) else f"{v:z.0f}°" for v in joint.figures_deg))
-    Console(markup=False, emoji=False, highlight=False).print(table)
+    rows = [(j.name, *("-" if math.isnan(v) else f"{v:z.0f}°" for v in j.figures_deg)) for j in check.joints]
+    print_table(("joint", "least", "most", "range", "sideways"), rows)
     print(*check.notes, f"Results are in {out}", sep="\n")

@@ -8,7 +8,7 @@ import typer
 
 from stepward.cli import settings
 from stepward.cli.errors import exit_on_error
-from stepward.cli.progress import progress_bar
+from stepward.cli.output import progress_bar
 
 
 def replay(

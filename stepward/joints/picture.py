@@ -6,9 +6,8 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from stepward.analysis.palette import ACCENT, INK, PLAN
 from stepward.joints.check import Check
-
-_INK, _BEND, _SIDEWAYS = "#1c2b33", "#0b7a75", "#9aa7ae"
 
 
 def draw(check: Check, path: Path) -> None:
@@ -16,16 +15,16 @@ def draw(check: Check, path: Path) -> None:
     figure = Figure(figsize=(9, 0.8 + 2.2 * len(check.joints)), dpi=100, layout="constrained")
     panels = figure.subplots(len(check.joints), sharex=True, squeeze=False)[:, 0]
     for number, (axes, joint) in enumerate(zip(panels, check.joints, strict=True)):
-        axes.plot(check.t, joint.bend_deg, color=_BEND, linewidth=1.4, label="bend", zorder=3)
-        axes.plot(check.t, joint.sideways_deg, color=_SIDEWAYS, linewidth=1, label="sideways")
+        axes.plot(check.t, joint.bend_deg, color=ACCENT, linewidth=1.4, label="bend", zorder=3)
+        axes.plot(check.t, joint.sideways_deg, color=PLAN, linewidth=1, label="sideways")
         title = joint.name if number else f"{joint.name}, against the vertical"
         if not np.isnan(joint.bend_deg).all():
             least, most, span, _ = joint.figures_deg
             title += f": range {span:.0f}°"
             for value in (least, most):
-                axes.axhline(value, color=_BEND, linewidth=0.6, linestyle=":")
+                axes.axhline(value, color=ACCENT, linewidth=0.6, linestyle=":")
                 axes.text(1.005, value, f"{value:z.0f}°", transform=axes.get_yaxis_transform(), va="center")
-        axes.set_title(title, loc="left", color=_INK, weight="bold", fontsize=11, parse_math=False)
+        axes.set_title(title, loc="left", color=INK, weight="bold", fontsize=11, parse_math=False)
         axes.set_ylabel("degrees")
         axes.margins(x=0, y=0.1)
         axes.spines[["top", "right"]].set_visible(False)
