@@ -5,8 +5,11 @@ from datetime import date, timedelta
 
 import httpx
 
+from benchmarks.faults.screen import open_feed
 from gateway.coordinator import frames, xbee
 from gateway.packets import codec
+from server.monitoring.warm_up import COMPILING
+from stepward.demo.backfill import FILLING
 from tests.kit import commands
 from tests.kit.home import WEARABLE, summary
 from tests.kit.waiting import eventually
@@ -50,6 +53,21 @@ def test_the_demo_has_a_past_and_a_present_and_is_reused(tmp_path):
                 residents,
                 report,
             )
+
+
+def test_the_demos_page_is_served_while_it_warms_up_and_says_so(tmp_path):
+    nothing_compiled = {"NUMBA_CACHE_DIR": str(tmp_path / "compiled")}
+    with commands.started("demo", "--port", 0, "--data-dir", tmp_path, env=nothing_compiled) as demo:
+        _, url, _, _, token = (demo.stdout.readline().strip().rpartition(" ")[2] for _ in range(5))
+        with open_feed(url, token) as feed:
+            said = set()
+
+            def named():
+                said.update(json.loads(feed.recv(30)).get("condition", {}).get("warming_up", ()))
+                return said == {COMPILING, FILLING}
+
+            eventually(named, 60)
+        demo.kill()  # stopping cleanly would wait for the compiler
 
 
 def test_the_demo_keeps_out_of_a_real_home(home, tmp_path):
