@@ -9,7 +9,7 @@ COMPILING = "compiling the estimators, so places and activity may be late"
 BETWEEN_KERNELS_S = 2.0  # a shorter pause is not the end of it
 
 
-class _CompilerListener(event.Listener):  # type: ignore[misc]
+class _CompilerListener(event.Listener):
     """Hears when numba compiles, which it does once after installing. Loading its cache is no such event."""
 
     depth, ended_s = 0, -math.inf
@@ -22,7 +22,7 @@ class _CompilerListener(event.Listener):  # type: ignore[misc]
 
 
 _compiler = _CompilerListener()
-event.register("numba:compile", _compiler)
+event.register("numba:compile", _compiler)  # type: ignore[no-untyped-call]
 
 
 def compiling() -> list[str]:

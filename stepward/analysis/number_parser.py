@@ -15,7 +15,7 @@ _POWERS_OF_TEN = np.array([float(10**n) for n in range(_MAX_DIGITS + 1)])
 _NEWLINE, _MINUS, _POINT, _ZERO, _NINE = b"\n-.09"
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")  # type: ignore[untyped-decorator]
+@numba.njit(cache=True, nogil=True, error_model="numpy")
 def _parse(text: NDArray[np.uint8], separator: int, columns: Array) -> int:
     """Fill `columns` and return the number of rows, or 0 at the first surprise. `text` ends in a newline."""
     one = np.uint64(1)  # an unsigned index is not tested for counting from the end

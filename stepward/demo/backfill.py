@@ -34,7 +34,7 @@ def backfill(
             for person, start_ms in starts_ms.items():
                 with database.read() as db:
                     past = simulate_history(db, scenario.script(until_ms / 1000), person, start_ms, until_ms)
-                for first in range(0, max(map(len, past)), ROWS_A_TRANSACTION):
+                for first in range(0, max(len(past[0]), len(past[1])), ROWS_A_TRANSACTION):
                     while warm_up.compiling() and not leaving.wait(0.2):
                         pass  # both need the GIL, and the present matters more than the past
                     if leaving.is_set() and not kept:
