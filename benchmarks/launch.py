@@ -25,7 +25,7 @@ class Launched:
 
 @contextmanager
 def launch(module: str, *arguments: object, checkout: Path | None = None) -> Iterator[Launched]:
-    """Yields once it has printed its first line. `checkout` is another version's source, to run in place of this one."""
+    """Yields once it has printed its first line. `checkout` holds another version, to run instead."""
     command = [sys.executable, "-m", module, *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=checkout) as process:
         try:

@@ -5,12 +5,14 @@ Both are set up, fed and watched through their public interfaces alone.
 
 import argparse
 import asyncio
+import json
 import subprocess
 import sys
 import tempfile
 import time
 from contextlib import closing
-from datetime import UTC, datetime
+from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from benchmarks.launch import launch
@@ -41,19 +43,20 @@ def _set_up(client: Client) -> str:
     return str(client.call("POST", "/gateways", {"name": "Gateway"})["token"])
 
 
-def _work_off(client: Client, token: str, start_s: float, frames: list[Heard]) -> float:
-    """The seconds from the first frame sent until the last report is stored."""
-
-    async def send() -> None:
-        async with await open_socket(client.server, "/uplink", token) as link:
-            await play_gateway(link, start_s, frames, [])
-
-    began_s, (last_s, index) = time.monotonic(), wings.reports(frames)[-1]
-    asyncio.run(send())
-    period = f"from={datetime.fromtimestamp(start_s + last_s - 2, UTC):%Y-%m-%dT%H:%M:%SZ}"
-    while client.call("GET", f"/residents/{index + 1}/track?{period}")["items"] == []:
-        time.sleep(0.05)
-    return time.monotonic() - began_s
+async def _work_off(url: str, api_token: str, token: str, start_s: float, frames: list[Heard]) -> float:
+    """The seconds from the first frame sent until the live feed shows the last."""
+    last_s = start_s + wings.reports(frames)[-1][0] - 0.005
+    async with (
+        await open_socket(url, "/live", api_token) as feed,
+        await open_socket(url, "/uplink", token) as link,
+    ):
+        began_s, sending = time.monotonic(), asyncio.create_task(play_gateway(link, start_s, frames, []))
+        async for message in feed:
+            reports = (each["last_report"] for each in json.loads(message).get("residents", ()))
+            if any(datetime.fromisoformat(report).timestamp() >= last_s for report in filter(None, reports)):
+                break
+        await sending
+        return time.monotonic() - began_s
 
 
 def packets_a_second(checkout: Path | None, frames: list[Heard]) -> float:
@@ -73,8 +76,9 @@ def packets_a_second(checkout: Path | None, frames: list[Heard]) -> float:
             closing(Client(server.url, api_token)) as client,
         ):
             token, measured = _set_up(client), [frame for frame in frames if frame.at_s >= WARM_UP_S]
-            _work_off(client, token, start_s, frames[: -len(measured)])
-            return len(measured) / _work_off(client, token, start_s, measured)
+            work_off = partial(_work_off, server.url, api_token, token, start_s)
+            asyncio.run(work_off(frames[: -len(measured)]))
+            return len(measured) / asyncio.run(work_off(measured))
 
 
 def main() -> None:
