@@ -56,7 +56,7 @@ class Step:
     interval_s: float | None = None
 
 
-@dataclass
+@dataclass(slots=True)
 class Events:
     """The output of one call to a `Tracker`."""
 

@@ -5,6 +5,7 @@ is right, the search does worse by about 3. The thresholds were chosen in simula
 """
 
 import math
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -41,18 +42,20 @@ STIRRED_CHANCE = 0.11  # the least, of having moved, when the signals have just 
 
 
 def _shift(before: dict[str, float], now: dict[str, float]) -> float:
-    faintest_before, faintest_now = min(before.values()), min(now.values())
-    shifts_db = [
-        dbm - before[name] if name in before else max(dbm - faintest_before, 0) + BELOW_FAINTEST_DB
-        for name, dbm in now.items()
-    ]
-    shifts_db += [
-        max(dbm - faintest_now, 0) + BELOW_FAINTEST_DB for name, dbm in before.items() if name not in now
-    ]
-    return min(sum(min((db / SHIFT_SIGMA_DB) ** 2 / 2, MAX_SHIFT_A_BEACON) for db in shifts_db), MAX_SHIFT)
+    total = 0.0
+    for name in before | now:
+        if name not in before:
+            shift_db = max(now[name] - min(before.values()), 0) + BELOW_FAINTEST_DB
+        elif name not in now:
+            shift_db = max(before[name] - min(now.values()), 0) + BELOW_FAINTEST_DB
+        else:
+            shift_db = now[name] - before[name]
+        shift = shift_db * shift_db / (2 * SHIFT_SIGMA_DB**2)
+        total += shift if shift < MAX_SHIFT_A_BEACON else MAX_SHIFT_A_BEACON
+    return min(total, MAX_SHIFT)
 
 
-@dataclass
+@dataclass(slots=True)
 class Disagreement:
     """The accumulated evidence against the filter's place."""
 
@@ -67,6 +70,13 @@ class Disagreement:
     def lost(self) -> bool:
         """Whether the filter should start over."""
         return self.total >= LOST_AT
+
+    def forget(self, beacons: Container[str]) -> None:
+        """Stop expecting these beacons at the resting place."""
+        if self.resting_dbm:
+            self.resting_dbm = {
+                name: dbm for name, dbm in self.resting_dbm.items() if name not in beacons
+            } or None
 
     def is_at_rest(self, levels_dbm: dict[str, float]) -> bool:
         """Whether these are the signals that agreed with this place before, so that no search is needed."""

@@ -15,7 +15,7 @@ UNUSUAL, UNUSUAL_AT_FIRST = 0.02, 0.4  # the chance that only those two hold
 PLACES_REMEMBERED = 30
 
 
-@dataclass
+@dataclass(slots=True)
 class Gain:
     """The running estimate of a wearable's gain, learnt indoors on floors without a survey."""
 

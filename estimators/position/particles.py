@@ -11,11 +11,22 @@ import numpy as np
 from numpy import float32
 from numpy.typing import NDArray
 
-from estimators.compiled import vectorised
+from estimators.compiled import inlined, vectorised
 from estimators.position.radio import expected
 from estimators.position.raster import FREE, ground_at, walls_between
-from estimators.position.simd import NEGLIGIBLE, ONE, ZERO, Row, cos_sin, decay, first_key, normal, uniform
-from estimators.state import Array
+from estimators.position.simd import (
+    NEGLIGIBLE,
+    ONE,
+    ZERO,
+    Row,
+    cos_sin,
+    decay,
+    empty_row,
+    first_key,
+    normal,
+    uniform,
+)
+from estimators.state import Array, Array32
 
 Cloud = NDArray[np.float32]
 Ground = NDArray[np.uint8]
@@ -48,7 +59,7 @@ LEVEL_DB_PER_ROOT_S = 0.05
 TAILS = float32(6)  # degrees of freedom of Student's t: a passing body makes outliers
 
 
-@vectorised
+@inlined
 def _plausibility(frame: Array, ground: Ground, x: float, y: float, dx: float, dy: float) -> float:
     chance = 1.0
     for _ in range(walls_between(frame, ground, x, y, dx, dy)):
@@ -58,7 +69,7 @@ def _plausibility(frame: Array, ground: Ground, x: float, y: float, dx: float, d
     return chance
 
 
-@vectorised
+@inlined
 def _decay_errors(cloud: Cloud, slots: int, keep: Row) -> None:
     for row in range(ERRORS, ERRORS + 2 * slots, 2):
         for i in range(len(keep)):
@@ -67,22 +78,16 @@ def _decay_errors(cloud: Cloud, slots: int, keep: Row) -> None:
             cloud[row + 1, i] = ONE - keep[i] * keep[i] * (ONE - cloud[row + 1, i])
 
 
-def forget_errors(cloud: Cloud, slot: int | None = None) -> None:
-    """Reset the learnt error of one beacon's signal, or of all."""
-    rows = cloud[ERRORS:] if slot is None else cloud[ERRORS + 2 * slot : ERRORS + 2 * slot + 2]
-    rows[::2], rows[1::2] = 0, 1
-
-
 @vectorised
-def draw_levels(cloud: Cloud, seed: int, mean_db: float, sigma_db: float) -> None:
-    """Draw each particle's radio gain anew."""
-    keys = first_key(seed, 0)
-    for i in range(cloud.shape[1]):
-        cloud[LEVEL, i] = mean_db + sigma_db * normal(keys + i)
+def forget_errors(cloud: Cloud, first: int | np.intp, end: int | np.intp) -> None:
+    """Reset the learnt errors of the signals in a range of slots."""
+    for slot in range(first, end):
+        for i in range(cloud.shape[1]):
+            cloud[ERRORS + 2 * slot, i], cloud[ERRORS + 2 * slot + 1, i] = ZERO, ONE
 
 
-@vectorised
-def _steer(cloud: Cloud, i: int, key: int, seconds: float, afresh: bool | np.bool_) -> None:
+@inlined
+def _steer(cloud: Cloud, i: int, key: int, seconds: float, afresh: bool) -> None:
     """Turn one particle's velocity, or with `afresh` draw a new one. Uses three keys."""
     vx, vy = cloud[VX, i], cloud[VY, i]
     if afresh or uniform(key) < TURNS_PER_S * seconds:
@@ -95,7 +100,7 @@ def _steer(cloud: Cloud, i: int, key: int, seconds: float, afresh: bool | np.boo
     cloud[VX, i], cloud[VY, i] = vx * cos + vy * sin, vy * cos - vx * sin
 
 
-@vectorised
+@inlined
 def _random_walk(values: Row, keys: int, keep: float, sigma: float) -> None:
     kept, new = float32(keep), float32(sigma * math.sqrt(1 - keep * keep))
     for i in range(len(values)):
@@ -121,7 +126,7 @@ def predict_step(
     count, distance = cloud.shape[1], math.hypot(dx, dy)
     _random_walk(cloud[BIAS], first_key(seed, 0), math.exp(-distance / BIAS_M), BIAS_RAD)
     _random_walk(cloud[SCALE], first_key(seed, 1), math.exp(-distance / SCALE_M), SCALE_SIGMA)
-    east, north, keep = np.empty(count, np.float32), np.empty(count, np.float32), np.empty(count, np.float32)
+    east, north, keep = empty_row(count), empty_row(count), empty_row(count)
     jitter, keys = float32(JITTER_M_PER_ROOT_M * math.sqrt(distance + blind_m)), first_key(seed, 2)
     for i in range(count):
         (cos, sin), scale = cos_sin(cloud[BIAS, i]), ONE + cloud[SCALE, i]
@@ -145,7 +150,7 @@ def predict_step(
     return normalise(cloud)
 
 
-@vectorised
+@inlined
 def _move_stepless(
     cloud: Cloud, i: int, key: int, turns: int, dt: float, starts: float, frame: Array, ground: Ground
 ) -> float:
@@ -167,7 +172,7 @@ def _move_stepless(
         x, y, dx, dy = cloud[X, i], cloud[Y, i], cloud[VX, i] * float32(dt), cloud[VY, i] * float32(dt)
         reached = ground_at(frame, ground, x + dx, y + dy)
         if reached > ground_at(frame, ground, x, y) or walls_between(frame, ground, x, y, dx, dy):
-            _steer(cloud, i, key + 4, SWERVE_S, np.bool_(False))  # nobody drives at a wall: veer off
+            _steer(cloud, i, key + 4, SWERVE_S, False)  # nobody drives at a wall: veer off
         else:
             moved = math.sqrt(dx * dx + dy * dy)
             cloud[X, i], cloud[Y, i], distance = x + dx, y + dy, distance + moved
@@ -190,7 +195,7 @@ def predict_stepless(
 ) -> None:
     """Let time pass, in which the wearer may set off without steps, go on, stop, or stir on the spot."""
     count, keys = cloud.shape[1], first_key(seed, 0)
-    keep, stirs = np.empty(count, np.float32), float32(stirs_per_s * seconds)
+    keep, stirs = empty_row(count), float32(stirs_per_s * seconds)
     kept = float32(math.exp(-min(seconds / ERROR_S, 10)))
     drift_db = float32(LEVEL_DB_PER_ROOT_S * math.sqrt(min(seconds, ERROR_S)))
     for i in range(count):
@@ -268,24 +273,25 @@ def resample(cloud: Cloud, seed: int, count: int) -> Cloud:
     columns, drawn = resampled_columns(cloud, seed, count), np.empty((ROWS, count), np.float32)
     for row in range(ROWS):
         for i in range(count):
-            drawn[row, i] = 1 / count if row == WEIGHT else cloud[row, columns[i]]
+            drawn[row, i] = cloud[row, columns[i]]
+    for i in range(count):
+        drawn[WEIGHT, i] = 1 / count
     return drawn
 
 
 @vectorised
-def scatter(
-    seed: int, xs: Row, ys: Row, sigma_m: float, level_db: Row, sigma_db: Row, moving: float
-) -> Cloud:
-    """A new cloud around places and levels. `moving` is the share of it that is under way."""
-    count, keys = len(xs), first_key(seed, 0)
-    cloud = np.zeros((ROWS, count), np.float32)
+def scatter(seed: int, centres: Array32, sigma_m: float, moving: float) -> Cloud:
+    """A new cloud. `centres` has rows of x, y, level and its sigma; `moving` is the share under way."""
+    count, keys = centres.shape[1], first_key(seed, 0)
+    cloud = np.empty((ROWS, count), np.float32)
     for i in range(count):
         key = keys + 16 * i
-        cloud[X, i], cloud[Y, i] = xs[i] + sigma_m * normal(key), ys[i] + sigma_m * normal(key + 1)
-        cloud[WEIGHT, i], cloud[LEVEL, i] = 1 / count, level_db[i] + sigma_db[i] * normal(key + 2)
+        cloud[X, i] = centres[0, i] + sigma_m * normal(key)
+        cloud[Y, i] = centres[1, i] + sigma_m * normal(key + 1)
+        cloud[WEIGHT, i], cloud[LEVEL, i] = 1 / count, centres[2, i] + centres[3, i] * normal(key + 2)
         cloud[BIAS, i], cloud[SCALE, i] = BIAS_RAD * normal(key + 3), SCALE_SIGMA * normal(key + 4)
+        cloud[VX, i] = cloud[VY, i] = 0
         if uniform(key + 5) < moving:
-            _steer(cloud, i, key + 6, 0.0, np.bool_(True))
-        for row in range(ERRORS + 1, ROWS, 2):
-            cloud[row, i] = 1
+            _steer(cloud, i, key + 6, 0.0, True)
+    forget_errors(cloud, np.intp(0), np.intp(SLOTS))  # literals would compile it a second time
     return cloud

@@ -7,17 +7,17 @@ distance.
 """
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Mapping
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy import float32
 from numpy.typing import NDArray
 
 from estimators.compiled import compiled, vectorised
-from estimators.position.raster import Raster, Rooms, room_number, walls_between
-from estimators.position.simd import HALF, ZERO, Row, log
+from estimators.position.raster import Raster, walls_between
+from estimators.position.simd import HALF, ZERO, Row, empty_row, log
 from estimators.state import Array
 
 # Without a survey: a fit to the XBee measurements of Sadowski, Spachos and Plataniotis.
@@ -43,16 +43,15 @@ MAX_SURVEY_CELLS = 400  # for one beacon; a denser survey is averaged over large
 REACH_M = 15.0  # of a map, beyond its beacon and its survey
 MAX_GRID = 96
 NEAR_SHARE = 0.25  # of a survey's cells, by their distance from the beacon
+MAX_NEAREST, NEAREST_REMEMBERED = 32, 2048  # beacons listed for a place; and places
 
 Survey = Mapping[str, Array]  # for each beacon, rows of x, y and RSSI
 
 # The entries of a map's `law`.
 _X, _Y, _AT_1_M, _SLOPE, _WEST, _SOUTH, _CELL = range(7)
-_NEXT = np.uint64(2)  # node of a flattened grid
 
 
-@dataclass(frozen=True)
-class SignalMap:
+class SignalMap(NamedTuple):
     """One beacon's expected signal over a floor. Read it with `expected`."""
 
     law: Array
@@ -61,22 +60,16 @@ class SignalMap:
 
 @vectorised
 def expected(law: Array, grid: NDArray[np.float32], xs: Row, ys: Row) -> tuple[Row, Row]:
-    """The mean and sigma in dB at each place. Beyond the grid, its edge holds."""
-    count, columns = len(xs), grid.shape[1]
-    mean, sigma = np.empty(count, np.float32), np.empty(count, np.float32)
+    """The mean and sigma in dB at each place, by the grid's nearest node. Beyond the grid, its edge holds."""
+    count = len(xs)
+    mean, sigma = empty_row(count), empty_row(count)
     beacon_x, beacon_y, at_1_m = float32(law[_X]), float32(law[_Y]), float32(law[_AT_1_M])
     west, south, per_m = float32(law[_WEST]), float32(law[_SOUTH]), float32(1 / law[_CELL])
-    last_column, last_row = float32(columns - 1.001), float32(grid.shape[0] - 1.001)
-    flat, above = grid.reshape(-1), np.uint64(2 * columns)
+    last_column, last_row = float32(grid.shape[1] - 1), float32(grid.shape[0] - 1)
     for i in range(count):
-        column = min(max(ZERO, (xs[i] - west) * per_m), last_column)
-        row = min(max(ZERO, (ys[i] - south) * per_m), last_row)
-        right, up = column - float32(np.int32(column)), row - float32(np.int32(row))
-        at = np.uint64(2 * (np.int32(row) * columns + np.int32(column)))
-        low = flat[at] + right * (flat[at + _NEXT] - flat[at])
-        high = flat[at + above] + right * (flat[at + above + _NEXT] - flat[at + above])
-        mean[i] = low + up * (high - low)
-        sigma[i] = flat[np.uint64(2 * (np.int32(row + HALF) * columns + np.int32(column + HALF)) + 1)]
+        column = np.uint32(min(max(ZERO, (xs[i] - west) * per_m + HALF), last_column))
+        row = np.uint32(min(max(ZERO, (ys[i] - south) * per_m + HALF), last_row))
+        mean[i], sigma[i] = grid[row, column, 0], grid[row, column, 1]
     slope = float32(law[_SLOPE] / 2 / math.log(10))
     for i in range(count):
         east, north = xs[i] - beacon_x, ys[i] - beacon_y
@@ -88,26 +81,20 @@ def expected(law: Array, grid: NDArray[np.float32], xs: Row, ys: Row) -> tuple[R
 
 
 @compiled
-def _wall_loss(frame: Array, ground: NDArray[np.uint8], x: float, y: float, points: Array) -> Array:
-    loss = np.empty(len(points))
-    for i in range(len(points)):
-        loss[i] = WALL_DB * min(
-            walls_between(frame, ground, x, y, points[i, 0] - x, points[i, 1] - y), MAX_WALLS
-        )
+def wall_loss_db(
+    frame: Array, partitions: NDArray[np.uint8], places: Array, points: Array, far_m: float
+) -> Array:
+    """The loss in walls, as [place, point]. From `far_m` on, the most walls are assumed without looking."""
+    loss = np.empty((len(places), len(points)))
+    for i in range(len(places)):
+        for j in range(len(points)):
+            x, y = places[i, 0], places[i, 1]
+            dx, dy = points[j, 0] - x, points[j, 1] - y
+            near = dx * dx + dy * dy < far_m * far_m
+            loss[i, j] = WALL_DB * min(
+                walls_between(frame, partitions, x, y, dx, dy) if near else MAX_WALLS, MAX_WALLS
+            )
     return loss
-
-
-@compiled
-def _rooms_at(frame: Array, rooms: Rooms, points: Array) -> NDArray[np.int64]:
-    numbers = np.empty(len(points), np.int64)
-    for i in range(len(points)):
-        numbers[i] = room_number(frame, rooms, points[i, 0], points[i, 1])
-    return numbers
-
-
-@compiled
-def _by_distance(places: Array, x: float, y: float) -> NDArray[np.intp]:
-    return np.argsort((places[:, 0] - x) ** 2 + (places[:, 1] - y) ** 2)
 
 
 def _decades(points: Array, place: tuple[float, float]) -> Array:
@@ -136,21 +123,33 @@ class RadioModel:
         # Sorted, since the order breaks ties between beacons, and a database may list them in any.
         self._beacons = beacons = dict(sorted(beacons.items()))
         self._maps: dict[str, SignalMap] = {}
-        self._names, self.numbers = list(beacons), {name: number for number, name in enumerate(beacons)}
+        self._names, self._numbers = list(beacons), {name: number for number, name in enumerate(beacons)}
         self.places = np.array(list(beacons.values()), float).reshape(-1, 2)
         self._cells = {name: _cells(rows) for name, rows in survey.items() if name in beacons and len(rows)}
         self._slope, self._at_1_m, self._broad_db = DB_PER_DECADE, RSSI_AT_1_M_DBM, BROAD[1]
         self._plain_at_1_m = RSSI_AT_1_M_DBM  # with the default slope, for where the survey did not go
+        self.nearest = lru_cache(NEAREST_REMEMBERED)(self._sort_beacons)
         self.surveyed = bool(self._cells)
         if self.surveyed:
             self._fit_law()
 
-    def nearest(self, x: float, y: float, count: int) -> list[str]:
-        """The names of that many beacons, the nearest first."""
-        return [self._names[number] for number in _by_distance(self.places, x, y)[:count].tolist()]
+    def all_but(self, names: Iterable[str]) -> NDArray[np.bool_]:
+        """A mask over `places` that leaves out these beacons."""
+        mask = bytearray(b"\1") * len(self._names)
+        for name in self._numbers.keys() & names:
+            mask[self._numbers[name]] = False
+        return np.frombuffer(mask, bool)
+
+    def _sort_beacons(self, x: int, y: int) -> list[str]:
+        """The beacons' names by their distance from a place, the nearest first."""
+        order = np.argsort(((self.places - (x, y)) ** 2).sum(axis=1), kind="stable")
+        return [self._names[number] for number in order[:MAX_NEAREST].tolist()]
 
     def _walls_db(self, name: str, points: Array) -> Array:
-        return _wall_loss(self._raster.frame, self._raster.partitions, *self._beacons[name], points)
+        place = self.places[self._numbers[name], None]
+        return np.asarray(
+            wall_loss_db(self._raster.frame, self._raster.partitions, place, points, math.inf)[0]
+        )
 
     def _fit_law(self) -> None:
         """One slope for the floor, and a level for each beacon."""
@@ -205,16 +204,16 @@ class RadioModel:
             learnt += (
                 self._at_1_m - self._plain_at_1_m - (self._slope - DB_PER_DECADE) * _decades(nodes, place)
             )
-            covered = np.isin(_rooms_at(self._raster.frame, self._raster.rooms, nodes), self._surveyed_rooms)
+            covered = np.isin(self._raster.rooms_at(nodes), self._surveyed_rooms)
             added += covered * learnt
             sigma += covered * (learnt_sigma - sigma)
         grid = np.column_stack((added, sigma)).reshape(len(ys), len(xs), 2).astype(np.float32)
         return SignalMap(np.array([*place, self._plain_at_1_m, DB_PER_DECADE, *low, cell_m]), grid)
 
     @cached_property
-    def _surveyed_rooms(self) -> NDArray[np.int64]:
+    def _surveyed_rooms(self) -> NDArray[np.intp]:
         points = np.vstack([points for points, _, _ in self._cells.values()])
-        return np.unique(_rooms_at(self._raster.frame, self._raster.rooms, points))
+        return np.unique(self._raster.rooms_at(points))
 
     def _regress(self, points: Array, values: Array, counts: Array, nodes: Array) -> tuple[Array, Array]:
         def kernel(a: Array, b: Array) -> NDArray[np.float32]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 from shapely.geometry.base import BaseGeometry
 
-from estimators.compiled import vectorised
+from estimators.compiled import inlined
 from estimators.floor import Floor
 from estimators.state import Array
 
@@ -44,6 +44,19 @@ class Raster:
     has_exit: bool  # and rooms, so that there is an outside
     exits: Array  # x and y of those that have no room beyond them
 
+    def rooms_at(self, points: Array) -> NDArray[np.intp]:
+        """The room at each point, as `room_number` gives it."""
+        return self._read(self.rooms, points)
+
+    def is_free_in_room(self, points: Array) -> NDArray[np.bool_]:
+        """Whether each point is in a room, and in no wall or obstacle."""
+        return np.asarray((self._read(self.ground, points) & _KIND == FREE) & (self.rooms_at(points) > 0))
+
+    def _read(self, grid: Rooms, points: Array) -> NDArray[np.intp]:
+        cells = np.clip((points - self.frame[:2]) / self.frame[2], 0, np.subtract(grid.shape[::-1], 1))
+        columns, rows = cells.astype(np.intp).T
+        return np.asarray(grid[rows, columns], np.intp)
+
     @cached_property
     def walls_checksum(self) -> int:
         """Changes when the walls do."""
@@ -55,20 +68,20 @@ class Raster:
         return zlib.crc32(self.rooms.tobytes(), zlib.crc32(repr((self.names, self.frame.tolist())).encode()))
 
 
-@vectorised
+@inlined
 def _cell(ground: NDArray[np.uint8], column: float, row: float, beyond: int) -> int:
     if 0 <= row < ground.shape[0] and 0 <= column < ground.shape[1]:
         return int(ground[np.uint32(row), np.uint32(column)])
     return beyond
 
 
-@vectorised
+@inlined
 def ground_at(frame: Array, ground: NDArray[np.uint8], x: float, y: float) -> int:
     """What is at a place: FREE, OFF_LIMITS or WALL."""
     return _cell(ground, (x - frame[0]) / frame[2], (y - frame[1]) / frame[2], int(frame[3])) & _KIND
 
 
-@vectorised
+@inlined
 def room_number(frame: Array, rooms: Rooms, x: float, y: float) -> int:
     """The room at a place, as an index into the raster's `names`. Beyond the grid, its edge holds."""
     column = min(max(0.0, (x - frame[0]) / frame[2]), rooms.shape[1] - 1)
@@ -76,7 +89,7 @@ def room_number(frame: Array, rooms: Rooms, x: float, y: float) -> int:
     return int(rooms[np.uint32(row), np.uint32(column)])
 
 
-@vectorised
+@inlined
 def walls_between(frame: Array, ground: NDArray[np.uint8], x: float, y: float, dx: float, dy: float) -> int:
     """How many times the way from (x, y) enters a wall."""
     per_m = 1 / frame[2]

@@ -9,7 +9,7 @@ STILL = (12.0, 3.0)
 SETTLING_S = 6.0  # after the last step, or after being found
 
 
-@dataclass
+@dataclass(slots=True)
 class RoomChoice:
     """The named room, with hysteresis."""
 

@@ -3,22 +3,23 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 from numpy import float32
 from numpy.typing import NDArray
 
-from estimators.compiled import vectorised
+from estimators.compiled import inlined, vectorised
 from estimators.position import particles
 from estimators.position.fix import Place
 from estimators.position.gain import Gain
 from estimators.position.particles import WEIGHT, Cloud, Grid, Ground, X, Y
 from estimators.position.radio import expected
 from estimators.position.raster import FREE, Rooms, ground_at, room_number
-from estimators.position.simd import HALF, NEGLIGIBLE, ONE, ZERO, Row, first_key, log, uniform
+from estimators.position.simd import HALF, NEGLIGIBLE, ONE, ZERO, Row, empty_row, first_key, log, uniform
 from estimators.position.site import Site
-from estimators.position.summary import outside_chance, spread_m
+from estimators.position.summary import centre_and_spread, summarise
 from estimators.state import Array, Array32
 
 # Candidates lie around the loudest beacon, most of them near it.
@@ -59,8 +60,13 @@ class Score(NamedTuple):
 
 
 @vectorised
+def _no_places(count: int) -> Array32:
+    return np.zeros((_ROWS, count), np.float32)
+
+
+@vectorised
 def _candidates_around(seed: int, count: int, x: float, y: float) -> Array32:
-    places, keys = np.zeros((_ROWS, count), np.float32), first_key(seed, 1)
+    places, keys = _no_places(count), first_key(seed, 1)
     for i in range(count):
         # Density falls as 1 / (r + NEAR_M)², and the weights make up for that.
         distance = NEAR_M * (math.exp(float32(math.log(1 + FAR_M / NEAR_M)) * uniform(keys + 2 * i)) - 1)
@@ -111,10 +117,14 @@ def _weigh_by_reach(
 
 @vectorised
 def _subsample(cloud: Cloud, count: int) -> Array32:
-    places = np.zeros((_ROWS, count), np.float32)
-    for row in (X, Y, WEIGHT):
-        for i in range(count):
-            places[row, i] = cloud[row, i * cloud.shape[1] // count]
+    places = _no_places(count)
+    for i in range(count):
+        column = i * cloud.shape[1] // count
+        places[X, i], places[Y, i], places[WEIGHT, i] = (
+            cloud[X, column],
+            cloud[Y, column],
+            cloud[WEIGHT, column],
+        )
     return places
 
 
@@ -130,20 +140,20 @@ def _add_heard(places: Array32, rssi: float, law: Array, grid: Grid) -> None:
 
 
 @vectorised
-def _fit_gain(places: Array32, usual_sigma_db: float, unusual_sigma_db: float, unusual_chance: float) -> None:
-    """Give each place the gain that suits it best, and charge it for that."""
-    best = np.full(places.shape[1], -1e30, np.float32)
-    for sigma_db, chance in ((usual_sigma_db, 1 - unusual_chance), (unusual_sigma_db, unusual_chance)):
-        prior, added = float32(math.log(chance / sigma_db)), float32(sigma_db**-2)
-        for i in range(places.shape[1]):
-            precision = places[_PRECISION, i] + added
-            gain_db = places[_MISS, i] / precision
-            fit = prior + (gain_db * places[_MISS, i] - log(precision)) * HALF
-            places[_GAIN, i] = gain_db if fit > best[i] else places[_GAIN, i]
-            best[i] = max(fit, best[i])
+def _fit_gain(places: Array32, usual_db: float, unusual_db: float, unusual_chance: float) -> None:
+    """Give each place the gain that suits it best, and charge it for that. The sigmas are the prior's."""
+    usual, usual_prior = float32(1 / usual_db / usual_db), float32(math.log((1 - unusual_chance) / usual_db))
+    unusual, unusual_prior = (
+        float32(1 / unusual_db / unusual_db),
+        float32(math.log(unusual_chance / unusual_db)),
+    )
     for i in range(places.shape[1]):
-        places[_FIT, i] += best[i]
-        places[_GAIN_SIGMA, i] = ONE / np.sqrt(places[_PRECISION, i] + float32(usual_sigma_db**-2))
+        miss, narrow, wide = places[_MISS, i], places[_PRECISION, i] + usual, places[_PRECISION, i] + unusual
+        usual_fit = usual_prior + (miss * miss / narrow - log(narrow)) * HALF
+        unusual_fit = unusual_prior + (miss * miss / wide - log(wide)) * HALF
+        places[_FIT, i] += max(usual_fit, unusual_fit)
+        places[_GAIN, i] = miss / (wide if unusual_fit > usual_fit else narrow)
+        places[_GAIN_SIGMA, i] = ONE / np.sqrt(narrow)
 
 
 @vectorised
@@ -151,7 +161,8 @@ def _add_silent(places: Array32, faintest_dbm: float, most: float, law: Array, g
     """One beacon that was not heard. The square is near −log Φ, for that it was below the faintest."""
     mean, sigma = expected(law, grid, places[X], places[Y])
     for i in range(len(mean)):
-        variance = sigma[i] * sigma[i] + float32(LEVEL_FADING_DB**2) + places[_GAIN_SIGMA, i] ** 2
+        variance = sigma[i] * sigma[i] + float32(LEVEL_FADING_DB**2)
+        variance += places[_GAIN_SIGMA, i] * places[_GAIN_SIGMA, i]
         miss = float32(faintest_dbm) - float32(1.7) * np.sqrt(variance) - mean[i]
         over, precision = max(places[_GAIN, i] - miss, ZERO), float32(0.54) / variance
         penalty = precision * over * over * HALF
@@ -162,28 +173,26 @@ def _add_silent(places: Array32, faintest_dbm: float, most: float, law: Array, g
         places[_MISS, i] += precision * miss
 
 
-@vectorised
-def _keep_nearest(places: Array32, x: float, y: float, least: Row) -> None:
-    for i in range(len(least)):
-        east, north = places[X, i] - float32(x), places[Y, i] - float32(y)
-        square = east * east + north * north + float32(NEAR_M**2)
-        least[i] = square if square < least[i] else least[i]
+@inlined
+def _square_m2(places: Array32, i: int, x: float32, y: float32) -> float32:
+    east, north = places[X, i] - x, places[Y, i] - y
+    return float32(east * east + north * north + float32(NEAR_M**2))
 
 
 @vectorised
-def _add_unheard(
-    places: Array32, loudest_x: float, loudest_y: float, beacons: Array, known: NDArray[np.int64]
-) -> None:
-    """Charge each place for lying much nearer to a beacon than to the loudest, but for the `known` ones."""
+def _add_unheard(places: Array32, x: float, y: float, beacons: Array, unheard: NDArray[np.bool_]) -> None:
+    """Charge each place for lying much nearer to an unheard beacon than to the loudest, at (x, y)."""
     count = places.shape[1]
-    loudest, nearest = np.full(count, 1e30, np.float32), np.full(count, 1e30, np.float32)
-    _keep_nearest(places, loudest_x, loudest_y, loudest)
-    _keep_nearest(places, loudest_x, loudest_y, nearest)
-    for beacon in range(len(beacons)):
-        if beacon not in known:
-            _keep_nearest(places, beacons[beacon, 0], beacons[beacon, 1], nearest)
+    nearest = empty_row(count)
     for i in range(count):
-        sigmas = log(loudest[i] / nearest[i]) * float32(1 / (2 * math.log(10) * NEARER_SIGMA_DECADES))
+        nearest[i] = _square_m2(places, i, float32(x), float32(y))
+    for beacon in range(len(beacons)):
+        beacon_x, beacon_y = float32(beacons[beacon, 0]), float32(beacons[beacon, 1])
+        for i in range(count if unheard[beacon] else 0):
+            nearest[i] = min(nearest[i], _square_m2(places, i, beacon_x, beacon_y))
+    for i in range(count):
+        ratio = _square_m2(places, i, float32(x), float32(y)) / nearest[i]
+        sigmas = log(ratio) * float32(1 / (2 * math.log(10) * NEARER_SIGMA_DECADES))
         places[_FIT, i] -= min(sigmas * sigmas * HALF, float32(MAX_NEARER_PENALTY))
 
 
@@ -206,9 +215,8 @@ def _weigh_by_fit(places: Array32) -> tuple[float, float]:
 
 def region_of(places: Array32, floor: int, site: Site) -> Region:
     """The centre and spread of weighted places, or of a cloud."""
-    raster, (x, y) = site.raster(floor), (places[X : Y + 1] @ places[WEIGHT]).tolist()
-    outside = outside_chance(places, raster.frame, raster.ground, raster.rooms) if raster.has_exit else 0.0
-    return Region(Place(floor, x, y), spread_m(places), outside)
+    x, y, spread_m = centre_and_spread(places, places[WEIGHT])
+    return Region(Place(floor, x, y), spread_m, summarise(places, site.raster(floor), None).outside)
 
 
 class Search:
@@ -254,9 +262,11 @@ class Search:
 
     def draw_cloud(self, found: Score, seed: int, count: int, moving: float) -> Cloud:
         """A cloud drawn from what `score_candidates` found. `moving` is the share of it that is under way."""
-        places = found.places[:, particles.resampled_columns(found.places, seed, count)].copy()
-        gains_db = places[_GAIN] + float32(self._gain.prior(self._site.radio(self.floor).surveyed)[0])
-        return particles.scatter(seed, places[X], places[Y], 0.0, gains_db, places[_GAIN_SIGMA], moving)
+        centres = found.places[[X, Y, _GAIN, _GAIN_SIGMA]].take(
+            particles.resampled_columns(found.places, seed, count), 1
+        )
+        centres[2] += self._gain.prior(self._site.radio(self.floor).surveyed)[0]
+        return particles.scatter(seed, centres, 0.0, moving)
 
     def silence(self, cloud: Cloud, floor: int) -> Row:
         """The log-likelihood, for each particle, of the beacons that were not heard."""
@@ -265,28 +275,25 @@ class Search:
         self._add_silent(places, floor, 0.0)
         return np.asarray(places[_FIT])
 
-    def _silent_near(self, place: Place, count: int) -> dict[str, None]:
+    def _silent_near(self, place: Place, count: int) -> dict[str, float]:
         assert place.floor is not None
-        nearest = self._site.radio(place.floor).nearest(
-            float(place.x), float(place.y), count + len(self.levels_dbm)
-        )
-        return dict.fromkeys([name for name in nearest if name not in self.levels_dbm][:count])
+        nearest = self._site.radio(place.floor).nearest(round(place.x), round(place.y))
+        silent = (name for name in nearest if name not in self.levels_dbm and name not in self._site.down)
+        return {name: self._max_silence(name) for name in islice(silent, count)}
 
     def _add_silent(self, places: Array32, floor: int, gain_db: float) -> None:
         faintest_dbm = min(self.levels_dbm.values()) - gain_db
-        for name in self._silent:
-            signal_map = self._site.signal_map(floor, name)
-            _add_silent(places, faintest_dbm, self._max_silence(name), signal_map.law, signal_map.grid)
+        for name, most in self._silent.items():
+            _add_silent(places, faintest_dbm, most, *self._site.signal_map(floor, name))
 
     def _score(self, places: Array32, floor: int) -> Score:
-        gain_db, *doubts = self._gain.prior(self._site.radio(floor).surveyed)
+        radio = self._site.radio(floor)
+        gain_db, *doubts = self._gain.prior(radio.surveyed)
         for name, level_dbm in self.levels_dbm.items():
-            signal_map = self._site.signal_map(floor, name)
-            _add_heard(places, level_dbm - gain_db, signal_map.law, signal_map.grid)
+            _add_heard(places, level_dbm - gain_db, *self._site.signal_map(floor, name))
         _fit_gain(places, *doubts)
         self._add_silent(places, floor, gain_db)
-        radio = self._site.radio(floor)
-        known = np.array([radio.numbers.get(name, -1) for name in (*self.levels_dbm, *self._silent)])
-        _add_unheard(places, float(self.loudest.x), float(self.loudest.y), radio.places, known)
+        unheard = radio.all_but((*self.levels_dbm, *self._silent, *self._site.down))
+        _add_unheard(places, float(self.loudest.x), float(self.loudest.y), radio.places, unheard)
         log_likelihood, miss_db = _weigh_by_fit(places)
         return Score(log_likelihood, gain_db + miss_db, places)

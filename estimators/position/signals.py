@@ -13,11 +13,11 @@ SCAN_S = 0.5  # readings this close together are one scan
 SPARSE_GAP_S, DENSE_GAP_S, GAPS_AVERAGED = 5.0, 2.0, 3
 SCAN_SHRINKS = 0.2  # readings a scan, by which the usual number falls while fewer come
 # How much one pool differs from the next is measured as it goes: it depends on the radio, and on movement.
-FADING_DB2 = (4.0, 12.0, 60.0)  # the least that is believed, the first guess, and the most
+MIN_FADING_DB2, FIRST_FADING_DB2, MAX_FADING_DB2 = 4.0, 12.0, 60.0
 FADING_POOLS = 12.0  # remembered
 
 
-@dataclass
+@dataclass(slots=True)
 class Signal:
     """The recent readings of one beacon."""
 
@@ -36,12 +36,12 @@ class Signal:
         return 10 * math.log10(self.level_mw / self.level_readings)
 
 
-@dataclass
+@dataclass(slots=True)
 class Signals:
     """The recent readings of all beacons, and the rhythm of the scans."""
 
     beacons: dict[str, Signal] = field(default_factory=dict)
-    fading_db2: float = FADING_DB2[1]
+    fading_db2: float = FIRST_FADING_DB2
     scan_t: float | None = None  # when the newest scan began
     scan_readings: int = 0
     usual_readings: float = 3.0  # in a scan
@@ -61,48 +61,45 @@ class Signals:
         """Whether the newest scan has as many readings as usual."""
         return self.scan_readings >= round(self.usual_readings)
 
-    def add(self, sighting: Sighting) -> Signal:
-        """Add a reading. A new beacon, with `pooled_t` None, takes the slot of the one heard longest ago."""
-        if self.scan_is_over(sighting.t):
-            self.usual_readings = max(self.usual_readings - SCAN_SHRINKS, self.scan_readings)
-            if self.scan_t is not None:
-                gap_s = min(sighting.t - self.scan_t, SPARSE_GAP_S)
-                self.usual_gap_s += (gap_s - self.usual_gap_s) / GAPS_AVERAGED
-            self.scan_t, self.scan_readings = sighting.t, 0
+    def begin_scan(self, t: float) -> None:
+        """Start a scan, and learn from the last how large and how frequent they are."""
+        self.usual_readings = max(self.usual_readings - SCAN_SHRINKS, self.scan_readings)
+        if self.scan_t is not None:
+            self.usual_gap_s += (min(t - self.scan_t, SPARSE_GAP_S) - self.usual_gap_s) / GAPS_AVERAGED
+        self.scan_t, self.scan_readings = t, 0
+
+    def add(self, sighting: Sighting) -> Signal | None:
+        """Add a reading to the scan. Returns its beacon's signal if a pool of that is due."""
         self.scan_readings += 1
-        signal = self.beacons.get(sighting.beacon)
-        if signal is None:
-            slot = len(self.beacons)
-            if slot == SLOTS:
-                slot = self.beacons.pop(min(self.beacons, key=lambda name: self.beacons[name].heard_t)).slot
-            signal = self.beacons[sighting.beacon] = Signal(slot, sighting.t)
-        power_mw, age_s = 10 ** (sighting.rssi_dbm / 10), max(sighting.t - signal.heard_t, 0)
-        keep = math.exp(-age_s / LEVEL_S) if age_s <= RECENT_S else 0.0
-        signal.heard_t = max(signal.heard_t, sighting.t)
-        signal.pool_mw, signal.pool_readings = signal.pool_mw + power_mw, signal.pool_readings + 1
-        signal.level_mw, signal.level_readings = (
-            keep * signal.level_mw + power_mw,
-            keep * signal.level_readings + 1,
-        )
+        signal = self.beacons.get(sighting.beacon) or self._admit(sighting)
+        if (age_s := sighting.t - signal.heard_t) > 0:
+            keep = math.exp(-age_s / LEVEL_S) if age_s <= RECENT_S else 0.0
+            signal.heard_t = sighting.t
+            signal.level_mw *= keep
+            signal.level_readings *= keep
+        power_mw = 10.0 ** (sighting.rssi_dbm / 10)
+        signal.level_mw += power_mw
+        signal.level_readings += 1
+        signal.pool_mw += power_mw
+        signal.pool_readings += 1
+        return signal if signal.pooled_t is None or signal.heard_t - signal.pooled_t >= WINDOW_S else None
+
+    def _admit(self, sighting: Sighting) -> Signal:
+        """A new beacon takes the slot of the one heard longest ago."""
+        slot = len(self.beacons)
+        if slot == SLOTS:
+            slot = self.beacons.pop(min(self.beacons, key=lambda name: self.beacons[name].heard_t)).slot
+        signal = self.beacons[sighting.beacon] = Signal(slot, sighting.t)
         return signal
 
-    def take_pool(self, signal: Signal) -> tuple[float, float] | None:
-        """Empty a pool that is due. Returns its mean in dBm and the variance of that."""
-        if signal.pooled_t is not None and signal.heard_t - signal.pooled_t < WINDOW_S:
-            return None
-        least, _, most = FADING_DB2
+    def take_pool(self, signal: Signal) -> None:
+        """Empty a signal's pool into its `pooled_dbm`."""
         mean_dbm = 10 * math.log10(signal.pool_mw / signal.pool_readings)
         if signal.pooled_t is not None:
-            self.fading_db2 += (
-                min((mean_dbm - signal.pooled_dbm) ** 2 / 2, most) - self.fading_db2
-            ) / FADING_POOLS
-        signal.pooled_t, signal.pooled_dbm, signal.pool_mw, signal.pool_readings = (
-            signal.heard_t,
-            mean_dbm,
-            0.0,
-            0,
-        )
-        return mean_dbm, max(self.fading_db2, least)
+            fading_db2 = min((mean_dbm - signal.pooled_dbm) ** 2 / 2, MAX_FADING_DB2)
+            self.fading_db2 += (fading_db2 - self.fading_db2) / FADING_POOLS
+        signal.pooled_t, signal.pooled_dbm = signal.heard_t, mean_dbm
+        signal.pool_mw, signal.pool_readings = 0.0, 0
 
     def newest_dbm(self, t: float) -> dict[str, float]:
         """The last pools of the beacons heard just now. They lag less than the levels do."""

@@ -9,7 +9,7 @@ import numpy as np
 from numpy import float32, int32, uint32
 from numpy.typing import NDArray
 
-from estimators.compiled import vectorised
+from estimators.compiled import inlined, vectorised
 
 Row = NDArray[np.float32]
 
@@ -18,6 +18,12 @@ NEGLIGIBLE = float32(1e-18)  # arithmetic on much smaller numbers is many times 
 
 
 @vectorised
+def empty_row(count: int) -> Row:
+    """An array to be filled. NumPy's own constructors would be compiled anew for each way of calling them."""
+    return np.empty(count, np.float32)
+
+
+@inlined
 def hash32(key: int | uint32) -> uint32:
     """Wellons' `lowbias32` hash."""
     bits = uint32(key)
@@ -26,19 +32,19 @@ def hash32(key: int | uint32) -> uint32:
     return uint32(bits ^ (bits >> uint32(16)))
 
 
-@vectorised
+@inlined
 def first_key(seed: int, number: int) -> int:
     """The first key of a run of random numbers. There are 16 runs for each seed."""
     return int(hash32(seed * 16 + number))
 
 
-@vectorised
+@inlined
 def uniform(key: int) -> float32:
     """A random number from 0 to 1."""
     return float32(int32(hash32(key) >> uint32(8))) * float32(2.0**-24)
 
 
-@vectorised
+@inlined
 def normal(key: int) -> float32:
     """A nearly normal random number: the sum of four random bytes, which reaches 3.4 σ."""
     bits = hash32(key)
@@ -47,7 +53,7 @@ def normal(key: int) -> float32:
     return (float32(total) - float32(510)) * float32(1 / 147.8)
 
 
-@vectorised
+@inlined
 def log(value: float32) -> float32:
     """The natural logarithm of a positive number, to six places."""
     bits = float32(value).view(np.int32)
@@ -59,13 +65,13 @@ def log(value: float32) -> float32:
     )
 
 
-@vectorised
+@inlined
 def decay(amount: float32) -> float32:
     """exp(−amount), within 0.02 for any amount that is not negative, and within 0.0001 up to a quarter."""
     return ONE / (ONE + amount * (ONE + amount * (HALF + amount * float32(0.18))))
 
 
-@vectorised
+@inlined
 def cos_sin(angle: float32) -> tuple[float32, float32]:
     """Cosine and sine, within 0.002 up to a radian."""
     square = angle * angle

@@ -1,13 +1,16 @@
 """What the position filter knows about the building. Grids and maps are made when first needed."""
 
 import zlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 from estimators.floor import Floor
 from estimators.position.fix import Place
 from estimators.position.radio import RadioModel, SignalMap, Survey
 from estimators.position.raster import Raster, rasterise, room_number
+
+# A floor, and checksums of what its signal maps are made from and of its rooms with their names.
+Versions = tuple[int, int, int]
 
 
 @dataclass(frozen=True)
@@ -18,9 +21,16 @@ class Site:
     beacons: dict[str, Place] = field(default_factory=dict)
     surveys: Mapping[int, Survey] = field(default_factory=dict)
     walls: bool = True  # whether walls, obstacles and the rooms' outlines bound where people go
+    down: frozenset[str] = frozenset()  # beacons that do not work, so that their silence says nothing
     _rasters: dict[int, Raster] = field(default_factory=dict, init=False, repr=False, compare=False)
     _radios: dict[int, RadioModel] = field(default_factory=dict, init=False, repr=False, compare=False)
-    _versions: dict[int, tuple[int, int]] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _versions: dict[int, Versions] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def with_beacons_down(self, names: Iterable[str]) -> "Site":
+        """A copy in which just these beacons are down. It shares this site's grids and maps."""
+        site = replace(self, down=frozenset(names))
+        vars(site).update(_rasters=self._rasters, _radios=self._radios, _versions=self._versions)
+        return site
 
     def inherit(self, earlier: "Site") -> None:
         """Keep the grids and maps of the floors that have not changed."""
@@ -38,14 +48,14 @@ class Site:
             name: rows.tobytes() for name, rows in self.surveys.get(floor, {}).items()
         }
 
-    def versions(self, floor: int) -> tuple[int, int]:
-        """Checksums of what a floor's signal maps are made from, and of its rooms with their names."""
+    def versions(self, floor: int) -> Versions:
+        """What a filter compares to notice that its floor has changed."""
         if floor not in self._versions:
             raster, survey = self.raster(floor), self.surveys.get(floor, {})
             maps = zlib.crc32(repr(sorted(self._placed_on(floor).items())).encode(), raster.walls_checksum)
             for name in sorted(survey):
                 maps = zlib.crc32(survey[name].tobytes(), maps)
-            self._versions[floor] = maps, raster.rooms_checksum
+            self._versions[floor] = floor, maps, raster.rooms_checksum
         return self._versions[floor]
 
     def raster(self, floor: int) -> Raster:

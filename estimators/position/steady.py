@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 # A change is a mean square difference this many times the usual one. The usual one follows the median
 # at rest, by a fixed factor a scan, since it depends on the radio.
 CHANGE_RATIO = 4.0
-USUAL_DB2 = (2.0, 8.0, 40.0)  # the least that is believed, the first guess, and the most
+MIN_USUAL_DB2, FIRST_USUAL_DB2, MAX_USUAL_DB2 = 2.0, 8.0, 40.0
 USUAL_FACTOR, USUAL_FACTOR_IN_DOUBT = 1.1, 1.02
 SCANS_AVERAGED = 4
 SCANS_MISSED = 2  # in a row, before a loud beacon counts as unheard rather than lost on the way
 
 
-@dataclass
+@dataclass(slots=True)
 class Average:
     """One beacon's average level at rest."""
 
@@ -20,12 +20,12 @@ class Average:
     missed: int = 0
 
 
-@dataclass
+@dataclass(slots=True)
 class SteadyLevels:
     """The average signals since they last changed."""
 
     beacons: dict[str, Average] = field(default_factory=dict)
-    usual_db2: float = USUAL_DB2[1]
+    usual_db2: float = FIRST_USUAL_DB2
     died: str | None = None  # the loudest beacon, if it fell silent while the others held steady
 
     @property
@@ -35,49 +35,40 @@ class SteadyLevels:
 
     def add(self, levels_dbm: dict[str, float], *, in_doubt: bool, after_gap: bool) -> bool:
         """Take a scan. Returns whether the signals have changed, in which case the average starts anew."""
-        changed = False
-        if self.beacons:
-            # A beacon that is new was at most as loud as the faintest.
-            faintest_dbm = min(average.level_dbm for average in self.beacons.values())
-            square_db2 = sum(
-                (dbm - self.beacons[name].level_dbm if name in self.beacons else max(dbm - faintest_dbm, 0))
-                ** 2
-                for name, dbm in levels_dbm.items()
-            ) / len(levels_dbm)
-            changed = square_db2 > CHANGE_RATIO * self.usual_db2
-            changed |= self._several_vanished(levels_dbm) and (
-                after_gap or self.beacons.keys().isdisjoint(levels_dbm)
-            )
-            self._note_dead_beacon(levels_dbm)
-            least, _, most = USUAL_DB2
-            rise = USUAL_FACTOR_IN_DOUBT if in_doubt else USUAL_FACTOR  # a ride is not to become usual
-            factor = rise if square_db2 > self.usual_db2 else 1 / USUAL_FACTOR
-            self.usual_db2 = min(max(self.usual_db2 * factor, least), most)
+        before, changed = self.levels_dbm, False
+        gone = [name for name in before if name not in levels_dbm]
+        faintest_now_dbm = min(levels_dbm.values())
+        if before:
+            faintest_dbm, kept_db2, new_db2 = min(before.values()), 0.0, 0.0
+            for name, dbm in levels_dbm.items():
+                if name in before:
+                    kept_db2 += (dbm - before[name]) ** 2
+                elif dbm > faintest_dbm:  # a beacon that is new was at most as loud as the faintest
+                    new_db2 += (dbm - faintest_dbm) ** 2
+            square_db2, kept = (kept_db2 + new_db2) / len(levels_dbm), len(before) - len(gone)
+            vanished = (after_gap or not kept) and sum(before[name] > faintest_now_dbm for name in gone) > 1
+            changed = vanished or square_db2 > CHANGE_RATIO * self.usual_db2
+            if gone and self.died is None and kept > 1 and kept_db2 / kept < CHANGE_RATIO * self.usual_db2:
+                loudest = max(before, key=before.__getitem__)
+                self.died = loudest if loudest in gone else None
+            if square_db2 > self.usual_db2:
+                rise = USUAL_FACTOR_IN_DOUBT if in_doubt else USUAL_FACTOR  # a ride is not to become usual
+                self.usual_db2 = min(self.usual_db2 * rise, MAX_USUAL_DB2)
+            else:
+                self.usual_db2 = max(self.usual_db2 / USUAL_FACTOR, MIN_USUAL_DB2)
         if self.died in levels_dbm:
             self.died = None
         if changed:
-            self.beacons = {}
-        for name in [name for name in self.beacons if name not in levels_dbm]:
-            average = self.beacons[name]
-            average.missed += 1
-            if average.missed > SCANS_MISSED or average.level_dbm < min(levels_dbm.values()):
+            self.beacons, gone = {}, []
+        for name in gone:
+            self.beacons[name].missed += 1
+            if before[name] < faintest_now_dbm or self.beacons[name].missed > SCANS_MISSED:
                 del self.beacons[name]
         for name, dbm in levels_dbm.items():
-            average = self.beacons.setdefault(name, Average(dbm, 0))
-            average.scans, average.missed = min(average.scans + 1, SCANS_AVERAGED), 0
-            average.level_dbm += (dbm - average.level_dbm) / average.scans
+            if average := self.beacons.get(name):
+                average.scans += average.scans < SCANS_AVERAGED
+                average.level_dbm += (dbm - average.level_dbm) / average.scans
+                average.missed = 0
+            else:
+                self.beacons[name] = Average(dbm)
         return changed
-
-    def _several_vanished(self, levels_dbm: dict[str, float]) -> bool:
-        faintest_dbm = min(levels_dbm.values())
-        return sum(dbm > faintest_dbm for name, dbm in self.levels_dbm.items() if name not in levels_dbm) > 1
-
-    def _note_dead_beacon(self, levels_dbm: dict[str, float]) -> None:
-        before = self.levels_dbm
-        loudest = max(before, key=before.__getitem__)
-        squares_db2 = [(dbm - before[name]) ** 2 for name, dbm in levels_dbm.items() if name in before]
-        others_held = len(squares_db2) > 1 and sum(squares_db2) < CHANGE_RATIO * self.usual_db2 * len(
-            squares_db2
-        )
-        if others_held and loudest not in levels_dbm and self.died is None:
-            self.died = loudest

@@ -10,7 +10,6 @@ from shapely.geometry.base import BaseGeometry
 
 from estimators.floor import Floor, FloorError
 from estimators.position import Place, Site
-from estimators.position.raster import FREE, ground_at, room_number
 from estimators.state import Array
 from server.live.views import View
 
@@ -38,15 +37,12 @@ def rooms_of(floor: Floor) -> list[BaseGeometry]:
 
 def room_numbers(site: Site, floor_id: int, points: Array) -> NDArray[np.intp]:
     """Return each point's room, as an index into the raster's `names`; 0 is no room."""
-    raster = site.raster(floor_id)
-    return np.array([room_number(raster.frame, raster.rooms, x, y) for x, y in points.tolist()], np.intp)
+    return site.raster(floor_id).rooms_at(points)
 
 
 def is_free(site: Site, floor_id: int, points: Array) -> NDArray[np.bool_]:
     """Whether each point is in a room, and in no wall or obstacle."""
-    raster = site.raster(floor_id)
-    kinds = np.array([ground_at(raster.frame, raster.ground, x, y) for x, y in points.tolist()], int)
-    return np.asarray((kinds == FREE) & (room_numbers(site, floor_id, points) > 0))
+    return site.raster(floor_id).is_free_in_room(points)
 
 
 def walkable_grid(site: Site, floor_id: int, finest_m: float, most: int) -> WalkableGrid:

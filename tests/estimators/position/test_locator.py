@@ -186,4 +186,4 @@ def test_the_filter_carries_on_when_its_floor_or_beacons_are_taken_away():
 
 def test_the_order_in_which_beacons_are_listed_breaks_no_tie():
     listed, reversed_ = (Site(HALL.floors, dict(order(HALL.beacons.items()))) for order in (list, reversed))
-    assert listed.radio(1).nearest(20, 3, 4) == reversed_.radio(1).nearest(20, 3, 4)
+    assert listed.radio(1).nearest(20, 3) == reversed_.radio(1).nearest(20, 3)

@@ -1,7 +1,9 @@
 """Simulated wearers with noise and loss: wheeled, asleep, outside, and under a site that changes."""
 
+import gzip
 import random
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -53,6 +55,27 @@ def test_a_sleeper_stays_when_the_rooms_beacon_dies():
         assert {shown.fix.room for shown in scene.rest(120)} == {before}
 
 
+def test_a_beacon_that_is_known_to_be_down_drives_nobody_from_its_room():
+    def found_in_their_room(seed, down):
+        scene = Scene(seed, FIRMWARE, "Room 1")
+        scene.dead, scene.site = {"1/Room 1"}, scene.site.with_beacons_down(down)
+        return scene.rest(60)[-1].fix.room == "Room 1"
+
+    untold, told = (sum(found_in_their_room(seed, down) for seed in range(30)) for down in ([], ["1/Room 1"]))
+    assert untold < 15 < 20 < told
+
+
+@pytest.mark.parametrize("heard", [True, False], ids=["still heard", "silent"])
+def test_a_beacon_that_is_down_is_expected_at_rest_only_while_it_is_heard(heard):
+    scene = settled(0, FIRMWARE, "Room 2")
+    signal_map = scene.site.signal_map(1, "1/Room 2")
+    scene.dead, scene.site = set() if heard else {"1/Room 2"}, scene.site.with_beacons_down(["1/Room 2"])
+    assert scene.rest(60)[-1].fix.room == "Room 2"
+    assert ("1/Room 2" in scene.tracker.locator.disagreement.resting_dbm) == heard
+    assert scene.site.signal_map(1, "1/Room 2") is signal_map
+    assert not home().down
+
+
 def test_one_faint_beacon_after_a_long_silence_is_enough_to_leave_the_bedroom():
     scene = settled(0, FIRMWARE, "Room 4")
     scene.tracker.reckoned(scene.t + 80, *vars(scene.tracker.reckoning).values(), 0, scene.site)
@@ -98,7 +121,7 @@ def test_a_room_that_a_survey_left_out_follows_the_law_from_its_beacon():
     survey = Scene(0, FIRMWARE, LOUNGE).survey({"Room 3", "Room 4"})
     xs, ys = np.array([10, 8.5, 11.5], np.float32), np.array([9.25, 7.5, 11], np.float32)
     maps = [site.signal_map(1, "1/Room 3") for site in (home(), replace(home(), surveys={1: survey}))]
-    plain, surveyed = (expected(each.law, each.grid, xs, ys)[0] for each in maps)
+    plain, surveyed = (expected(*each, xs, ys)[0] for each in maps)
     assert surveyed - plain == pytest.approx([surveyed[0] - plain[0]] * 3, abs=0.3)
     assert abs(surveyed[0] - plain[0]) < 4
 
@@ -122,7 +145,7 @@ def test_heard_outside_means_outside(radio):
 
 def test_someone_first_heard_outside_is_told_from_someone_first_heard_inside():
     outside, inside = (
-        np.mean([Scene(seed, FIRMWARE, where).rest(60)[-1].fix.outside for seed in SEEDS])
+        np.mean([Scene(seed, FIRMWARE, where).rest(60)[-1].fix.outside for seed in range(36)])
         for where in (STREET, "Room 1")
     )
     assert inside < 0.2 < 0.4 < outside
@@ -178,6 +201,21 @@ def test_saving_and_cutting_change_nothing_of_a_ride():
     whole = shown(Scene(1, FIRMWARE, "Room 3"))
     assert any(each.fix.wheeled for each in whole)
     assert shown(Interrupted(1, FIRMWARE, "Room 3")) == whole
+
+
+def test_a_tracker_that_the_first_release_saved_carries_on():
+    """It was saved 5 s after the start, having heard the beacon of Room 2 loudest."""
+    saved = gzip.decompress(Path(__file__).with_name("saved_by_0.1.0.json.gz").read_bytes())
+    scene = Scene(0, FIRMWARE, "Room 2")
+    scene.tracker, scene.t = state.restore(Tracker, saved), 5.0
+    assert scene.tracker.locator.cloud.shape[1] == 800
+    assert scene.tracker.locator.fix(scene.t, scene.site).room == "Room 2"
+    assert scene.walk(DINING)[-1].error_m < 2
+
+
+def test_saved_state_that_is_cut_short_is_refused():
+    with pytest.raises(ValueError, match="buffer"):
+        state.restore(Tracker, state.save(settled(0, FIRMWARE, "Room 2").tracker)[:-1000])
 
 
 def test_signals_out_of_order_and_under_a_changing_site_give_sound_fixes():
