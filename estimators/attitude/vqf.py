@@ -20,13 +20,13 @@ _NOMINAL_INTERVAL_RANGE_S = (1 / 400, 1 / 20)
 _SAVED = TypeAdapter(tuple[float, dict[str, Array]])
 
 
-def _pack(vqf: Any) -> Any:
+def _pack(vqf: Any, info: Any) -> Any:
     state = {name: np.array(value, dtype=float) for name, value in vqf.state.items()}
-    return _SAVED.dump_python((vqf.coeffs["gyrTs"], state), mode="json")
+    return _SAVED.dump_python((vqf.coeffs["gyrTs"], state), mode="json", context=info.context)
 
 
-def _unpack(packed: Any) -> Any:
-    interval_s, state = _SAVED.validate_python(packed)
+def _unpack(packed: Any, info: Any) -> Any:
+    interval_s, state = _SAVED.validate_python(packed, context=info.context)
     vqf = VQF(interval_s)
     vqf.state = {name: value if value.ndim else value.item() for name, value in state.items()}
     return vqf
@@ -48,7 +48,9 @@ class VqfFilter:
     last_t: float | None = None
     interval_s: float | None = None  # nominal: the first one seen
     vqf: Annotated[
-        Any, PlainValidator(lambda v: v and _unpack(v)), PlainSerializer(lambda v: v and _pack(v))
+        Any,
+        PlainValidator(lambda v, info: v and _unpack(v, info)),
+        PlainSerializer(lambda v, info: v and _pack(v, info)),
     ] = None
 
     def feed(self, samples: Samples) -> Array:
