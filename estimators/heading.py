@@ -19,7 +19,7 @@ import numpy as np
 
 from estimators.attitude.vqf import VqfFilter
 from estimators.compass import Axis
-from estimators.compiled import compiled
+from estimators.compiled import compiled, inlined
 from estimators.samples import MAX_SAMPLE_GAP_S, Samples
 from estimators.state import Array
 from estimators.steps.gait import Step
@@ -124,17 +124,17 @@ def _level(
     return finished[:count]
 
 
-@compiled
+@inlined
 def _dot(a: Array, b: Array) -> float:
     return float(a[0] * b[0] + a[1] * b[1] + a[2] * b[2])
 
 
-@compiled
+@inlined
 def _cross(a: Array, b: Array, out: Array) -> None:
     out[0], out[1], out[2] = a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@compiled
+@inlined
 def _normalise(vector: Array) -> None:
     length = max(math.sqrt(_dot(vector, vector)), 1e-12)
     for k in range(3):

@@ -17,7 +17,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from estimators.compiled import compiled
+from estimators.compiled import compiled, inlined
 from estimators.samples import GRAVITY_MS2
 from estimators.state import Array
 
@@ -56,7 +56,7 @@ _START_T, _SAMPLES, _VALUES, _RATE = range(4)
 _PREVIOUS, _LOW_PASS, _THREE, _TOTAL = range(_ORDER, _ORDER + 4)
 
 
-@compiled
+@inlined
 def _band_pass(value_g: float, number: int, axes: Array, axis: int) -> None:
     """Steps 2 to 4 for the 30 Hz value with this number."""
     value_g = np.rint(value_g * 1000) / 1000

@@ -15,7 +15,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from estimators.compiled import compiled
+from estimators.compiled import compiled, inlined
 from estimators.samples import GRAVITY_MS2, MAX_SAMPLE_GAP_S, Samples
 from estimators.state import Array
 
@@ -34,7 +34,7 @@ SLEW_MS2 = 0.02  # a window: 2 mg, within the noise
 _START, _LAST, _COUNT, _SQUARES, _SUM = range(5)
 
 
-@compiled
+@inlined
 def _remember(poses: Array, x: float, y: float, z: float, t: float) -> None:
     nearest, nearest_cos, oldest = -1, SAME_POSE_COS, 0
     length = math.sqrt(x * x + y * y + z * z)
@@ -60,7 +60,7 @@ def _remember(poses: Array, x: float, y: float, z: float, t: float) -> None:
     poses[nearest, 0], poses[nearest, 1], poses[nearest, 2], poses[nearest, 3] = x, y, z, t
 
 
-@compiled
+@inlined
 def _fit(poses: Array, target: Array) -> None:
     """Sets `target` if the poses are sure of it."""
     ox = oy = oz = squares = 0.0
@@ -92,7 +92,7 @@ def _fit(poses: Array, target: Array) -> None:
         target[0], target[1], target[2] = ox, oy, oz
 
 
-@compiled
+@inlined
 def _close(window: Array, poses: Array, target: Array) -> None:
     count = window[_COUNT]
     x, y, z = window[_SUM] / count, window[_SUM + 1] / count, window[_SUM + 2] / count

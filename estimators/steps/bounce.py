@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimators.compiled import compiled
+from estimators.compiled import compiled, inlined
 from estimators.samples import MAX_SAMPLE_GAP_S, Samples
 from estimators.state import Array
 
@@ -60,7 +60,7 @@ class Bounce(NamedTuple):
     up_z: float
 
 
-@compiled
+@inlined
 def _low_pass(value: float, design: tuple[float, float, float], state: Array, at: int, settle: bool) -> float:
     b0, a1, a2 = design
     if settle:
@@ -71,13 +71,13 @@ def _low_pass(value: float, design: tuple[float, float, float], state: Array, at
     return result
 
 
-@compiled
+@inlined
 def _high_pass(value: float, baseline_s: float, state: Array, at: int, settle: bool) -> float:
     state[at] += (1.0 if settle else TICK_S / (baseline_s + TICK_S)) * (value - state[at])
     return float(value - state[at])
 
 
-@compiled
+@inlined
 def _vertical(state: Array) -> float:
     """Close a tick, and return its band-passed vertical acceleration."""
     first = state[_TICKS] == 0
@@ -102,7 +102,7 @@ def _vertical(state: Array) -> float:
     return _high_pass(vertical, BASELINE_S, state, _BASELINE, first)
 
 
-@compiled
+@inlined
 def _swing(t: float, vertical: float, state: Array) -> float:
     """The swing of the peak that this tick leaves behind, or 0."""
     state[_RECENT_SWING] *= 1 - TICK_S / RECENT_SWING_S
