@@ -5,7 +5,7 @@ It reads first, and takes the database's write lock only for the alerts that mus
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import partial
 
 from pydantic import TypeAdapter
 from sqlalchemy import BigInteger, Connection, bindparam, select
@@ -78,19 +78,13 @@ class _Check:
         self._check_beacons()
         self._end_unwatched()
 
-    @cached_property
-    def _queued(self) -> dict[str | None, int]:
-        """When each wearable or beacon was last heard, in the readings that wait for the pipeline."""
-        newest: dict[str | None, int] = {}
-        for reading in journal.waiting_readings(self._db):
-            for address in (reading.address, reading.beacon):
-                newest[address] = max(reading.received_ms, newest.get(address, 0))
-        return newest
+    def _would_change(self, rule: Rule, subject: Subject, finding: Finding | None) -> bool:
+        return self._engine.would_change(rule, subject, finding, self._now_ms)
 
     def _evaluate(
         self, rule: Rule, subject: Subject, finding: Finding | None, spot: Spot | None = None
     ) -> None:
-        if self._engine.would_change(rule, subject, finding, self._now_ms):
+        if self._would_change(rule, subject, finding):
             self.changes.append(lambda engine: engine.evaluate(rule, subject, finding, self._now_ms, spot))
 
     def _end(self, subject: str, kind: str, why: str | None = None) -> None:
@@ -127,13 +121,19 @@ class _Check:
     def _check_residents(self, unheard: list[Record]) -> None:
         for resident in unheard:
             kinds, situation = self._kinds_for(resident), _last_situation(resident)
-            if resident.address in self._queued:  # the pipeline has yet to say where, but when is known
-                situation.time_ms = max(situation.time_ms, self._queued[resident.address])
-                kinds &= {"silent"}
+            subject = Subject("resident", resident.id)
             for rule, check, setting in self._settings.checks_of(resident.id):
-                if rule.kind in kinds:
-                    finding = check(situation, setting, self._now_ms)
-                    self._evaluate(rule, Subject("resident", resident.id), finding, situation.position)
+                if rule.kind not in kinds or not self._would_change(
+                    rule, subject, check(situation, setting, self._now_ms)
+                ):
+                    continue
+                # Of readings that wait, the pipeline has yet to say where they were, but when is known.
+                waiting_ms = (each.received_ms for each in journal.waiting_of(self._db, resident.address))
+                if rule.kind == "silent":
+                    situation.time_ms = max([situation.time_ms, *waiting_ms])
+                elif any(waiting_ms):
+                    continue
+                self._evaluate(rule, subject, check(situation, setting, self._now_ms), situation.position)
 
     def _check_beacons(self) -> None:
         rule, quiet = (
@@ -141,7 +141,7 @@ class _Check:
             devices.beacons_unheard(self._db, self._now_ms - gateways.DEAF_AFTER_MS),
         )
         for beacon in quiet:
-            if rule.kind in self._kinds_for(beacon) and beacon.address not in self._queued:
+            if rule.kind in self._kinds_for(beacon) and not any(journal.waiting_of(self._db, beacon.address)):
                 finding = beacon_down.check(beacon, self._settings.setting(rule), self._now_ms)
                 self._evaluate(rule, Subject("beacon", beacon.id), finding)
         self._end_all_but(rule, {Subject("beacon", beacon.id) for beacon in quiet})

@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pydantic import TypeAdapter
@@ -16,7 +16,7 @@ from estimators.steps.length import typical_length_m
 from estimators.tracker import Profile
 from server.alerts.settings import RuleSettings
 from server.live.resident_cache import ResidentCache
-from server.store import floors, senders, setup_version
+from server.store import alerts, floors, senders, setup_version
 from server.store.floors import Layout
 from server.store.senders import Heard, Period, Sender
 
@@ -75,16 +75,17 @@ class SetupCache:
     _layout: Layout
 
     def __init__(self) -> None:
-        self._version: int | None = None
+        self._version: tuple[int, set[str]] | None = None
         self._valid_ms = (0.0, 0.0)
         self._devices: dict[str, Device] = {}
         self._noted_ms: dict[str, int] = {}
 
     def refresh(self, db: Connection, now_ms: int) -> None:
-        """Forget everything if the set-up was changed, or has changed by the clock."""
-        version = setup_version.current(db)
+        """Forget everything if the set-up has changed, also by the clock, or a beacon is down or back."""
+        version = (setup_version.current(db), alerts.beacons_down(db))
         if version != self._version or not self._valid_ms[0] <= now_ms < self._valid_ms[1]:
-            self._layout = floors.layout(db, None if self._version is None else self._layout)
+            layout = floors.layout(db, None if self._version is None else self._layout)
+            self._layout = replace(layout, site=layout.site.with_beacons_down(version[1]))
             self.rules, self.residents = RuleSettings(db, now_ms), ResidentCache()
             self._devices, self._noted_ms = {}, {}
             self._valid_ms = (now_ms, setup_version.next_timed_change_ms(db, now_ms) or math.inf)

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 
 from sqlalchemy import ColumnElement, Connection, Select, case, func, select
 
-from server.store import alert_events, locks, rows
+from server.store import alert_events, bulk, locks, rows
 from server.store.rows import ConflictError, NotFoundError, Record
 from server.store.schema import alerts, devices, gateways, notices, residents
 
@@ -163,3 +163,13 @@ def resolve(
         kind: alert_events.Kind = "amended" if alert.resolved_ms else "resolved"
         alert_events.add(db, alert_id, kind, now_ms, user, note, outcome=outcome)
     return get(db, alert_id)
+
+
+_BEACONS_DOWN = bulk.JsonQuery(
+    select(devices.c.address).join_from(alerts, devices, devices.c.id == alerts.c.beacon_id).where(LASTING)
+)
+
+
+def beacons_down(db: Connection) -> set[str]:
+    """The addresses of the beacons that have a lasting alert."""
+    return {address for (address,) in _BEACONS_DOWN.rows(db)}

@@ -23,7 +23,7 @@ KEEP_MS = 2 * 3_600_000
 # Beyond so many of them, they stay only as long as restoring a checkpoint may need them.
 KEEP_READINGS, KEEP_AT_LEAST_MS = 1_000_000, 180_000
 PRUNE_ROWS = 2_000
-PAGE_ROWS = 500
+PAGE_ROWS = 100
 
 _ENCODER, _DECODER = msgspec.msgpack.Encoder(), msgspec.msgpack.Decoder(list[Reading])
 _APPEND = bulk.BulkInsert(journal, journal.c.keys())
@@ -103,9 +103,10 @@ def oldest_waiting(db: Connection) -> Reading | None:
 
 def waiting_count(db: Connection) -> int:
     """How many readings the pipeline has yet to process."""
-    first = db.scalar(_FIRST_WAITING, {"partitions": list(ALL)})
+    if (first := db.scalar(_FIRST_WAITING, {"partitions": list(ALL)})) is None:
+        return 0
     counted = select(func.sum(journal.c["count"])).where(journal.c.id >= first, journal.c.id > _CURSOR)
-    return db.scalar(counted) or 0 if first else 0
+    return db.scalar(counted) or 0
 
 
 def processed_after(db: Connection, partition: int, row_id: int) -> list[Row]:
@@ -136,6 +137,13 @@ def newest_first(db: Connection, address: str | None = None, since_ms: int = 0) 
         for reading in reversed(row.readings or ()):
             if address in (None, reading.address) and is_readable(reading):
                 yield reading
+
+
+def waiting_of(db: Connection, address: str) -> Iterator[Reading]:
+    """One device's readings that the pipeline has yet to process, newest first."""
+    cursor = select(_CURSORS.journal_id).where(_CURSORS.partition == partition_of(address)).scalar_subquery()
+    for row in _newest_rows(db, journal.c.partition == partition_of(address), journal.c.id > cursor):
+        yield from (reading for reading in reversed(row.readings or ()) if reading.address == address)
 
 
 def is_readable(reading: Reading) -> bool:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from server.pipeline import batch
+from server.pipeline.processor import Processor
 from server.store import faults, gateways, presence, schema
 from tests.kit.home import heard, summary
 from tests.kit.ward import BED, CHAIR, HALL, OFFICE, TOILET, Ward
@@ -46,7 +46,7 @@ def test_results_that_cannot_be_stored_are_set_aside_for_that_wearable_alone(dat
         presence,
         "record",
         lambda db, found: record(
-            db, [row | {"worn": None} if row["resident_id"] == 2 else row for row in found]
+            db, [row._replace(worn=None) if row.resident_id == 2 else row for row in found]
         ),
     )
     ward.wait(7)
@@ -75,7 +75,7 @@ def test_one_gateways_backlog_hides_nobodys_silence_behind_another(open_ward, mo
     annex, bo = second_gateway(ward), ward.wearers.pop()
     ward.wait(2)
     ward.ada.heard = False
-    monkeypatch.setattr(batch.Processor, "process", lambda *_: None)
+    monkeypatch.setattr(Processor, "process", lambda *_: None)
     for minute in range(6):
         ward.send(*bo.frames(ward.boot_ms, ward.boot_ms + 200_000 + minute), token=annex, spool_depth=50_000)
         ward.wait(1)

@@ -99,7 +99,13 @@ def test_a_backup_is_of_one_moment_while_writing_goes_on(database, database_url,
     admit()
     monkeypatch.setattr(saving.ids, "last", after_each_table)
     found = [json.loads(line) for line in gzip.decompress(backed_up(database_url)).splitlines()]
-    assert [len(line) for line in found if isinstance(line, list)] == [1, 1, 1]  # with the home's own row
+    assert [len(line) for line in found if isinstance(line, list)] == [
+        1,
+        32,
+        1,
+        1,
+        1,
+    ]  # with those of any home
     with database.read() as db:
         assert db.scalar(select(func.count(schema.absences.c.id))) > 20
 

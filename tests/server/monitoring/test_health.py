@@ -41,7 +41,7 @@ def test_jobs_that_end_are_restarted_and_shown(home, monkeypatch):
 
     home.admit()
     home.stop()
-    for kind, name in ((Intake, "run"), (Pipeline, "run"), (Feed, "beat"), (Dispatcher, "run")):
+    for kind, name in ((Intake, "run"), (Pipeline, "run"), (Feed, "run"), (Dispatcher, "run")):
         fail_once(kind, name)
     home.start()
     eventually(

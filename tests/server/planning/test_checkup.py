@@ -71,7 +71,7 @@ def test_only_a_real_gap_is_a_loss(copies, sent, lost):
 def test_load_counts_every_copy_and_finds_the_busiest_time():
     times_ms = [*range(1, 100_000, 1000), *range(51_500, 56_500, 250)]
     copies = [copy(at_ms, number) for number, at_ms in enumerate(sorted(times_ms))]
-    bits = 4 * len(copies[0].digits)
+    bits = 8 * len(codec.relay(WEARABLE, -60, copies[0].payload))
     assert link_quality.measure(copies, 0, 100_000).loads == {
         1: link_quality.Load(round(1.2 * bits), 3 * bits)
     }
