@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from itertools import islice
 from typing import Any
 
@@ -39,7 +40,7 @@ def place_of(
     known: Position | None = None
     if resident_id is not None:
         known = db.scalar(select(presence.c.position).where(presence.c.resident_id == resident_id))
-        known = known and vars(_SPOT.validate_python(known))
+        known = known and asdict(_SPOT.validate_python(known))
         if known and known["time_ms"] > alarm.time_ms + SETTLED_MS:
             known = _stored_at(db, resident_id, alarm.time_ms) or known
     if known and abs(known["time_ms"] - alarm.time_ms) <= FRESH_MS:
@@ -125,7 +126,7 @@ def _by_beacon(db: Connection, alarm: Alarm, beside: Sequence[Reading]) -> Posit
     named = (rooms.c.floor_id == floor.id, rooms.c.name == room, rooms.c.on_plan)
     room_id = db.scalar(select(rooms.c.id).where(*named))
     time_ms = alarm.boot_ms + min(ticks_ms, alarm.ticks_ms)
-    return vars(Spot(time_ms, floor.id, room_id, room, beacon.x, beacon.y, BEACON_RADIUS_M, floor.name))
+    return asdict(Spot(time_ms, floor.id, room_id, room, beacon.x, beacon.y, BEACON_RADIUS_M, floor.name))
 
 
 def _room_at(plan: dict[str, Any], x: float, y: float) -> str | None:

@@ -1,5 +1,7 @@
 """From findings and alarms to alerts. One episode is one alert, also where two processes find it at once."""
 
+from dataclasses import asdict
+
 from sqlalchemy import Connection, select
 
 from server.alerts.rule import Finding, Rule
@@ -78,7 +80,7 @@ def begin(
             return True
     if is_covered(db, rule, subject, finding, known_ms):
         return False
-    raise_alert(db, rule, subject, finding, known_ms, now_ms, position=spot and vars(spot))
+    raise_alert(db, rule, subject, finding, known_ms, now_ms, position=spot and asdict(spot))
     return True
 
 
@@ -94,7 +96,7 @@ def record_past(
             return False
     if is_covered(db, rule, subject, finding, finding.until_ms):
         return False
-    columns = {"position": spot and vars(spot), "ended_ms": finding.until_ms, "late": True}
+    columns = {"position": spot and asdict(spot), "ended_ms": finding.until_ms, "late": True}
     raise_alert(db, rule, subject, finding, finding.until_ms, now_ms, **columns)
     return True
 

@@ -1,12 +1,13 @@
 """The evidence that a resident is at an exit, or has gone through it.
 
 No one point decides. The evidence is the chance of being at or beyond a door, the direction of travel, and
-signals that fade; `rules.left_home` adds silence. Further evidence, such as a contact on the door, belongs in
+signals that fade; `rules.left_home` adds silence. Its values are replaced, never changed. Further evidence, such as a contact on the door, belongs in
 `Exits`.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from operator import itemgetter
 from typing import NamedTuple, Self
 
 import shapely
@@ -47,7 +48,7 @@ def chance_within(reach_m: float, distance_m: float, radius_m: float) -> float:
     return 0.5 * math.erfc((distance_m - reach_m) / sigma_m / math.sqrt(2))
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class SignalLevel:
     """The loudest beacon's RSSI, of late and as usual."""
 
@@ -65,14 +66,11 @@ class SignalLevel:
         return self.faded_ms is not None and self.time_ms - self.faded_ms <= JUST_FADED_MS
 
     def then(self, time_ms: int, rssi_dbm: float) -> Self:
-        def averaged(before_dbm: float, over_ms: int) -> float:
-            share = 1 - math.exp(-max(time_ms - self.time_ms, 0) / over_ms)
-            return round(before_dbm + share * (rssi_dbm - before_dbm), 1)
-
-        recent_dbm = averaged(self.recent_dbm, RECENT_MS)
-        usual_dbm = averaged(
-            self.usual_dbm, USUAL_RISING_MS if rssi_dbm > self.usual_dbm else USUAL_SINKING_MS
-        )
+        """The level after one more signal."""
+        elapsed_ms = max(time_ms - self.time_ms, 0)
+        usual_ms = USUAL_RISING_MS if rssi_dbm > self.usual_dbm else USUAL_SINKING_MS
+        recent_dbm = rssi_dbm + (self.recent_dbm - rssi_dbm) * math.exp(-elapsed_ms / RECENT_MS)
+        usual_dbm = rssi_dbm + (self.usual_dbm - rssi_dbm) * math.exp(-elapsed_ms / usual_ms)
         faded_ms = (self.faded_ms or time_ms) if usual_dbm - recent_dbm >= FADED_DB else None
         return type(self)(time_ms, recent_dbm, usual_dbm, faded_ms)
 
@@ -90,7 +88,7 @@ class Evidence(NamedTuple):
     beacon: Spot | None = None  # the place of the loudest
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class WayOut:
     """The nearest exit that leads off the plan."""
 
@@ -109,7 +107,7 @@ class WayOut:
     approach_m_s: float
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Exits:
     """A resident's relation to the exits of their floor."""
 
@@ -121,12 +119,10 @@ class Exits:
         spot = evidence.spot
         if not (ways := landmarks.exits.get(spot.floor_id)):
             return Exits()
-        by_distance = sorted(
-            ((way.box.distance_m(spot.x, spot.y), way) for way in ways), key=lambda it: it[0]
-        )
+        by_distance = sorted([(way.box.distance_m(spot.x, spot.y), way) for way in ways], key=itemgetter(0))
         at = None if evidence.in_bed else self._exit_at(spot, by_distance)
-        nearest = next((each for each in by_distance if each[1].leads_out), None)
-        way_out = self._way_out(evidence, *nearest, landmarks) if nearest else None
+        out = [each for each in by_distance if each[1].leads_out]
+        way_out = self._way_out(evidence, *out[0], landmarks) if out else None
         return Exits(at, (self.at_ms or spot.time_ms) if at else None, way_out)
 
     def _exit_at(self, spot: Spot, by_distance: list[tuple[float, Exit]]) -> str | None:
@@ -143,36 +139,39 @@ class Exits:
         last = self.way_out or WayOut(
             way.name, distance_m, False, False, 0, 0, None, None, None, spot.time_ms, distance_m, 0
         )
-        if (elapsed_ms := spot.time_ms - last.earlier_ms) >= HEADING_OVER_MS:
-            speed_m_s = round((last.earlier_m - distance_m) * 1000 / elapsed_ms, 2)
-            last = replace(last, earlier_ms=spot.time_ms, earlier_m=distance_m, approach_m_s=speed_m_s)
+        earlier_ms, earlier_m, approach_m_s = last.earlier_ms, last.earlier_m, last.approach_m_s
+        if spot.time_ms - earlier_ms >= HEADING_OVER_MS:
+            approach_m_s = round((earlier_m - distance_m) * 1000 / (spot.time_ms - earlier_ms), 2)
+            earlier_ms, earlier_m = spot.time_ms, distance_m
         heading = "other"
-        if moving and last.approach_m_s <= -HEADING_M_S:
+        if moving and approach_m_s <= -HEADING_M_S:
             heading = "receding" if evidence.walking else "other"
-        elif moving and last.approach_m_s >= HEADING_M_S:
+        elif moving and approach_m_s >= HEADING_M_S:
             heading = "approaching" if evidence.walking else "wheeled towards"
         reachable = chance_within(REACH_M[heading], distance_m, spot.radius_m)
         ridden_past_ms = spot.time_ms if evidence.wheeled and reachable >= 0.5 else last.ridden_past_ms
         ridden_past = spot.time_ms - (ridden_past_ms or 0) <= RIDDEN_PAST_MS
         outside = _outside_chance(evidence, way, ridden_past, last.outside_ms is not None, landmarks)
-
-        def since_ms(before_ms: int | None, chances: tuple[float, float]) -> int | None:
-            return (before_ms or spot.time_ms) if outside >= chances[before_ms is not None] else None
-
         return WayOut(
             last.name if last.outside_ms else way.name,
-            round(distance_m, 2),
+            distance_m,
             moving,
             landmarks.uses.get(spot.room_id) == "outdoors",
-            round(reachable * (moving or _opens_from(way, spot)), 3),
-            round(outside, 3),
-            since_ms(last.outside_ms, OUTSIDE),
-            since_ms(last.maybe_outside_ms, MAYBE_OUTSIDE),
+            reachable * (moving or _opens_from(way, spot)),
+            outside,
+            _since_ms(last.outside_ms, spot.time_ms, outside, OUTSIDE),
+            _since_ms(last.maybe_outside_ms, spot.time_ms, outside, MAYBE_OUTSIDE),
             ridden_past_ms,
-            last.earlier_ms,
-            round(last.earlier_m, 2),
-            last.approach_m_s,
+            earlier_ms,
+            earlier_m,
+            approach_m_s,
         )
+
+
+def _since_ms(
+    before_ms: int | None, now_ms: int, chance: float, thresholds: tuple[float, float]
+) -> int | None:
+    return (before_ms or now_ms) if chance >= thresholds[before_ms is not None] else None
 
 
 def _outside_chance(
@@ -184,6 +183,8 @@ def _outside_chance(
         evidence.outside,
         landmarks.outlines[evidence.spot.floor_id],
     )
+    if not (chance or ridden_past) and spot.room_id is not None:
+        return 0.0
     by_the_door = way.box.distance_m(spot.x, spot.y) <= DOORSTEP_M + spot.radius_m
     if spot.room_id is None:
         beyond_m = outline.distance(shapely.Point(spot.x, spot.y))

@@ -200,9 +200,8 @@ class Situation:
             self._note_bed(spot, bedroom_id, landmarks)
         self._note_room(spot, landmarks)
         if self.lost_ms == self.time_ms:
-            walking, wheeled = (
-                self.time_ms - (ms or 0) <= MOVING_MS for ms in (self.stepped_ms, self._wheeled_ms)
-            )
+            walking = self.time_ms - (self.stepped_ms or 0) <= MOVING_MS
+            wheeled = self.time_ms - self._wheeled_ms <= MOVING_MS
             fading = self.signal is not None and self.signal.fading
             if self.signal is None or self.time_ms - self.signal.time_ms > LOUDEST_FOR_MS:
                 beacon = None

@@ -46,11 +46,19 @@ def _fields_of(report: Presence) -> dict[str, Any]:
         "worn": report.worn,
         "battery_pct": report.battery_pct,
         "position": report.position and _position(report.position),
-        "trail": report.trail,
+        "trail": msgspec.Raw(report.trail),
     }
 
 
 def _position(spot: Spot) -> dict[str, Any]:
-    fields = vars(spot) | {"uncertain": spot.radius_m > SURE_RADIUS_M}
-    fields["time"] = as_time(fields.pop("time_ms"))
-    return fields
+    return {
+        "time": as_time(spot.time_ms),
+        "floor_id": spot.floor_id,
+        "floor": spot.floor,
+        "room_id": spot.room_id,
+        "room": spot.room,
+        "x": spot.x,
+        "y": spot.y,
+        "radius_m": spot.radius_m,
+        "uncertain": spot.radius_m > SURE_RADIUS_M,
+    }

@@ -20,8 +20,10 @@ KEEP_BOOTS = 16
 RESTART_PACKETS, RESTART_LATE_MS, RESTART_ALIKE_MS = 3, 5_000, 1_000
 
 
-@dataclass
+@dataclass(slots=True)
 class BootClock:
+    """Dates the ticks of one boot."""
+
     boot: int
     key_ms: int  # names this boot for ever: the first estimate of `origin_ms`
     origin_ms: float  # UTC at tick 0
@@ -62,8 +64,10 @@ def _minute_of(time_ms: float) -> int:
     return int(time_ms // MINUTE_MS * MINUTE_MS)
 
 
-@dataclass
+@dataclass(slots=True)
 class Clocks:
+    """The clocks of a wearable's latest boots."""
+
     boots: list[BootClock] = field(default_factory=list)  # oldest first
 
     def find(self, boot: int) -> BootClock | None:

@@ -24,7 +24,7 @@ REORDER_MS = 500
 LEAP_M, LEAP_M_A_SECOND = 100.0, 5.0
 
 
-@dataclass
+@dataclass(slots=True)
 class Stream:
     """A tracker, and what it takes to feed it in order."""
 

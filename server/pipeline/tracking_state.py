@@ -1,7 +1,7 @@
 """The estimators' state for one resident and one boot, with the gaps in what they have been fed."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Self
 
 from estimators.position import Place, Sighting, Site
@@ -46,7 +46,7 @@ class Gap:
     filled_ms: int = 0  # the newest packet that has come from within it
 
 
-@dataclass
+@dataclass(slots=True)
 class TrackingState:
     """The estimators, the track and the situation. Its fields' names are those of stored checkpoints."""
 
@@ -174,9 +174,14 @@ class TrackingState:
         """The newest that is known of the resident."""
         situation, track = self.situation, self.trace
         worn = situation.taken_off_ms is None and situation.seems_off_ms is None
-        trail = [(point.x, point.y) for point in track.trail]
         return Presence(
-            self.resident_id, self.reported_ms, worn, self.battery_pct, track.latest, trail, situation
+            self.resident_id,
+            self.reported_ms,
+            worn,
+            self.battery_pct,
+            track.latest,
+            track.trail_json,
+            situation,
         )
 
     def note_gap(self, time_ms: int) -> None:
@@ -224,8 +229,7 @@ class TrackingState:
         self.reported_ms += step_ms
         self.judged_ms += step_ms
         self.situation = _shifted(self.situation, step_ms)
-        latest = self.trace.latest and replace(self.trace.latest, time_ms=self.trace.latest.time_ms + step_ms)
-        self.trace = replace(self.trace, latest=latest, stored=None, trail=[])
+        self.trace = self.trace.shifted(step_ms)
         for gap in self.gaps:
             gap.start_ms, gap.end_ms = gap.start_ms and gap.start_ms + step_ms, gap.end_ms + step_ms
             gap.filled_ms = gap.filled_ms and gap.filled_ms + step_ms

@@ -16,7 +16,7 @@ from server.store.schema import devices, presence, residents
 SURE_RADIUS_M = 4.0
 
 
-@dataclass
+@dataclass(slots=True)
 class Spot:
     """A position with its time, room and radius. It is shared, so never changed; `frozen` would be slow."""
 
@@ -41,7 +41,7 @@ class Presence(NamedTuple):
     worn: bool
     battery_pct: int | None
     position: Spot | None
-    trail: list[tuple[float, float]]
+    trail: bytes  # JSON
     situation: object  # a dataclass
 
 
@@ -62,7 +62,7 @@ def record(db: Connection, found: Sequence[Presence]) -> None:
         (
             *each[:4],
             each.position and encode(each.position).decode(),
-            encode(each.trail).decode(),
+            each.trail.decode(),
             encode(each.situation).decode(),
         )
         for each in found
