@@ -1,8 +1,8 @@
 """The processor time that a packet takes in the estimators, and the size of a wearable's state."""
 
 import argparse
-import pickle
 import time
+import tracemalloc
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -54,7 +54,7 @@ def record(seed: int, activity: Callable[[Scene], None], reports: int) -> list[P
 
 
 def feed_us(trackers: list[Tracker], streams: list[list[Packet]]) -> float:
-    """For each packet. The wearables take turns as on a server, so none finds its state in the cache."""
+    """Processor time for each packet. Wearables take turns, as on a server, which costs cache misses."""
     site, began = home(), time.process_time()
     for turn in zip(*streams, strict=True):
         for tracker, (summary, sightings) in zip(trackers, turn, strict=True):
@@ -63,6 +63,15 @@ def feed_us(trackers: list[Tracker], streams: list[list[Packet]]) -> float:
                 tracker.reckoned(t, east_m, north_m, steps, site)
             tracker.sightings(sightings, site)
     return 1e6 * (time.process_time() - began) / sum(map(len, streams))
+
+
+def memory_kb(trackers: list[Tracker]) -> float:
+    """The mean memory that a restored copy takes."""
+    tracemalloc.start()
+    copies = [state.restore(Tracker, state.save(tracker)) for tracker in trackers]
+    held_bytes = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    return held_bytes / len(copies) / 1000
 
 
 def main() -> None:
@@ -82,7 +91,7 @@ def main() -> None:
         began = time.process_time()
         saved_kb = sum(len(state.save(tracker)) for tracker in trackers) / len(trackers) / 1000
         saving_us = 1e6 * (time.process_time() - began) / len(trackers)
-        held_kb = len(pickle.dumps(trackers)) / len(trackers) / 1000
+        held_kb = memory_kb(trackers)
         print(f"| {name} | {packet_us:.0f} µs | {saving_us:.0f} µs | {saved_kb:.0f} kB | {held_kb:.0f} kB |")
 
 
