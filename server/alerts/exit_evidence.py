@@ -1,8 +1,8 @@
 """The evidence that a resident is at an exit, or has gone through it.
 
 No one point decides. The evidence is the chance of being at or beyond a door, the direction of travel, and
-signals that fade; `rules.left_home` adds silence. Its values are replaced, never changed. Further evidence, such as a contact on the door, belongs in
-`Exits`.
+signals that fade; `rules.left_home` adds silence. Further evidence, such as a contact on the door, belongs in
+`Exits`. The dataclasses here are replaced, never changed; `frozen` would make each report slower.
 """
 
 import math

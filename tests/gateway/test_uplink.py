@@ -112,3 +112,13 @@ def test_no_preview_is_sent_without_a_tilt_or_without_a_backlog(spool, backlog, 
         eventually(lambda: not spool.depth)
     assert far.frames()
     assert not any("previews" in batch or "warnings" in batch for batch in far.taken)
+
+
+def test_a_server_of_the_first_release_gets_every_frame_and_a_message(spool, caplog):
+    spooled(spool, *STATUSES)
+    with server() as far:
+        far.greeting = {}
+        with running(spool, uplink.Uplink(spool, far.url, "token").run):
+            eventually(lambda: far.payloads() == STATUSES)
+    assert far.taken[0]["radio_warnings"] == [uplink.OLD_SERVER]
+    assert caplog.messages.count(uplink.OLD_SERVER) == 1

@@ -10,7 +10,7 @@ from contextlib import closing, contextmanager, suppress
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.server import serve
 
-from gateway import clock
+from gateway import clock, uplink
 from gateway.packets import bodies, codec
 from gateway.spool import Arrival
 
@@ -58,10 +58,11 @@ class Server:
 
     def __init__(self, answer):
         self.answer, self.taken, self.seen = answer, [], []
+        self.greeting = {"protocol": uplink.PROTOCOL}
 
     def handle(self, link):
         with suppress(ConnectionClosed):
-            link.send(json.dumps({"now_ms": time.time() * 1000}))
+            link.send(json.dumps({"now_ms": time.time() * 1000} | self.greeting))
             for batch in map(json.loads, link):
                 self.seen.append(batch)
                 if (answer := self.answer(batch)) == "ack":
