@@ -38,6 +38,7 @@ _HOURS: dict[Kind, tuple[float, float]] = {
 
 
 def people(count: int, wearables: Sequence[WearableKind], *, wheelchairs: bool = False) -> list[Person]:
+    """The invented residents of a simulated home."""
     return [
         replace(
             PEOPLE[index % len(PEOPLE)],
@@ -52,6 +53,7 @@ def people(count: int, wearables: Sequence[WearableKind], *, wheelchairs: bool =
 
 
 def at_s(day: int, hour: float) -> float:
+    """A time of day as a moment."""
     return (START + timedelta(days=day, hours=hour)).timestamp()
 
 

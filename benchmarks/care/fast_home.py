@@ -38,6 +38,8 @@ def temporary_database() -> Iterator[Database]:
 
 @dataclass
 class Spooled:
+    """A frame in a gateway's spool."""
+
     time_s: float
     source: str
     payload: bytes
@@ -47,6 +49,8 @@ class Spooled:
 
 @dataclass
 class Gateway:
+    """A simulated gateway, with its spool and its faults."""
+
     name: str
     token: str
     powered: bool = True
@@ -60,6 +64,8 @@ class Gateway:
 
 
 class FastHome:
+    """A simulated world, its gateways and the server, on one clock."""
+
     def __init__(self, database: Database, world: World, tick_s: float, step_s: float) -> None:
         """The world moves by `tick_s`, and the server catches up every `step_s`."""
         self.world = world

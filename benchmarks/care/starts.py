@@ -30,6 +30,7 @@ APART_S, FIRST_CALLS, KILLED_AT_S, LATER_CALLS = 1.5, 24, 100, 16
 
 
 def start_delays(seed: int) -> Iterator[str]:
+    """Print the delays of calls at a first start, and around a restart."""
     password, people = secrets.token_urlsafe(), cast.people(RESIDENTS, ("firmware",))
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))

@@ -12,7 +12,7 @@ from datetime import timedelta
 from benchmarks.care import cast
 from benchmarks.care.cast import START, ZONE, at_s
 from benchmarks.care.fast_home import FastHome, temporary_database
-from server.alerts.rule import Kind, spoken
+from server.alerts.rule import Kind, duration_text
 from server.alerts.rules import RULES
 from server.reports.trends import trend_report
 from server.store import alerts, home
@@ -97,6 +97,7 @@ class Ward:
 
 
 def week(residents: int, days: int, seed: int) -> Iterator[str]:
+    """Run the days, and print the alerts that came."""
     chance, people = random.Random(seed), cast.people(residents, ("firmware",), wheelchairs=True)
     kinds = [
         kind
@@ -207,7 +208,7 @@ def _table(database: Database, scripted: Sequence[Scripted], resident_weeks: flo
             found = [(event, event.alerts[0]) for event in by_kind[kind] if event.alerts]
             waits_s = [max(alert.raised_ms / 1000 - event.span_s()[1], 0) for event, alert in found]
             wait = (
-                spoken(round(statistics.median(waits_s)))
+                duration_text(round(statistics.median(waits_s)))
                 if waits_s and kind not in ("fall", "button")
                 else ""
             )

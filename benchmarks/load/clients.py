@@ -17,6 +17,7 @@ from gateway.spool import BATCH_FRAMES
 
 
 async def open_socket(url: str, path: str, token: str) -> ClientConnection:
+    """One of the API's WebSockets."""
     return await connect(
         f"{url.replace('http', 'ws')}/api/v1{path}",
         additional_headers={"Authorization": f"Bearer {token}"},
@@ -52,6 +53,8 @@ async def play_gateway(
 
 @dataclass
 class Dashboard:
+    """A subscriber of the live feed."""
+
     link: ClientConnection
     keeps: bool  # its messages, to be read when the clock has stopped
     received: list[tuple[float, bytes]] = field(default_factory=list)

@@ -65,6 +65,8 @@ class Drawn:
 
 @dataclass(frozen=True)
 class Scenario:
+    """One seed's home, residents and faults."""
+
     script: Script
     start_s: float
     end_s: float
@@ -103,6 +105,7 @@ class Scenario:
 
 
 def draw_scenario(seed: int, minutes: float) -> Scenario:
+    """Draw a seed's scenario."""
     chance = random.Random(seed)
     house, at_night = Building.drawn(chance), chance.random() < 0.4
     start_s = at_s(chance.randrange(7), chance.uniform(0.2, 1.2) if at_night else chance.uniform(9, 18))

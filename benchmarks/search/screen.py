@@ -16,6 +16,8 @@ STALE_AFTER_MS = 60_000  # as on the page
 
 @dataclass(frozen=True)
 class Screen:
+    """The dashboard at one moment."""
+
     now_ms: int
     banner: bool  # that says that it cannot know: not live, or a gateway down or catching up
     rows: dict[int, OverviewRow]
@@ -43,8 +45,9 @@ class Screen:
 
 
 def look(db: Connection, now_ms: int) -> Screen:
+    """What the dashboard would show now."""
     found = read_findings(db, now_ms)
-    rows = {row.id: row for row in overview.lines(db, now_ms)}
+    rows = {row.id: row for row in overview.load(db, now_ms)}
     return Screen(now_ms, bool(found.down or found.behind), rows, alerts.open_now(db))
 
 

@@ -74,6 +74,8 @@ class Watched:
 
 @dataclass
 class Followed:
+    """What a trial keeps track of for one resident."""
+
     id: int
     resident: Resident
     next_cue_s: float
@@ -83,6 +85,8 @@ class Followed:
 
 @dataclass
 class Result:
+    """The counts and the failures of one or more trials."""
+
     verdicts: Counter[tuple[Kind, Verdict]] = field(default_factory=Counter)
     waits_s: list[tuple[Kind, float]] = field(default_factory=list)  # of those that rang in time
     faults: Counter[str] = field(default_factory=Counter)
@@ -92,6 +96,8 @@ class Result:
 
 
 class Trial:
+    """One scenario, played and checked."""
+
     def __init__(self, seed: int, scenario: Scenario, database: Database) -> None:
         self.result = Result()
         self._seed, self._scenario, self._database = seed, scenario, database
@@ -271,5 +277,6 @@ class Trial:
 
 
 def run_trial(seed: int, minutes: float) -> Result:
+    """Play one seed."""
     with temporary_database() as database:
         return Trial(seed, draw_scenario(seed, minutes), database).run()

@@ -16,6 +16,8 @@ Vector = tuple[float, float, float]
 
 
 class PacketError(ValueError):
+    """A packet cannot be read. `fault` is the kind under which that is counted."""
+
     def __init__(self, fault: Fault, message: str) -> None:
         super().__init__(message)
         self.fault = fault
@@ -87,6 +89,8 @@ class Tally:
 
 @dataclass(slots=True)
 class Summary:
+    """A wearable's step tally, and where its own dead reckoning stands."""
+
     KIND: ClassVar = 0x01
     tally: Tally
     east_m: float
@@ -104,12 +108,16 @@ class Summary:
 
 @dataclass(slots=True)
 class StepReading:
+    """One step, with the compass at that moment."""
+
     age_ms: int
     compass_deg: tuple[float, ...]  # raw, from one compass or two
 
 
 @dataclass(slots=True)
 class Steps:
+    """A wearable's step tally, and its latest steps."""
+
     KIND: ClassVar = 0x02
     MAX_STEPS: ClassVar = 5
     tally: Tally
@@ -134,6 +142,8 @@ class Steps:
 
 @dataclass(slots=True)
 class Sample:
+    """One inertial sample."""
+
     age_ms: int
     acceleration: Vector  # m/s²
     rotation: Vector | None = None  # rad/s
@@ -147,6 +157,8 @@ class Sample:
 
 @dataclass(slots=True)
 class Samples:
+    """Raw inertial samples."""
+
     KIND: ClassVar = 0x03
     MAX_INTERVAL_MS: ClassVar = 255
     _UNITS: ClassVar = (_MS2_PER_MILLI_G, 0.001, 0.05)  # of acceleration, rotation and magnetic field
@@ -195,6 +207,8 @@ class Samples:
 
 @dataclass(slots=True)
 class HeardBeacon:
+    """One beacon's advertisement."""
+
     age_ms: int
     address: str
     rssi_dbm: int
@@ -202,6 +216,8 @@ class HeardBeacon:
 
 @dataclass(slots=True)
 class Sightings:
+    """The loudest beacons that a wearable has just heard."""
+
     KIND: ClassVar = 0x04
     MAX_BEACONS: ClassVar = 4
     MAX_AGE_MS: ClassVar = 255
@@ -232,6 +248,8 @@ def _unpack_health(data: bytes) -> tuple[int | None, str, bytes]:
 
 @dataclass(slots=True)
 class Status:
+    """A wearable's battery, firmware, and whether it is worn."""
+
     KIND: ClassVar = 0x10
     battery_pct: int | None
     firmware: str  # major.minor.patch
@@ -251,6 +269,8 @@ class Status:
 
 @dataclass(slots=True)
 class Alarm:
+    """A press of the button, or a fall."""
+
     KIND: ClassVar = 0x11
     _CAUSES: ClassVar[dict[int, Literal["button", "fall"]]] = {1: "button", 2: "fall"}
     cause: Literal["button", "fall"]
@@ -273,6 +293,8 @@ class Alarm:
 
 @dataclass(slots=True)
 class StoredMinutes:
+    """Finished minutes that a wearable has kept."""
+
     KIND: ClassVar = 0x12
     MAX_MINUTES: ClassVar = 10
     boot: int  # in which they were measured
@@ -293,6 +315,8 @@ class StoredMinutes:
 
 @dataclass(slots=True)
 class Heartbeat:
+    """A beacon's sign of life."""
+
     KIND: ClassVar = 0x20
     battery_pct: int | None
     firmware: str

@@ -45,6 +45,7 @@ def _checked(data: bytes) -> bytes:
 
 
 def encode(packet: Packet) -> bytes:
+    """A packet's bytes, with their check."""
     body = packet.body.pack()
     if len(body) > MAX_BODY_BYTES:
         raise ValueError(f"a body of {len(body)} bytes would be fragmented; the limit is {MAX_BODY_BYTES}")

@@ -25,6 +25,7 @@ def _groups(times_ms: Iterable[int], size: int, span_ms: int) -> Iterator[list[t
 
 
 def samples(block: Block, times_ms: Iterable[int]) -> Iterator[tuple[int, Body]]:
+    """A block of samples as bodies, each with its ticks."""
     columns = (
         repeat(None) if v is None else map(tuple, v.tolist())
         for v in (block.acceleration, block.rotation, block.magnetic)

@@ -119,6 +119,7 @@ def is_covered(db: Connection, rule: Rule, subject: Subject, finding: Finding, k
 
 
 def end(db: Connection, kind: str, subject: str, time_ms: int, now_ms: int, why: str | None = None) -> None:
+    """Mark the cause of a lasting alert as ended. The alert stays open."""
     locks.hold(db, locks.Lock.ALERTS)
     table = schema.alerts
     lasting = (table.c.subject == subject, table.c.kind == kind, alerts.LASTING)

@@ -65,7 +65,7 @@ class SignalLevel:
     def just_faded(self) -> bool:
         return self.faded_ms is not None and self.time_ms - self.faded_ms <= JUST_FADED_MS
 
-    def then(self, time_ms: int, rssi_dbm: float) -> Self:
+    def updated(self, time_ms: int, rssi_dbm: float) -> Self:
         """The level after one more signal."""
         elapsed_ms = max(time_ms - self.time_ms, 0)
         usual_ms = USUAL_RISING_MS if rssi_dbm > self.usual_dbm else USUAL_SINKING_MS
@@ -115,7 +115,7 @@ class Exits:
     at_ms: int | None = None
     way_out: WayOut | None = None
 
-    def then(self, evidence: Evidence, landmarks: Landmarks) -> "Exits":
+    def updated(self, evidence: Evidence, landmarks: Landmarks) -> "Exits":
         spot = evidence.spot
         if not (ways := landmarks.exits.get(spot.floor_id)):
             return Exits()

@@ -1,4 +1,4 @@
-"""What a rule is made of."""
+"""The types of an alert rule: its kind, setting, hours and findings."""
 
 import datetime as dt
 from collections.abc import Callable
@@ -86,6 +86,8 @@ Check = Callable[[Situation, Setting, int], Finding | None]
 
 @dataclass(frozen=True)
 class Rule:
+    """One kind of alert: its words, its default setting, and its check."""
+
     kind: Kind
     title: str
     description: str
@@ -111,7 +113,8 @@ def setting_of(rule: Rule, chosen: Chosen, resident_id: int | None) -> Setting:
 
 
 @lru_cache
-def spoken(seconds: int | None) -> str:
+def duration_text(seconds: int | None) -> str:
+    """A duration in words, such as “1 h 30 min”."""
     minutes, rest_s = divmod(seconds or 0, 60)
     if not minutes or (rest_s and minutes < 2):
         return f"{seconds or 0} s"

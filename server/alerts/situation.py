@@ -44,6 +44,8 @@ CHARGED_PCT = 5  # a smaller rise is the battery's voltage wavering
 
 @dataclass(frozen=True)
 class Stay:
+    """An unbroken time in one room."""
+
     since_ms: int
     floor_id: int | None
     room_id: int | None
@@ -53,6 +55,8 @@ class Stay:
 
 @dataclass
 class Situation:
+    """One resident's place, movement and wearable, each with the time since when it has been so."""
+
     resident_id: int
     time_ms: int
     moved_ms: int  # the last step or stir
@@ -116,14 +120,14 @@ class Situation:
             return landmarks.uses.get(spot.room_id, "living") == "living"
         return self._from_bed_m(spot, bedroom_id, landmarks) <= self._bed_within_m(spot)
 
-    def heard(self, rssi_dbm: float) -> None:
-        """The loudest beacon since the last call."""
+    def note_signal(self, rssi_dbm: float) -> None:
+        """Take the loudest beacon since the last call."""
         before = self.signal or SignalLevel(self.time_ms, rssi_dbm, rssi_dbm)
-        self.signal = before.then(self.time_ms, rssi_dbm)
+        self.signal = before.updated(self.time_ms, rssi_dbm)
         self._no_beacon_ms, self._counted_ms, self._no_beacon_reports = None, None, 0
 
-    def reported(self, time_ms: int, steps: int) -> None:
-        """`steps` are those since the last report."""
+    def note_report(self, time_ms: int, steps: int) -> None:
+        """Take a report, with the steps since the last one."""
         unseen, self.time_ms = time_ms - self.time_ms > UNSEEN_MS, max(self.time_ms, time_ms)
         if self.signal and self.time_ms - (self._counted_ms or self.signal.time_ms) >= REPORTS_APART_MS:
             self._no_beacon_ms, self._counted_ms = self._no_beacon_ms or self.time_ms, self.time_ms
@@ -141,8 +145,8 @@ class Situation:
                 self.stay, self.up_ms, self.exits = None, None, Exits()
             self._set_off()
 
-    def measured(self, start_ms: int, counts: int | None, posture: Posture | None) -> None:
-        """A finished minute in which the wearable was not known to be off."""
+    def note_minute(self, start_ms: int, counts: int | None, posture: Posture | None) -> None:
+        """Take a finished minute in which the wearable was not known to be off."""
         if counts is None or start_ms < self._minute_ms + MINUTE_MS // 2:
             return
         self._minute_ms, self._unmeasured_ms = start_ms, None
@@ -159,7 +163,9 @@ class Situation:
         elif posture == "lying" and self.lying_ms is None:
             self.lying_ms = max(start_ms, self.stepped_ms or 0)
 
-    def wearing(self, *, says_worn: bool, seems_worn: bool, sensor_ok: bool, battery_pct: int | None) -> None:
+    def note_wear(
+        self, *, says_worn: bool, seems_worn: bool, sensor_ok: bool, battery_pct: int | None
+    ) -> None:
         if not says_worn:
             self.moved_ms, self.lying_ms, self._unmeasured_ms = self.time_ms, None, None
         unmeasured = self._unmeasured_ms is not None and self.time_ms - self._unmeasured_ms > UNMEASURED_MS
@@ -173,7 +179,7 @@ class Situation:
         if battery_pct is not None and (known is None or not known <= battery_pct < known + CHARGED_PCT):
             self.battery_pct, self.battery_ms = battery_pct, self.time_ms
 
-    def located(
+    def note_position(
         self,
         spot: Spot,
         outside: float,
@@ -182,7 +188,7 @@ class Situation:
         landmarks: Landmarks,
         beacon: Spot | None = None,
     ) -> None:
-        """`outside` and `wheeled` are those of the filter's `Fix`. `beacon` is the loudest one's place."""
+        """Take a position, with `outside` and `wheeled` of its `Fix`, and the loudest beacon's place."""
         if self.position is None or (self.position.floor_id, self.position.room_id) != (
             spot.floor_id,
             spot.room_id,
@@ -206,7 +212,7 @@ class Situation:
             if self.signal is None or self.time_ms - self.signal.time_ms > LOUDEST_FOR_MS:
                 beacon = None
             evidence = Evidence(spot, outside, walking, wheeled, fading, self.in_bed, bedroom_id, beacon)
-            self.exits = self.exits.then(evidence, landmarks)
+            self.exits = self.exits.updated(evidence, landmarks)
 
     def _set_off(self) -> None:
         self._rest, self._set_off_ms = None, self.time_ms

@@ -14,7 +14,7 @@ from server import web
 from server.api import access_control, errors
 from server.api.audit_middleware import AuditMiddleware
 from server.api.concurrency import ConcurrencyLimits
-from server.api.lifespan import alive
+from server.api.lifespan import run_components
 from server.api.operations import PREFIX, Operation, operations_of
 from server.api.request_limits import RequestLimits
 from server.api.routes import (
@@ -152,7 +152,7 @@ def create_app(
         with suppress(SQLAlchemyError):  # a full disk must not keep the server from starting
             address.remember_origin(database, list(origins))
             Keys.obtain(database)
-        async with alive(database, broker, warming_up) as app.state.parts:
+        async with run_components(database, broker, warming_up) as app.state.parts:
             yield
 
     # FastAPI's own documentation pages would load scripts from the internet.

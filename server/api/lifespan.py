@@ -31,9 +31,10 @@ from server.store.database import Database
 
 
 @asynccontextmanager
-async def alive(
+async def run_components(
     database: Database, broker: Broker | None, warming_up: Collection[str] = ()
 ) -> AsyncIterator[Components]:
+    """Build the server's components, and run their jobs until the block ends."""
     bus, roster, supervisor = broker or Bus(), broker and Membership(broker, "api"), Supervisor()
     clock = ClockWatch(database, bus)
     intake, lead = Intake(database, bus), Leader(database)

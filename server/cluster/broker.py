@@ -52,13 +52,13 @@ class Broker(Bus):
         self._error_logged = False
 
     @property
-    def whole(self) -> bool:
+    def connected(self) -> bool:
         return self.client.is_connected
 
     def send(self, topic: Topic, payload: bytes = b"") -> None:
         """Delivers to this process at once, and to the others if connected."""
         self._deliver(topic, payload)
-        if self.whole and not self._unsent.full():
+        if self.connected and not self._unsent.full():
             self._unsent.put_nowait((topic, payload))
 
     async def run(self) -> None:

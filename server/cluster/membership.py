@@ -73,7 +73,7 @@ class Membership:
     async def run(self) -> None:
         """Takes part until it is cancelled, and joins again after any failure."""
         while True:
-            if self._broker.whole:
+            if self._broker.connected:
                 try:
                     await self._take_part(self._broker.client.jetstream(timeout=TIMEOUT_S))
                 except (NatsError, TimeoutError) as error:
@@ -97,7 +97,7 @@ class Membership:
                 await _pause(HEARTBEAT_S)
                 revision = await bucket.put(self._name, b"")
         except asyncio.CancelledError:
-            if self._broker.whole:  # so that the others take over at once
+            if self._broker.connected:  # so that the others take over at once
                 with suppress(NatsError, TimeoutError):
                     await bucket.delete(self._name)
             raise

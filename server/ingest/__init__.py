@@ -1,1 +1,1 @@
-"""From a gateway's batch into the journal."""
+"""Ingest: every source's messages become readings, which raise their alarms and enter the journal."""

@@ -17,7 +17,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from server.alerts import alarms
 from server.ingest.delivery import Delivery
-from server.ingest.falls import FallScreen, FoundFall
+from server.ingest.falls import FallFinder, FoundFall
 from server.live.bus import Bus
 from server.store import gateways, journal, phones, senders
 from server.store.alarms import Alarm
@@ -48,7 +48,7 @@ class AlarmFinder:
     """Picks out wearables' own alarms, and the falls in their raw samples."""
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
-        self._live, self._previews = FallScreen(clock), FallScreen(clock)
+        self._live, self._previews = FallFinder(clock), FallFinder(clock)
 
     def find(self, delivery: Delivery) -> list[PendingAlarm]:
         """The alarms in a delivery, each once."""
@@ -66,11 +66,11 @@ class AlarmFinder:
             for fall in self._live.expire() + self._previews.expire()
         ]
 
-    def _falls(self, screen: FallScreen, readings: Sequence[Reading]) -> list[Alarm]:
+    def _falls(self, finder: FallFinder, readings: Sequence[Reading]) -> list[Alarm]:
         try:
-            falls = screen.feed(readings) if readings else []
+            falls = finder.feed(readings) if readings else []
         except Exception:
-            log.exception("samples could not be screened for falls; the pipeline will look at them")
+            log.exception("samples could not be searched for falls; the pipeline will look at them")
             return []
         return [_alarm(fall, all(each.confirmed for each in readings)) for fall in falls]
 

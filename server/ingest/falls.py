@@ -42,6 +42,8 @@ _ROW = struct.Struct("4d")
 
 @dataclass(frozen=True)
 class FoundFall:
+    """A fall in one wearable's samples."""
+
     address: str
     boot: int
     at_ticks_ms: int
@@ -57,7 +59,7 @@ class _Buffer:
     address: str
     boot: int
     newest_ms: int
-    heard_s: float = 0.0  # by the screen's clock
+    heard_s: float = 0.0  # by the finder's clock
     # By the ticks of their last sample: rows of t, x, y, z; the largest squared magnitude; received - ticks.
     packets: dict[int, tuple[bytes, float, int]] = field(default_factory=dict)
     trimmed_ms: float = -math.inf  # samples up to here have been let go
@@ -154,12 +156,12 @@ def _safely(step: Callable[[], list[FoundFall]], buffer: _Buffer) -> list[FoundF
     try:
         return step()
     except Exception:
-        log.exception("the samples of %s cannot be screened for falls", buffer.address)
+        log.exception("the samples of %s cannot be searched for falls", buffer.address)
         buffer.packets.clear()
         return []
 
 
-class FallScreen:
+class FallFinder:
     """Each fall is returned once, by `feed` or by `expire`. Safe to share between threads."""
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:

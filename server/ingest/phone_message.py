@@ -54,6 +54,7 @@ def _number(value: Any, low: float, high: float) -> float | None:
 
 
 def read(push: Push) -> Message:
+    """Sort a push's values by sensor."""
     message, rows = Message(), defaultdict(list)
     for reading in push.payload:
         t, values = reading.time / 1e9, reading.values if isinstance(reading.values, dict) else {}

@@ -17,7 +17,7 @@ class Bus:
         self._listeners: dict[str, list[Callable[[bytes], None]]] = defaultdict(list)
 
     @property
-    def whole(self) -> bool:
+    def connected(self) -> bool:
         """Whether messages are getting through."""
         return True
 

@@ -78,7 +78,7 @@ class Feed:
             self._stale.clear()
             try:
                 await self._refresh()
-                if not self._bus.whole:
+                if not self._bus.connected:
                     self._publish(await asyncio.to_thread(self._everyone))
             except SQLAlchemyError:
                 self.condition = self.condition.model_copy(update={"storage_ok": False})
@@ -145,12 +145,12 @@ class Feed:
 
     def _everyone(self) -> Encoded:
         with self._database.read() as db:
-            rows = overview.lines(db, now_ms())
+            rows = overview.load(db, now_ms())
         return {row.id: msgspec.Raw(LiveResident.from_row(row).model_dump_json()) for row in rows}
 
     def _state(self) -> dict[str, object]:
         with self._database.read() as db:
-            residents = [LiveResident.from_row(row) for row in overview.lines(db, now_ms())]
+            residents = [LiveResident.from_row(row) for row in overview.load(db, now_ms())]
             return {
                 "residents": residents,
                 "layout_version": home.get(db).layout_version,

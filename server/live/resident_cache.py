@@ -28,7 +28,7 @@ class ResidentCache:
         unknown = [
             key for key, each in newest.items() if each.reported_ms < self._known.get(key, (2**63,))[0]
         ]
-        for row in overview.lines(db, now_ms, unknown) if unknown else ():
+        for row in overview.load(db, now_ms, unknown) if unknown else ():
             self._known[row.id] = row.reported_ms or 0, LiveResident.from_row(row).model_dump(mode="json")
         encoded = {}
         for key, report in newest.items():

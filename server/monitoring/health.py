@@ -38,6 +38,8 @@ class Findings:
 
 @dataclass
 class Health:
+    """Gathers the problems of the server's parts, and keeps the last result."""
+
     database: Database
     supervisor: Supervisor
     writes_work: Callable[[], bool]
@@ -112,6 +114,7 @@ class Health:
 
 
 def read_findings(db: Connection, now: int) -> Findings:
+    """Read the backlog, the gateways' states and the warnings."""
     waiting, in_use, counts = journal.oldest_waiting(db), gateways.in_use(db), devices.count_by_gateway(db)
     late = (
         waiting.source.gateway_id

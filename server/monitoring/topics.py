@@ -125,5 +125,5 @@ def residents(db: Connection, now_ms: int) -> dict[int, tuple[str, State]]:
             f"{line.name} (simulated)" if line.simulated else line.name,
             _state(line, sorted(kinds[line.id]), now_ms),
         )
-        for line in overview.lines(db, now_ms)
+        for line in overview.load(db, now_ms)
     }

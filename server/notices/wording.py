@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 
 from sqlalchemy import Connection, select
 
-from server.alerts.rule import spoken
+from server.alerts.rule import duration_text
 from server.alerts.rules import RULES
 from server.live.thresholds import STALE_AFTER_MS
 from server.store import home, schema
@@ -54,7 +54,7 @@ class Context:
 
     def ago(self, time_ms: int) -> str:
         seconds = max(self.now_ms - time_ms, 0) // 1000
-        return f"{spoken(seconds if seconds < 60 else seconds // 60 * 60)} ago"
+        return f"{duration_text(seconds if seconds < 60 else seconds // 60 * 60)} ago"
 
     def place(self, position: Position | None) -> str | None:
         """The room and the floor. Where the room is only a guess, it is "near" that room."""
@@ -127,7 +127,7 @@ def message_for_alert(alert: Record, current: Position | None, link: str | None,
         lines.append(f"Ringing again: {who} acknowledged it at {when}, and it is not resolved.")
     minutes = max(context.now_ms - (alert.rang_again_ms or alert.raised_ms), 0) // 60_000
     if minutes and alert.acknowledged_ms is None:
-        lines.append(f"Not acknowledged for {spoken(minutes * 60)}.")
+        lines.append(f"Not acknowledged for {duration_text(minutes * 60)}.")
     lines.append(_last_lines(alert, context.home_name, link))
     title = ", ".join(filter(None, (heading(alert), place)))
     return Message(title, "\n".join(lines), alert.priority, link, alert.id, calls_for_help=True)

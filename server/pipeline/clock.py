@@ -1,4 +1,4 @@
-"""From a wearable's ticks to UTC.
+"""Converts a wearable's ticks to UTC.
 
 Delay only ever makes a packet late, so the moment of boot is the smallest (received − ticks) seen.
 That bound may creep later as fast as a crystal can run slow.

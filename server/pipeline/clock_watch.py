@@ -8,7 +8,7 @@ from collections.abc import Callable
 from sqlalchemy.exc import OperationalError
 
 from gateway.clock import uptime_s
-from server.alerts.rule import spoken
+from server.alerts.rule import duration_text
 from server.live.bus import Bus
 from server.store import clock_steps
 from server.store.clock import CLOCK, SteadyClock
@@ -25,11 +25,13 @@ SHOWN_FOR_MS = 3_600_000
 
 def _by(step_ms: int) -> str:
     seconds = round(abs(step_ms) / 1000) if abs(step_ms) < 120_000 else 60 * round(abs(step_ms) / 60_000)
-    size = f"{round(seconds / 86_400)} days" if seconds >= 2 * 86_400 else spoken(seconds)
+    size = f"{round(seconds / 86_400)} days" if seconds >= 2 * 86_400 else duration_text(seconds)
     return f"{'forward' if step_ms > 0 else 'back'} by {size}"
 
 
 class ClockWatch:
+    """Compares the server's clock with the machine's, and follows the steps that other processes make."""
+
     def __init__(self, database: Database, bus: Bus, clock: SteadyClock = CLOCK) -> None:
         """A machine whose clock is behind the stored times has stepped while the server was off."""
         self._database = database

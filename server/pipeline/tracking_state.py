@@ -12,7 +12,7 @@ from gateway.packets.codec import Packet
 from server.alerts.silence import SITUATION
 from server.alerts.situation import Situation
 from server.pipeline.clock import MAX_DELAY_MS, BootClock
-from server.pipeline.minute_rows import Filing
+from server.pipeline.recorder import Recorder
 from server.pipeline.setup_cache import Assignment
 from server.pipeline.stream import Stream
 from server.pipeline.track import Track
@@ -115,57 +115,57 @@ class TrackingState:
         counted = 0 if total_before is None else (stream.step_total or 0) - total_before
         return events, max(counted, len(events.steps))
 
-    def record(self, events: Events, filing: Filing, assignment: Assignment) -> None:
+    def record(self, events: Events, recorder: Recorder, assignment: Assignment) -> None:
         """Add the positions, minutes and falls among the events to the results."""
-        tracker, layout = self.stream.tracker, filing.context.layout
+        tracker, layout = self.stream.tracker, recorder.context.layout
         if events.walked_m:
             self.trace.model_m += sum(events.walked_m) / tracker.profile.gait.scale
         for fix in events.fixes:
-            time_ms = filing.clock.utc_ms(fix.t * 1000)
+            time_ms = recorder.clock.utc_ms(fix.t * 1000)
             if (
                 time_ms < assignment.since_ms - MAX_DELAY_MS
             ):  # the clock was put back while its samples waited
                 continue
             if row := self.trace.add(fix, time_ms, layout, self.resident_id):
-                filing.results.positions.append(row)
+                recorder.results.positions.append(row)
         for minute in (*events.minutes, tracker.activity.running()):
             if minute:
-                filing.estimated(minute, self.worn)
+                recorder.estimated(minute, self.worn)
         for fall in events.falls:
             in_bed = self.situation.may_be_in_bed(self.trace.latest, assignment.bedroom_id, layout.landmarks)
             if not (fall.needs_place and in_bed):
-                filing.fall(fall)
+                recorder.fall(fall)
 
     def update_situation(
-        self, steps: int, events: Events, packet: Packet, filing: Filing, assignment: Assignment
+        self, steps: int, events: Events, packet: Packet, recorder: Recorder, assignment: Assignment
     ) -> bool:
         """Bring the situation up to date. Returns whether the alert rules should look at it."""
-        situation, utc_ms, body = self.situation, filing.clock.utc_ms, packet.body
-        situation.reported(self.reported_ms, steps)
+        situation, utc_ms, body = self.situation, recorder.clock.utc_ms, packet.body
+        situation.note_report(self.reported_ms, steps)
         for minute in events.minutes:
-            situation.measured(utc_ms(minute.index * MINUTE_MS), round(minute.counts), minute.posture)
+            situation.note_minute(utc_ms(minute.index * MINUTE_MS), round(minute.counts), minute.posture)
         if isinstance(body, (bodies.Summary, bodies.Steps)) and packet.ticks_ms == self.stream.newest_ms:
             last = body.tally.last_minute
             self.counts_itself_worn = last.worn
-            situation.measured(utc_ms((packet.ticks_ms // MINUTE_MS - 1) * MINUTE_MS), last.counts, None)
+            situation.note_minute(utc_ms((packet.ticks_ms // MINUTE_MS - 1) * MINUTE_MS), last.counts, None)
         news = isinstance(body, (bodies.Status, bodies.Sightings)) or situation.position is None
         if situation.time_ms - self.judged_ms < EVALUATE_EVERY_MS and not news:
             return False
         self.judged_ms = situation.time_ms
         running = self.stream.tracker.activity.running()
-        situation.wearing(
+        situation.note_wear(
             says_worn=self.worn and self.counts_itself_worn,
             seems_worn=running is None or running.worn,
             sensor_ok=self.sensor_ok and (running is None or running.sensor_ok),
             battery_pct=self.battery_pct,
         )
         if self.loudest_dbm is not None:
-            situation.heard(self.loudest_dbm)
+            situation.note_signal(self.loudest_dbm)
             self.loudest_dbm = None
         if spot := self.trace.latest:
-            track, layout = self.trace, filing.context.layout
+            track, layout = self.trace, recorder.context.layout
             beacon = _beacon_place(self.loudest_beacon, layout) if track.outside or not spot.room_id else None
-            situation.located(
+            situation.note_position(
                 spot, track.outside, track.wheeled, assignment.bedroom_id, layout.landmarks, beacon
             )
         return True

@@ -7,7 +7,7 @@ from estimators import state
 from gateway.packets import bodies
 from gateway.packets.codec import Packet
 from server.pipeline.clock import MAX_DELAY_MS, BootClock, Clocks
-from server.pipeline.minute_rows import Filing
+from server.pipeline.recorder import Recorder
 from server.pipeline.results import Results
 from server.pipeline.setup_cache import Assignment, Context
 from server.pipeline.stream import STRAGGLER_MS
@@ -32,20 +32,20 @@ class WearableState:
     def handle(self, reading: Reading, context: Context, results: Results) -> None:
         """Date a reading, file its minutes, estimate, record the estimates, and update the situation."""
         packet = reading.packet
-        filing = Filing(self._date(reading, packet), context, results)
-        if fault := self._file_minutes(packet, filing):
+        recorder = Recorder(self._date(reading, packet), context, results)
+        if fault := self._file_minutes(packet, recorder):
             results.faults.append((reading.source, fault[0], f"From {reading.address}: {fault[1]}."))
-        time_ms = filing.clock.utc_ms(packet.ticks_ms)
+        time_ms = recorder.clock.utc_ms(packet.ticks_ms)
         if isinstance(packet.body, bodies.Alarm) or not (
             assignment := context.assignment_during(time_ms, time_ms + 1)
         ):
             return
-        if not (tracking := self._tracking_at(time_ms, assignment, filing)):
+        if not (tracking := self._tracking_at(time_ms, assignment, recorder)):
             return
         if estimated := tracking.estimate(reading, packet, context.layout.site):
             events, steps = estimated
-            tracking.record(events, filing, assignment)
-            if tracking.update_situation(steps, events, packet, filing, assignment):
+            tracking.record(events, recorder, assignment)
+            if tracking.update_situation(steps, events, packet, recorder, assignment):
                 situations = results.situations if tracking is self.tracking else results.past_situations
                 situations.append(tracking.situation.copy())
 
@@ -87,31 +87,31 @@ class WearableState:
             refine=not isinstance(packet.body, bodies.Alarm),
         )
 
-    def _file_minutes(self, packet: Packet, filing: Filing) -> tuple[str, str] | None:
+    def _file_minutes(self, packet: Packet, recorder: Recorder) -> tuple[str, str] | None:
         """Returns the kind and cause of a fault, if there is one."""
-        body, boot_ms = packet.body, filing.clock.key_ms
+        body, boot_ms = packet.body, recorder.clock.key_ms
         if isinstance(body, (bodies.Summary, bodies.Steps)):
             filed, self._filed = self._filed, (boot_ms, packet.ticks_ms)
             if filed != self._filed:
-                filing.running(packet.ticks_ms, body.tally)
+                recorder.running(packet.ticks_ms, body.tally)
                 if (filed[0], filed[1] // MINUTE_MS) != (boot_ms, packet.ticks_ms // MINUTE_MS):
-                    filing.last_finished(packet.ticks_ms, body.tally)
+                    recorder.last_finished(packet.ticks_ms, body.tally)
         elif isinstance(body, bodies.Alarm):
-            time_ms = filing.clock.utc_ms(min(body.at_ticks_ms, packet.ticks_ms))
-            if not filing.context.assignment_during(time_ms, time_ms + 1):
+            time_ms = recorder.clock.utc_ms(min(body.at_ticks_ms, packet.ticks_ms))
+            if not recorder.context.assignment_during(time_ms, time_ms + 1):
                 return "unassigned_alarm", f"a {body.cause} alarm from a wearable that no resident has"
         elif isinstance(body, bodies.StoredMinutes):
             if (clock := self.clocks.find(body.boot)) is None:
                 return "undated_minutes", f"minutes from boot {body.boot}, of which no packet was heard"
             end_ms = clock.utc_ms((body.first_minute + len(body.minutes)) * MINUTE_MS)
-            if end_ms > filing.clock.utc_ms(packet.ticks_ms) + MAX_DELAY_MS:
+            if end_ms > recorder.clock.utc_ms(packet.ticks_ms) + MAX_DELAY_MS:
                 return "undated_minutes", "minutes that have not happened yet"
-            Filing(clock, filing.context, filing.results).stored(body)
+            Recorder(clock, recorder.context, recorder.results).stored(body)
         return None
 
-    def _tracking_at(self, time_ms: int, assignment: Assignment, filing: Filing) -> TrackingState | None:
+    def _tracking_at(self, time_ms: int, assignment: Assignment, recorder: Recorder) -> TrackingState | None:
         """The state that a reading of that time belongs to; None if that state is past."""
-        current, clock = self.tracking, filing.clock
+        current, clock = self.tracking, recorder.clock
         if (
             current
             and time_ms < current.reported_ms - STRAGGLER_MS
@@ -121,7 +121,7 @@ class WearableState:
         elif not current or current.assignment_id != assignment.id or current.boot_ms != clock.key_ms:
             if current and time_ms < current.reported_ms:
                 return None
-            self.report(filing.results)
+            self.report(recorder.results)
             current = self.tracking = TrackingState.begin(assignment, clock, time_ms, current)
         else:
             current.note_gap(time_ms)

@@ -148,6 +148,7 @@ def _journal_lines(database: Database, resident_id: int, zone: dt.tzinfo) -> str
 
 
 def zipped(database: Database, resident_id: int) -> Iterator[bytes]:
+    """The export's bytes, a piece at a time."""
     with database.read() as db:
         zone = home.time_zone(db)
     out, now = _Chunks(), now_ms()

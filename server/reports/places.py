@@ -7,7 +7,7 @@ from typing import Self
 
 from sqlalchemy import Connection, select
 
-from server.alerts.rule import spoken
+from server.alerts.rule import duration_text
 from server.live.thresholds import STALE_AFTER_MS
 from server.live.views import Position
 from server.store.schema import floors, rooms
@@ -38,6 +38,6 @@ class Building:
         doubts = [f"within {math.ceil(position.radius_m)} m"] * position.uncertain
         if abs(apart_s := (position.time - moment).total_seconds()) > STALE_AFTER_MS / 1000:
             doubts.append(
-                f"seen {spoken(int(abs(apart_s)) // 60 * 60)} {'later' if apart_s > 0 else 'earlier'}"
+                f"seen {duration_text(int(abs(apart_s)) // 60 * 60)} {'later' if apart_s > 0 else 'earlier'}"
             )
         return (f"{room}, {floor}" if floor else room) + (f" ({', '.join(doubts)})" if doubts else "")

@@ -21,6 +21,7 @@ def is_away(now_ms: Moment) -> ColumnElement[bool]:
 
 
 def away_now(db: Connection, now_ms: int) -> set[int]:
+    """The ids of the residents who are away."""
     return set(
         db.scalars(select(absences.c.resident_id).where(absences.c.since_ms <= now_ms, _lasts_past(now_ms)))
     )
@@ -39,6 +40,7 @@ def _refuse_overlap(
 
 
 def add(db: Connection, resident_id: int, since_ms: int, until_ms: int | None, reason: str | None) -> Record:
+    """Mark a resident as away. Periods must not overlap."""
     rows.get(db, residents, resident_id, lock=True)
     _refuse_overlap(db, resident_id, since_ms, until_ms)
     values = {"resident_id": resident_id, "since_ms": since_ms, "until_ms": until_ms, "reason": reason}
@@ -56,6 +58,7 @@ def end(db: Connection, resident_id: int, absence_id: int, until_ms: int) -> Rec
 
 
 def page(db: Connection, resident_id: int, after: int | None, limit: int) -> list[Record]:
+    """A page of one resident's absences."""
     return rows.page(
         db, absences, after, limit, absences.c.resident_id == resident_id, _lasts_past_its_start()
     )

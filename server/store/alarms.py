@@ -52,6 +52,7 @@ class Alarm:
 
 
 def is_stored(db: Connection, wearable_id: int, alarm: Alarm, now_ms: int) -> bool:
+    """Whether this alarm is a repeat of a stored one."""
     reach_ms = SAME_FALL_MS * (alarm.cause == "fall")
     alike = select(alarms.c.boot_ms, alerts.c.resolved_ms).outerjoin(alerts, alerts.c.id == alarms.c.alert_id)
     alike = alike.where(
@@ -71,6 +72,7 @@ def is_stored(db: Connection, wearable_id: int, alarm: Alarm, now_ms: int) -> bo
 def record(
     db: Connection, alarm: Alarm, wearable_id: int, resident_id: int | None, alert_id: int | None, now_ms: int
 ) -> None:
+    """Store an alarm, with the alert that it raised or joined."""
     row = {
         name: getattr(alarm, name) for name in ("boot", "boot_ms", "ticks_ms", "cause", "time_ms", "impact")
     }
@@ -84,5 +86,6 @@ def record(
 
 
 def of_alert(db: Connection, alert_id: int, limit: int) -> list[Record]:
+    """An alert's first alarms."""
     theirs = alarms.select().where(alarms.c.alert_id == alert_id)
     return list(db.execute(theirs.order_by(alarms.c.time_ms).limit(limit)))

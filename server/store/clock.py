@@ -14,6 +14,8 @@ def _machine_offset_ms() -> float:
 
 
 class SteadyClock:
+    """A clock that setting the machine's does not move."""
+
     def __init__(self) -> None:
         self._offset_ms = _machine_offset_ms()
         self.moved_ms = 0  # the sum of this process's moves

@@ -19,6 +19,8 @@ NO_ANSWER = "the gateway did not answer"
 
 
 class Coordinator(NamedTuple):
+    """A row of the table."""
+
     gateway_id: int
     radio_warnings: list[str] | None
     warnings: list[str] | None
@@ -37,10 +39,12 @@ _OF_GATEWAYS = bulk.JsonQuery(
 
 
 def of_gateways(db: Connection, gateway_ids: list[int]) -> dict[int, Coordinator]:
+    """By gateway, for those that have a row."""
     return {row[0]: Coordinator._make(row) for row in _OF_GATEWAYS.rows(db, ids=gateway_ids)}
 
 
 def get(db: Connection, gateway_id: int) -> Coordinator | None:
+    """One gateway's, if it has a row."""
     return of_gateways(db, [gateway_id]).get(gateway_id)
 
 
@@ -59,6 +63,7 @@ def order_joining(db: Connection, gateway_id: int, seconds: int, now_ms: int) ->
 
 
 def waiting_order(coordinator: Coordinator | None, now_ms: int) -> dict[str, Any] | None:
+    """The order to hand to the gateway, if one is still fresh."""
     if coordinator and coordinator.ordered_ms and now_ms - coordinator.ordered_ms < ORDER_LASTS_MS:
         return {"id": coordinator.order_id, "seconds": coordinator.order_seconds}
     return None

@@ -34,6 +34,7 @@ class DatabaseUnavailableError(Exception):
 
 
 def now_ms() -> int:
+    """The server's time, in UTC milliseconds."""
     return CLOCK.now_ms()
 
 

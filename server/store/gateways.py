@@ -27,10 +27,12 @@ def add(db: Connection, name: str) -> tuple[Record, str]:
 
 
 def get(db: Connection, gateway_id: int, *, lock: bool = False) -> Record:
+    """A gateway that is in use. Raises NotFoundError."""
     return rows.get(db, gateways, gateway_id, _IN_USE, lock=lock)
 
 
 def renew_token(db: Connection, gateway_id: int) -> tuple[Record, str]:
+    """The gateway and its new token. The old one stops working."""
     get(db, gateway_id)
     token = new_secret()
     return rows.change(db, gateways, gateway_id, {"digest": digest(token)}), token
@@ -43,6 +45,7 @@ def token_for(db: Connection, name: str) -> str:
 
 
 def with_token(db: Connection, token: str) -> Record | None:
+    """The gateway that has this token."""
     return db.execute(gateways.select().where(gateways.c.digest == digest(token))).first()
 
 
@@ -53,14 +56,17 @@ def retire(db: Connection, gateway_id: int) -> None:
 
 
 def in_use(db: Connection, after: int | None = None, limit: int = 10_000) -> list[Record]:
+    """A page of those that are not retired."""
     return rows.page(db, gateways, after, limit, _IN_USE)
 
 
 def is_online(gateway: Record, now_ms: int) -> bool:
+    """Whether it has been heard lately."""
     return gateway.last_heard_ms is not None and now_ms - gateway.last_heard_ms < OFFLINE_AFTER_MS
 
 
 def has_backlog(gateway: Record) -> bool:
+    """Whether its spool holds more than one batch."""
     return bool((gateway.spool_depth or 0) > CAUGHT_UP_FRAMES)
 
 
@@ -118,4 +124,5 @@ def with_tokens(db: Connection, tokens: Sequence[str]) -> list[Status | None]:
 
 
 def note_heard(db: Connection, statuses: Sequence[Status]) -> None:
+    """Store what their batches have changed."""
     _NOTE.run(db, statuses)

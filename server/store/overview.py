@@ -43,7 +43,7 @@ _EVERYONE = bulk.JsonQuery(_OVERVIEW)
 _SOME = bulk.JsonQuery(_OVERVIEW.where(residents.c.id.in_(bindparam("ids", expanding=True))))
 
 
-def lines(db: Connection, now_ms: int, resident_ids: Collection[int] | None = None) -> list[OverviewRow]:
+def load(db: Connection, now_ms: int, resident_ids: Collection[int] | None = None) -> list[OverviewRow]:
     """These residents, or all."""
     if resident_ids is None:
         found = _EVERYONE.rows(db, now=now_ms)

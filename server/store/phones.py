@@ -33,12 +33,14 @@ def _get(db: Connection, phone_id: int) -> Record:
 
 
 def renew_token(db: Connection, phone_id: int) -> tuple[Record, str]:
+    """The phone and its new token. The old one stops working."""
     phone, token = _get(db, phone_id), new_secret()
     db.execute(phones.update().where(phones.c.wearable_id == phone_id).values(digest=digest(token)))
     return phone, token
 
 
 def with_token(db: Connection, token: str) -> Record | None:
+    """The phone that has this token."""
     return db.execute(_PHONES.where(phones.c.digest == digest(token))).first()
 
 
@@ -49,6 +51,7 @@ def note_heard(db: Connection, token: str, now_ms: int) -> bool:
 
 
 def page(db: Connection, after: int | None, limit: int) -> list[Record]:
+    """A page of the phones."""
     order = phones.c.wearable_id
     return list(db.execute(_PHONES.where(order > (after or 0)).order_by(order).limit(limit)))
 

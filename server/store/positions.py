@@ -12,6 +12,8 @@ from server.store.schema import positions, rooms
 
 
 class PositionRow(NamedTuple):
+    """A row of the table."""
+
     resident_id: int
     time_ms: int
     floor_id: int | None
@@ -26,6 +28,7 @@ _RECORD = bulk.BulkInsert(positions, PositionRow._fields, lambda insert: insert.
 
 
 def record(db: Connection, found: Sequence[PositionRow]) -> None:
+    """Store positions. One that is there already is passed over."""
     _RECORD.run(db, found)
     days.note_changes(db, ((row.resident_id, row.time_ms) for row in found))
 

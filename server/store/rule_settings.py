@@ -72,4 +72,5 @@ def naming_rooms(db: Connection) -> list[Record]:
 
 
 def set_rooms(db: Connection, choice: Record, room_ids: list[int]) -> None:
+    """Change the rooms that a choice lists."""
     rows.change(db, rule_settings, choice.id, {"chosen": choice.chosen | {"room_ids": room_ids}})

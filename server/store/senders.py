@@ -17,6 +17,8 @@ MAX_UNKNOWN = 1000
 
 
 class Sender(NamedTuple):
+    """A device, with all its assignments."""
+
     id: int
     kind: Kind
     registered: bool
@@ -64,6 +66,8 @@ def by_address(db: Connection, addresses: Collection[str]) -> dict[str, Sender]:
 
 @dataclass(slots=True)
 class Heard:
+    """When and through what a device was last heard, and its health if it told that."""
+
     kind: Kind  # as its packets suggest
     at_ms: int
     gateway_id: int | None
@@ -104,6 +108,7 @@ def note_heard(db: Connection, heard: Mapping[str, Heard], ids: Mapping[str, int
 
 
 def registered_among(db: Connection, addresses: Collection[str]) -> set[str]:
+    """Those of the addresses that are registered."""
     return set(
         db.scalars(select(devices.c.address).where(devices.c.registered, devices.c.address.in_(addresses)))
     )

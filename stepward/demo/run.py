@@ -64,7 +64,7 @@ def _await_residents(database: Database, since_ms: int) -> None:
     deadline = time.monotonic() + MAX_WARM_UP_S
     while time.monotonic() < deadline:
         with database.read() as db:
-            lines = [row for row in overview.lines(db, now_ms()) if row.simulated and row.has_wearable]
+            lines = [row for row in overview.load(db, now_ms()) if row.simulated and row.has_wearable]
         placed = [row.reported_ms or 0 if row.position and row.position["floor_id"] else 0 for row in lines]
         if all(reported_ms > since_ms for reported_ms in placed):
             return

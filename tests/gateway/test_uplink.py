@@ -10,7 +10,7 @@ from gateway.coordinator.receiver import Receiver
 from gateway.packets import codec
 from gateway.run import RESTARTED, running
 from gateway.spool import Spool
-from server.ingest.falls import FallScreen
+from server.ingest.falls import FallFinder
 from tests.kit.falls import packets, topple
 from tests.kit.gateway import SOURCE, alarm, server, spooled, status
 from tests.kit.home import reading
@@ -96,7 +96,7 @@ def test_a_fall_behind_a_backlog_is_in_the_first_batch_as_a_preview(spool):
         eventually(lambda: not spool.depth)
     previews = far.taken[0]["previews"]
     heard = map(reading, previews)
-    assert [fall.at_ticks_ms for fall in FallScreen().feed(list(heard))] == [6000]
+    assert [fall.at_ticks_ms for fall in FallFinder().feed(list(heard))] == [6000]
     assert previews == far.frames("previews")
     assert len(previews) == len({frame[3] for frame in previews})
     assert {frame[3] for frame in previews} < {frame[3] for frame in far.frames()}

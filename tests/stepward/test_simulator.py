@@ -74,7 +74,7 @@ def test_all_three_kinds_are_followed_through_loss_repeats_and_noise(home, tmp_p
     home.settle()
 
     with home.database.read() as db:
-        lines = overview.lines(db, now_ms())
+        lines = overview.load(db, now_ms())
     errors_m = []
     for resident, row in zip(world.residents, lines, strict=True):
         lossy = resident.person.wearable == "samples"  # a lost sample is lost; a total makes up for itself

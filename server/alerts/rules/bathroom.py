@@ -1,14 +1,15 @@
 """Too long in a bathroom. It holds with the wearable taken off, as for a shower."""
 
-from server.alerts.rule import Finding, Rule, Setting, spoken
+from server.alerts.rule import Finding, Rule, Setting, duration_text
 from server.alerts.situation import Situation
 
 
 def check(situation: Situation, setting: Setting, now_ms: int) -> Finding | None:
+    """Finds a stay in a bathroom."""
     stay = situation.stay
     if not stay or stay.use != "bathroom" or situation.in_bed:
         return None
-    reason = f"Has been in {stay.room} for more than {spoken(setting.after_s)}."
+    reason = f"Has been in {stay.room} for more than {duration_text(setting.after_s)}."
     return Finding(stay.since_ms, situation.time_ms, reason)
 
 

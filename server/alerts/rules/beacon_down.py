@@ -1,11 +1,12 @@
 """A beacon that is not heard, although its gateway is listening."""
 
-from server.alerts.rule import Finding, Rule, Setting, spoken
+from server.alerts.rule import Finding, Rule, Setting, duration_text
 from server.store.rows import Record
 
 
 def check(beacon: Record, setting: Setting, now_ms: int) -> Finding:
-    reason = f"Nothing heard for more than {spoken(setting.after_s)}. Positions near it are less sure."
+    """Finds the silence since the beacon was last heard."""
+    reason = f"Nothing heard for more than {duration_text(setting.after_s)}. Positions near it are less sure."
     return Finding(beacon.last_heard_ms, now_ms, reason)
 
 

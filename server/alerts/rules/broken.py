@@ -5,6 +5,7 @@ from server.alerts.situation import Situation
 
 
 def check(situation: Situation, setting: Setting, now_ms: int) -> Finding | None:
+    """Finds a motion sensor that is dead or stuck."""
     if situation.broken_ms is None:
         return None
     fault = "repeats one value" if situation.stuck else "does not work"

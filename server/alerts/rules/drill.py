@@ -8,4 +8,5 @@ RULE = Rule("drill", "Drill", "A test alert. Nobody needs help.", "emergency", p
 
 
 def ends_ms(raised_ms: int) -> int:
+    """When a drill closes itself."""
     return raised_ms + LASTS_S * 1000

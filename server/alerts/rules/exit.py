@@ -1,16 +1,17 @@
 """Lingering at an exit, or through one into the grounds."""
 
-from server.alerts.rule import Finding, Hours, Rule, Setting, spoken
+from server.alerts.rule import Finding, Hours, Rule, Setting, duration_text
 from server.alerts.situation import Situation
 
 
 def check(situation: Situation, setting: Setting, now_ms: int) -> Finding | None:
+    """Finds a stay outdoors, or at an exit."""
     stay = situation.stay
     if stay and stay.use == "outdoors" and not situation.in_bed:
         return Finding(stay.since_ms, situation.time_ms, f"Is outdoors, in {stay.room}.")
     if situation.exits.at_ms is None:
         return None
-    reason = f"Has been at {situation.exits.at} for more than {spoken(setting.after_s)}."
+    reason = f"Has been at {situation.exits.at} for more than {duration_text(setting.after_s)}."
     return Finding(situation.exits.at_ms, situation.time_ms, reason)
 
 

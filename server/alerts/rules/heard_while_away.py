@@ -7,6 +7,7 @@ MOVED_WITHIN_MS = 300_000
 
 
 def check(situation: Situation, setting: Setting, now_ms: int) -> Finding | None:
+    """Finds recent movement indoors."""
     way = situation.exits.way_out
     if (way and way.outside_ms) or situation.time_ms - situation.moved_ms > MOVED_WITHIN_MS:
         return None

@@ -1,6 +1,6 @@
 """No movement by day: the collapse that a wearable shows which only counts."""
 
-from server.alerts.rule import Finding, Hours, Rule, Setting, spoken
+from server.alerts.rule import Finding, Hours, Rule, Setting, duration_text
 from server.alerts.situation import Situation
 
 IN_BED_FACTOR = 3  # a nap is longer than a doze in a chair
@@ -10,6 +10,7 @@ MAYBE_IN_BED, SURELY_IN_BED = 0.05, 0.3
 
 
 def check(situation: Situation, setting: Setting, now_ms: int) -> Finding | None:
+    """Finds measured stillness, and allows more of it at the bed."""
     if situation.still_until_ms is None or situation.still_until_ms <= situation.moved_ms:
         return None
     chance, after_s = situation.bed_chance * situation.in_bed, setting.after_s or 0
@@ -17,7 +18,7 @@ def check(situation: Situation, setting: Setting, now_ms: int) -> Finding | None
     at_any_hour = chance < SURELY_IN_BED and still_s >= ANY_HOUR_FACTOR * after_s
     after_s *= ANY_HOUR_FACTOR if at_any_hour else IN_BED_FACTOR if chance >= MAYBE_IN_BED else 1
     where = ", at the bed" if chance >= SURELY_IN_BED else ", near the bed: they may be on the floor"
-    reason = f"No step and no movement for more than {spoken(after_s)}{where * situation.in_bed}."
+    reason = f"No step and no movement for more than {duration_text(after_s)}{where * situation.in_bed}."
     return Finding(situation.moved_ms, situation.still_until_ms, reason, after_s, at_any_hour)
 
 

@@ -1,15 +1,18 @@
 """A wearable that is not on its resident."""
 
-from server.alerts.rule import Finding, Rule, Setting, spoken
+from server.alerts.rule import Finding, Rule, Setting, duration_text
 from server.alerts.situation import Situation
 
 
 def check(situation: Situation, setting: Setting, now_ms: int) -> Finding | None:
+    """Finds a wearable that says or seems to be off."""
     if situation.broken_ms is not None:  # for a home that has turned that rule off
         return Finding(situation.broken_ms, situation.time_ms, "Its motion sensor is dead or stuck.")
     if situation.taken_off_ms is not None:
         return Finding(
-            situation.taken_off_ms, situation.time_ms, f"Taken off more than {spoken(setting.after_s)} ago."
+            situation.taken_off_ms,
+            situation.time_ms,
+            f"Taken off more than {duration_text(setting.after_s)} ago.",
         )
     if situation.seems_off_ms is None:
         return None

@@ -5,6 +5,7 @@ from server.alerts.situation import Situation
 
 
 def check(situation: Situation, setting: Setting, now_ms: int) -> Finding | None:
+    """Finds a stay in a forbidden room."""
     stay = situation.stay
     if not stay or situation.in_bed or (stay.use != "staff" and stay.room_id not in (setting.room_ids or ())):
         return None

@@ -1,13 +1,14 @@
 """Out of bed at night for too long."""
 
-from server.alerts.rule import Finding, Hours, Rule, Setting, spoken
+from server.alerts.rule import Finding, Hours, Rule, Setting, duration_text
 from server.alerts.situation import Situation
 
 
 def check(situation: Situation, setting: Setting, now_ms: int) -> Finding | None:
+    """Finds the time since the resident left the bed."""
     if situation.up_ms is None or not situation.knows_bed or situation.taken_off_ms is not None:
         return None
-    reason = f"Has been out of bed for more than {spoken(setting.after_s)}."
+    reason = f"Has been out of bed for more than {duration_text(setting.after_s)}."
     return Finding(situation.up_ms, situation.time_ms, reason)
 
 

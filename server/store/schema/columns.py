@@ -21,10 +21,12 @@ metadata = MetaData(
 
 
 def required(name: str, kind: Any, **options: Any) -> Column[Any]:
+    """A column that cannot be null."""
     return Column(name, kind, nullable=False, **options)
 
 
 def part_of(table: str, name: str, **options: Any) -> Column[int]:
+    """A foreign key whose row is deleted with the one that it refers to."""
     return Column(name, Integer, ForeignKey(f"{table}.id", ondelete="CASCADE"), nullable=False, **options)
 
 

@@ -118,18 +118,20 @@ def spot(landmarks, time_s, x, y, radius_m=2.0):
 def test_an_estimate_that_reaches_the_door_after_the_walk_is_at_the_exit(landmarks):
     situation = Situation(1, 0, 0)
     for time_s in range(5, 200, 5):
-        situation.reported(time_s * 1000, 0)
-        situation.located(spot(landmarks, time_s, 16, 4 if time_s < 150 else 1), 0, False, None, landmarks)
+        situation.note_report(time_s * 1000, 0)
+        situation.note_position(
+            spot(landmarks, time_s, 16, 4 if time_s < 150 else 1), 0, False, None, landmarks
+        )
     assert (situation.exits.at, situation.exits.at_ms) == ("Front door", 150_000)
 
 
 def test_wheeled_out_of_hearing_of_the_beacons_rings_though_reports_go_on(landmarks):
     situation, due_s = Situation(1, 0, 0), []
     for time_s in range(5, 120, 5):
-        situation.reported(time_s * 1000, 0)
+        situation.note_report(time_s * 1000, 0)
         if time_s <= 20:
-            situation.heard(-60)
-        situation.located(
+            situation.note_signal(-60)
+        situation.note_position(
             spot(landmarks, time_s, 16, max(6 - time_s / 4, 1)), 0, time_s <= 20, None, landmarks
         )
         finding = left_home.check(situation, Setting(after_s=15), situation.time_ms)
@@ -142,10 +144,10 @@ def test_a_fading_signal_shortens_the_wait(landmarks):
     def wait_s(last_dbm):
         exits = Exits()
         for time_s, y in ((5, 9), (10, 5), (15, 0.5)):
-            exits = exits.then(
+            exits = exits.updated(
                 Evidence(spot(landmarks, time_s, 16, y), 0.3 * (y < 1), walking=True), landmarks
             )
-        signal = SignalLevel(10_000, -55, -55).then(15_000, last_dbm)
+        signal = SignalLevel(10_000, -55, -55).updated(15_000, last_dbm)
         situation = Situation(1, 15_000, 0, exits=exits, signal=signal)
         return left_home.check(situation, Setting(after_s=15), 20_000).after_s
 
@@ -155,10 +157,10 @@ def test_a_fading_signal_shortens_the_wait(landmarks):
 def test_lost_sightings_around_a_drop_in_reception_are_not_leaving(landmarks):
     situation = Situation(1, 0, 0)
     for time_s in (*range(5, 100, 5), 145, 150):
-        situation.reported(time_s * 1000, 0)
+        situation.note_report(time_s * 1000, 0)
         if time_s < 90 or time_s == 150:
-            situation.heard(-60)
-        situation.located(spot(landmarks, time_s, 16, 5.5), 0, False, None, landmarks)
+            situation.note_signal(-60)
+        situation.note_position(spot(landmarks, time_s, 16, 5.5), 0, False, None, landmarks)
         assert left_home.check(situation, Setting(after_s=15), situation.time_ms) is None
 
 
@@ -167,8 +169,8 @@ def test_a_loud_beacon_far_from_the_door_speaks_against_outside_only_while_it_is
     landmarks, heard_s, is_outside
 ):
     situation, beacon = Situation(1, 1000, 0), spot(landmarks, 0, 4, 3)
-    situation.reported(1000 * heard_s, 0)
-    situation.heard(-50)
-    situation.reported(40_000, 50)
-    situation.located(spot(landmarks, 40, 16, -15), 1.0, False, None, landmarks, beacon)
+    situation.note_report(1000 * heard_s, 0)
+    situation.note_signal(-50)
+    situation.note_report(40_000, 50)
+    situation.note_position(spot(landmarks, 40, 16, -15), 1.0, False, None, landmarks, beacon)
     assert (situation.exits.way_out.outside_ms is not None) == is_outside

@@ -2,7 +2,7 @@ from datetime import datetime
 
 import pytest
 
-from server.alerts.rule import Hours, spoken
+from server.alerts.rule import Hours, duration_text
 from tests.kit.ward import BERLIN
 
 
@@ -30,7 +30,7 @@ def test_hours_follow_the_homes_clock(start, end, moment, began):
 
 
 def test_lengths_of_time_are_spoken():
-    assert [spoken(s) for s in (0, 20, 60, 90, 1800, 3600, 8100)] == [
+    assert [duration_text(s) for s in (0, 20, 60, 90, 1800, 3600, 8100)] == [
         "0 s",
         "20 s",
         "1 min",

@@ -103,8 +103,8 @@ def servers(unavailable, tmp_path):
 def await_even_shares(*workers):
     def even():
         found = [worker.membership.share for worker in workers]
-        whole = sorted(partition for share in found for partition in share) == sorted(partitions.ALL)
-        return whole and max(map(len, found)) - min(map(len, found)) <= 1
+        connected = sorted(partition for share in found for partition in share) == sorted(partitions.ALL)
+        return connected and max(map(len, found)) - min(map(len, found)) <= 1
 
     eventually(even, 60)
 

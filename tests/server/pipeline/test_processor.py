@@ -222,7 +222,7 @@ def test_what_the_feed_gets_from_memory_is_what_a_snapshot_reads(database, deliv
         deliver(list(frames))
         (sent,) = processor.process(now or now_ms()).residents.values()
         with database.read() as db:
-            expected = LiveResident.from_row(*overview.lines(db, now or now_ms(), [1]))
+            expected = LiveResident.from_row(*overview.load(db, now or now_ms(), [1]))
         assert json.loads(bytes(sent)) == expected.model_dump(mode="json")
         return expected
 

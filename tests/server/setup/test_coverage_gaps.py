@@ -40,7 +40,7 @@ def test_a_rule_that_is_off_says_who_why_and_until_when_and_comes_on_again(any_h
     with home.database.read() as db:
         assert rule_settings.chosen(db, [ada], until_ms - 1)[ada, "fall"] == {"enabled": False}
         assert rule_settings.chosen(db, [ada], until_ms)[ada, "fall"] == {}
-        assert [limit["kind"] for limit in overview.lines(db, until_ms, [ada])[0].limits] == ["button"]
+        assert [limit["kind"] for limit in overview.load(db, until_ms, [ada])[0].limits] == ["button"]
 
     shift_end = iso(now_ms())
     put(home, f"/residents/{ada}/rules/fall")
@@ -55,7 +55,7 @@ def test_restoring_a_backup_of_the_first_release_leaves_its_wearables_unconfirme
     with (Path(__file__).parents[2] / "releases/0.1.0/home.backup").open("rb") as file:
         restore(url := locate(tmp_path, None), file, ask_staff=True)
     with closing(Database(url)) as database, database.read() as db:
-        wearers = [line for line in overview.lines(db, now_ms()) if line.has_wearable]
+        wearers = [line for line in overview.load(db, now_ms()) if line.has_wearable]
     assert wearers
     assert all(line.unconfirmed for line in wearers)
 

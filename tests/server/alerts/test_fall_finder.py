@@ -11,7 +11,7 @@ from gateway.packets import bodies
 from gateway.packets.codec import Packet
 from server.alerts.rules.fall import reason
 from server.ingest import falls
-from server.ingest.falls import FallScreen
+from server.ingest.falls import FallFinder
 from stepward.simulator.samples_wearable import SamplesWearable
 from stepward.simulator.wearables import Sensors
 from tests.kit.falls import joined, packets, topple, unheard
@@ -38,16 +38,16 @@ def heard(samples, address="A", start_s=0):
 def screened(arrivals):
     """Each fall, and the second at which it was found. The screen is asked once a second."""
     now_s, found = 0.0, []
-    screen = FallScreen(lambda: now_s)
+    finder = FallFinder(lambda: now_s)
     seconds = [(second, None) for second in range(round(max(at_s for at_s, _ in arrivals)) + 70)]
     for now_s, reading in sorted(arrivals + seconds, key=lambda arrival: arrival[0]):
         new = (
-            screen.feed([reading._replace(received_ms=BOOT_MS + round(1000 * now_s))])
+            finder.feed([reading._replace(received_ms=BOOT_MS + round(1000 * now_s))])
             if reading
-            else screen.expire()
+            else finder.expire()
         )
         found += [(fall, now_s) for fall in new]
-    assert not screen._buffers
+    assert not finder._buffers
     return found
 
 
@@ -94,13 +94,13 @@ def test_a_simulated_fall_is_found_whichever_packet_is_lost():
             wearable.fall(tick * 0.12)
         sent += [Reading("A", packet) for packet in wearable.packets(tick * 0.12, [])]
     for lost in range(38, 52):
-        assert len(FallScreen().feed(sent[:lost] + sent[lost + 1 :])) == 1
+        assert len(FallFinder().feed(sent[:lost] + sent[lost + 1 :])) == 1
 
 
 def test_nonsense_and_floods_cost_no_fall_and_little_memory(monkeypatch):
     monkeypatch.setattr(falls, "MAX_WEARABLES", 20)
     monkeypatch.setattr(falls, "MAX_PACKETS", 200)
-    chance, screen, found = random.Random(0), FallScreen(), []
+    chance, finder, found = random.Random(0), FallFinder(), []
     for _, reading in heard(topple()):
         junk = []
         for address in "B", "C", str(chance.random()):
@@ -110,10 +110,10 @@ def test_nonsense_and_floods_cost_no_fall_and_little_memory(monkeypatch):
             )
             ticks_ms = chance.randrange(2**40 if address == "B" else 5000)
             junk += [Reading(address, Packet(1, 1, ticks_ms + n, body)) for n in range(5)]
-        found += screen.feed([*junk, reading])
-        assert len(screen._buffers) <= 20
-        assert all(len(buffers) <= falls.MAX_BUFFERS for buffers in screen._buffers.values())
-        assert all(len(buffer.packets) <= 200 for buffers in screen._buffers.values() for buffer in buffers)
+        found += finder.feed([*junk, reading])
+        assert len(finder._buffers) <= 20
+        assert all(len(buffers) <= falls.MAX_BUFFERS for buffers in finder._buffers.values())
+        assert all(len(buffer.packets) <= 200 for buffers in finder._buffers.values() for buffer in buffers)
     assert [fall.at_ticks_ms for fall in found if fall.address == "A"] == [6000]
 
 

@@ -1,4 +1,4 @@
-"""Filing a wearable's minutes and falls under the resident who wore it at the time.
+"""Recording a wearable's minutes and falls under the resident who wore it at the time.
 
 None of this depends on the order in which packets arrive, or on how often.
 """
@@ -17,7 +17,7 @@ from server.store.minutes import MINUTE_MS
 
 
 @dataclass(slots=True)
-class Filing:
+class Recorder:
     """Adds one boot's minutes and falls to the results."""
 
     clock: BootClock
