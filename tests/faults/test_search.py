@@ -19,5 +19,5 @@ def test_every_incident_rings_and_nothing_stale_shows_as_current():
 
 
 def test_it_finds_calls_that_are_dropped(monkeypatch):
-    monkeypatch.setattr(alarms, "ring", lambda *_: False)
+    monkeypatch.setattr(alarms, "raise_alarm", lambda *_: False)
     assert any("button" in line or "fall" in line for line in run_trial(1, minutes=5).missed)
