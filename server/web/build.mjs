@@ -5,7 +5,7 @@ const { metafile } = await build({
   entryPoints: {
     app: "src/main.tsx",
     ticker: "src/ticker.ts",
-    drawing: "src/drawing.ts",
+    drawing: "src/geoman-bundle.ts",
     going: "src/styles/going.css",
     "service-worker": "src/push/service-worker.ts",
   },

@@ -23,7 +23,7 @@ export class Refusal extends Error {
   }
 }
 
-export async function answer<T>(
+export async function unwrap<T>(
   request: Promise<{ data?: T; error?: { detail: string }; response: Response }>,
 ): Promise<T> {
   const { data, error, response } = await request;
@@ -33,13 +33,11 @@ export async function answer<T>(
 }
 
 /** All the items of a list, given its first page. */
-export async function everything<T>(
-  first: Parameters<typeof answer<{ items: T[]; next: string | null }>>[0],
-) {
-  let page = await answer(first);
+export async function allPages<T>(first: Parameters<typeof unwrap<{ items: T[]; next: string | null }>>[0]) {
+  let page = await unwrap(first);
   const items = page.items;
   while (page.next) {
-    page = await answer(
+    page = await unwrap(
       fetch(page.next).then(async (response) => ({ data: await response.json(), response })),
     );
     items.push(...page.items);
@@ -47,7 +45,7 @@ export async function everything<T>(
   return items;
 }
 
-export function explain(error: unknown): string {
+export function errorText(error: unknown): string {
   const text = error instanceof Refusal ? error.message : "the server cannot be reached";
   return `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
 }

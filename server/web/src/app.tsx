@@ -1,8 +1,9 @@
+/** The root component: sign-in, the shell, and the page for the route. */
 import { useEffect } from "preact/hooks";
 import { Resolving, resolving } from "./alerts/answer";
 import { Ringing } from "./alerts/ringing";
 import { Strip } from "./alerts/strip";
-import { followClock, followFeed, link } from "./feed";
+import { connection, followClock, followFeed } from "./feed";
 import { useHome, useLayout } from "./home";
 import { AlertPage } from "./pages/alert";
 import { History } from "./pages/history";
@@ -67,7 +68,9 @@ function Staff() {
   const onWall = route.value[0] === "wall";
   const page = sharedPage() ?? staffPage();
   return (
-    <div class={`shell ${onWall ? "on-wall" : ""} ${link.value === "lost" || failed.value ? "lost" : ""}`}>
+    <div
+      class={`shell ${onWall ? "on-wall" : ""} ${connection.value === "lost" || failed.value ? "lost" : ""}`}
+    >
       {onWall ? (
         <Boundary>
           <Wall />

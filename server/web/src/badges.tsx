@@ -1,13 +1,14 @@
+/** A resident's avatar and status badges. */
 import { computed } from "@preact/signals";
 import { type Resident, residents } from "./feed";
-import { initials, type Standing } from "./standing";
+import { initials, type ResidentStatus } from "./resident-status";
 
 /** Then the page's head says so, once for everybody. */
 export const allSimulated = computed(
   () => !!residents.value?.size && [...residents.value.values()].every((resident) => resident.simulated),
 );
 
-export function Avatar({ resident, state }: { resident: Resident; state: Standing }) {
+export function Avatar({ resident, state }: { resident: Resident; state: ResidentStatus }) {
   return (
     <span class={`avatar ${state.tone}`} aria-hidden="true">
       {initials(resident.name)}
@@ -15,7 +16,7 @@ export function Avatar({ resident, state }: { resident: Resident; state: Standin
   );
 }
 
-export function Badges({ resident, state }: { resident: Resident; state: Standing }) {
+export function Badges({ resident, state }: { resident: Resident; state: ResidentStatus }) {
   return (
     <>
       {state.alert && <span class={`badge ${state.alert.priority}`}>{state.alert.title}</span>}

@@ -1,4 +1,4 @@
-/** The live feed: what the server last said, and whether it is still speaking. */
+/** The live feed: its WebSocket, and the signals that hold its latest state. */
 import { batch, signal } from "@preact/signals";
 import { api, type Schemas } from "./api";
 
@@ -21,7 +21,7 @@ const LISTS: Record<Message["type"], string[]> = {
   heartbeat: [],
 };
 
-export const link = signal<"connecting" | "live" | "lost">("connecting");
+export const connection = signal<"connecting" | "live" | "lost">("connecting");
 export const residents = signal<ReadonlyMap<number, Resident> | null>(null);
 /** Those that are not resolved. */
 export const alerts = signal<readonly Alert[]>([]);
@@ -36,7 +36,7 @@ export const lastHeard = signal<number | null>(null);
 /** For each time that the page held when the server's clock was stepped: the step, in ms. Ages allow for it. */
 export const clockSteps = signal<ReadonlyMap<string, number>>(new Map());
 
-function understood(data: string): Message {
+function parseMessage(data: string): Message {
   const message = JSON.parse(data);
   const whole = LISTS[message.type as Message["type"]]?.every((name) => Array.isArray(message[name]));
   if (!whole || Number.isNaN(Date.parse(message.now))) throw new Error("the feed sent an unknown message");
@@ -67,12 +67,12 @@ export function followFeed(): () => void {
       serverTime === null || heardAt() > SILENCE_MS ? 0 : Date.parse(message.now) - serverTime - heardAt();
     const stepped = Math.abs(stepMs) > STEP_MS;
     if (stepped) {
-      catchUp();
+      flush();
       allowForStep(stepMs);
     }
     serverTime = Date.parse(message.now);
     heardAt = triedAt = stopwatch();
-    link.value = "live";
+    connection.value = "live";
     if ("condition" in message) condition.value = message.condition;
     if ("alerts" in message) alerts.value = message.alerts;
     if (message.type === "snapshot") {
@@ -82,10 +82,10 @@ export function followFeed(): () => void {
       snapshots.value++;
     }
     if (message.type === "update") for (const resident of message.residents) moved.set(resident.id, resident);
-    if ("alerts" in message || stepped) catchUp();
+    if ("alerts" in message || stepped) flush();
   }
 
-  function catchUp() {
+  function flush() {
     if (serverTime !== null) now.value = serverTime + heardAt();
     if (moved.size) residents.value = new Map([...(residents.value ?? []), ...moved]);
     moved.clear();
@@ -102,7 +102,7 @@ export function followFeed(): () => void {
   function lose() {
     drop();
     triedAt = stopwatch();
-    link.value = "lost";
+    connection.value = "lost";
     lastHeard.value = serverTime;
     // A browser does not say why a WebSocket was refused. If the session has ended, this finds out.
     api.GET("/api/v1/session").catch(() => {});
@@ -114,7 +114,7 @@ export function followFeed(): () => void {
     socket.onclose = lose;
     socket.onmessage = (event) => {
       try {
-        batch(() => apply(understood(event.data)));
+        batch(() => apply(parseMessage(event.data)));
       } catch (error) {
         lose(); // a new connection begins with a snapshot
         throw error;
@@ -127,7 +127,7 @@ export function followFeed(): () => void {
     tickedAt = stopwatch();
     if (socket && triedAt() > SILENCE_MS) lose();
     else if (!socket && triedAt() > RECONNECT_MS) connect();
-    batch(catchUp);
+    batch(flush);
   }
 
   connect();
@@ -143,7 +143,7 @@ export function followFeed(): () => void {
     document.removeEventListener("visibilitychange", tick);
     drop();
     batch(() => {
-      link.value = "connecting";
+      connection.value = "connecting";
       alerts.value = [];
       residents.value = condition.value = layoutVersion.value = lastHeard.value = null;
     });

@@ -1,6 +1,6 @@
 /** Data that a page fetches, and keeps fresh. */
 import { useEffect, useState } from "preact/hooks";
-import { explain, Refusal } from "./api";
+import { errorText, Refusal } from "./api";
 import { snapshots } from "./feed";
 
 const RETRY_MS = 3000;
@@ -36,7 +36,7 @@ export function useFetched<T>(
         setState((last) => ({
           key,
           value: last.key === key ? last.value : undefined,
-          problem: explain(error),
+          problem: errorText(error),
         }));
         // Asking again will not change a refusal.
         const refused = error instanceof Refusal && [403, 404, 422].includes(error.status);

@@ -1,7 +1,7 @@
 /** The home's name and time zone, and its floors. */
 import { signal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
-import { answer, api, everything, type Schemas } from "./api";
+import { allPages, api, type Schemas, unwrap } from "./api";
 import { layoutVersion } from "./feed";
 import { useFetched } from "./fetched";
 import { timeZone } from "./time";
@@ -14,7 +14,7 @@ export const rooms = signal<Schemas["Room"][]>([]);
 
 /** Keeps `home` and `timeZone` current. */
 export function useHome() {
-  const { value } = useFetched("home", () => answer(api.GET("/api/v1/home")), EVERY_MS);
+  const { value } = useFetched("home", () => unwrap(api.GET("/api/v1/home")), EVERY_MS);
   useEffect(() => {
     if (!value) return;
     home.value = value;
@@ -28,7 +28,7 @@ export function useLayout() {
   const { value } = useFetched(`layout/${version}`, async () =>
     version === null
       ? null
-      : Promise.all([everything(api.GET("/api/v1/floors")), everything(api.GET("/api/v1/rooms"))]),
+      : Promise.all([allPages(api.GET("/api/v1/floors")), allPages(api.GET("/api/v1/rooms"))]),
   );
   useEffect(() => {
     if (value) [floors.value, rooms.value] = value;

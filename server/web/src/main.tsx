@@ -1,3 +1,4 @@
+/** The entry point of the bundle. */
 import "@fontsource-variable/inter/wght.css";
 import "leaflet/dist/leaflet.css";
 import "./styles/tokens.css";

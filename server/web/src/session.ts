@@ -1,6 +1,6 @@
 /** Who is signed in. */
 import { signal } from "@preact/signals";
-import { answer, api, Refusal, type Schemas } from "./api";
+import { api, Refusal, type Schemas, unwrap } from "./api";
 
 const RETRY_MS = 2000;
 
@@ -17,7 +17,7 @@ api.use({
 
 export async function resumeSession() {
   try {
-    session.value = await answer(api.GET("/api/v1/session"));
+    session.value = await unwrap(api.GET("/api/v1/session"));
   } catch (error) {
     session.value = error instanceof Refusal && error.status === 401 ? "none" : "unreachable";
     if (session.value === "unreachable") setTimeout(resumeSession, RETRY_MS);
@@ -25,11 +25,11 @@ export async function resumeSession() {
 }
 
 export async function signIn(user: string, password: string) {
-  session.value = await answer(api.POST("/api/v1/session", { body: { user, password } }));
+  session.value = await unwrap(api.POST("/api/v1/session", { body: { user, password } }));
 }
 
 export async function signOut() {
-  await answer(api.DELETE("/api/v1/session"));
+  await unwrap(api.DELETE("/api/v1/session"));
   session.value = "none";
 }
 

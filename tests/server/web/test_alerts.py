@@ -118,9 +118,9 @@ def test_one_tap_acknowledges_and_two_screens_stay_in_step(server_in_new_york, w
     phone.get_by_label("Note").fill(MARKUP)
     assert_accessible(phone)
     phone.get_by_role("dialog").get_by_role("button", name="Resolve").tap()
-    expect(desk.locator(".course")).to_contain_text(f"{on_the_homes_clock}:")
-    expect(desk.locator(".course li").last).to_contain_text("Resolved by sam: false alarm")
-    expect(desk.locator(".course blockquote")).to_have_text(MARKUP)
+    expect(desk.locator(".alert-history")).to_contain_text(f"{on_the_homes_clock}:")
+    expect(desk.locator(".alert-history li").last).to_contain_text("Resolved by sam: false alarm")
+    expect(desk.locator(".alert-history blockquote")).to_have_text(MARKUP)
     for page in desk, phone:
         expect(page.locator(".alert-strip")).to_have_count(0)
         assert page.locator("img[src=x]").count() == 0

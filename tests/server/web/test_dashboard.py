@@ -106,7 +106,7 @@ def test_family_land_on_their_resident_and_get_nothing_live(ward, visit):
     expect(page.get_by_role("navigation", name="Main").get_by_role("link")).to_have_text(
         ["Reports", "Settings"]
     )
-    expect(page.locator(".pulse, .banner, .plan")).to_have_count(0)
+    expect(page.locator(".connection, .banner, .plan")).to_have_count(0)
 
 
 def test_an_old_position_and_an_alarm_say_what_they_are(home, visit):
@@ -140,13 +140,13 @@ def test_a_frozen_server_is_announced_though_its_socket_stays_open(visit, tmp_pa
     with commands.started("serve", "--port", 0, "--data-dir", tmp_path) as server:
         # As in a hidden tab, the page's own repeating timers do not run.
         page = visit(server.stdout.readline().split()[3], script="window.setInterval = () => 0")
-        expect(page.locator(".pulse")).to_contain_text("Live")
+        expect(page.locator(".connection")).to_contain_text("Live")
         server.send_signal(signal.SIGSTOP)
         try:
             expect(page.get_by_role("alert")).to_contain_text("This page is not live", timeout=5000)
         finally:
             server.send_signal(signal.SIGCONT)
-        expect(page.locator(".pulse")).to_contain_text("Live")
+        expect(page.locator(".connection")).to_contain_text("Live")
         commands.run("user", "password", USER, "--data-dir", tmp_path, input="another password", check=True)
         expect(page.get_by_role("alert")).to_contain_text("You have been signed out")
 

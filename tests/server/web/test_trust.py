@@ -159,13 +159,13 @@ def test_ages_outlast_steps_of_either_clock(house, visit):
     page = visit(house.url, script=REWRITING)
     row = page.locator(".list li")
     expect(row).to_contain_text(re.compile("10 min ago.*Last seen"))
-    expect(page.locator(".pulse time")).not_to_be_empty()
+    expect(page.locator(".connection time")).not_to_be_empty()
     for hours in (-1, 24 * 365 + 2):
         page.evaluate(
             f"void (rewrite = (m) => m.now = new Date(Date.parse(m.now) + {hours} * 3.6e6).toISOString())"
         )
-        before = page.locator(".pulse time").inner_text()[:2]
-        expect(page.locator(".pulse time")).not_to_have_text(re.compile(f"^{before}"))
+        before = page.locator(".connection time").inner_text()[:2]
+        expect(page.locator(".connection time")).not_to_have_text(re.compile(f"^{before}"))
         expect(row).to_contain_text(re.compile("10 min ago.*Last seen"))
     page.clock.set_system_time(datetime.now(UTC) - timedelta(days=1))
     page.wait_for_timeout(700)

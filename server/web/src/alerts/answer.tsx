@@ -2,19 +2,19 @@
 import { signal } from "@preact/signals";
 import { Check, CircleCheck, TriangleAlert } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { answer, api } from "../api";
+import { api, unwrap } from "../api";
 import { type Alert, alerts } from "../feed";
 import { useFetched } from "../fetched";
-import { FormDialog } from "../settings/parts";
 import { moment, span } from "../time";
 import { Problem, useAction } from "../ui/action";
 import { Dialog } from "../ui/dialog";
+import { FormDialog } from "../ui/parts";
 import { KindIcon } from "./kinds";
 import { acknowledge, needsAnswer, resolve } from "./open";
 import { OUTCOMES, whereRaised, who } from "./words";
 
 const MAX_NOTE = 2000;
-/** For a rule that has no time of its own; as in `server/alerts/judge.py`. */
+/** For a rule that has no time of its own; as in `server/alerts/engine.py`. */
 const RING_AGAIN_S = 3600;
 
 /** Kept outside the cards, so that a note being typed outlives its card. */
@@ -82,7 +82,7 @@ function EndDrill({ id }: { id: number }) {
 function StillGoingOn({ alert }: { alert: Alert }) {
   const { resident_id: id, kind } = alert;
   const { value: rules } = useFetched(`rules/${id}`, () =>
-    answer(
+    unwrap(
       id ? api.GET("/api/v1/residents/{id}/rules", { params: { path: { id } } }) : api.GET("/api/v1/rules"),
     ),
   );

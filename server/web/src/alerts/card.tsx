@@ -1,10 +1,11 @@
+/** An open alert as a card in the queue. */
 import { Clock, MailWarning, MapPin, Repeat } from "lucide-preact";
 import type { Alert } from "../feed";
 import { ago, moment } from "../time";
 import { useAnswer } from "./answer";
 import { KindIcon } from "./kinds";
 import { needsAnswer, recovered } from "./open";
-import { urgency, where, who, whyAgain } from "./words";
+import { ringAgainText, urgency, where, who } from "./words";
 
 interface Props {
   alert: Alert;
@@ -50,7 +51,7 @@ export function AlertCard({ alert, justMoved, locate }: Props) {
           <Marks alert={alert} />
         </p>
         <p class="reason">{alert.reason}</p>
-        {whyAgain(alert) && <p class="again">{whyAgain(alert)}</p>}
+        {ringAgainText(alert) && <p class="again">{ringAgainText(alert)}</p>}
         <div class="alert-actions">
           {button}
           {alert.acknowledged && (

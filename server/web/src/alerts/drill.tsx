@@ -1,5 +1,5 @@
 /** What a drill has shown: who got it, who answered, and how fast. */
-import { answer, api, type Schemas } from "../api";
+import { api, type Schemas, unwrap } from "../api";
 import { useFetched } from "../fetched";
 import { clock, moment, span } from "../time";
 import { Problem } from "../ui/action";
@@ -79,7 +79,7 @@ export function DrillResult({ drill }: { drill: Drill }) {
 }
 
 export function DrillOfAlert({ id }: { id: number }) {
-  const load = () => answer(api.GET("/api/v1/drills/{id}", { params: { path: { id } } }));
+  const load = () => unwrap(api.GET("/api/v1/drills/{id}", { params: { path: { id } } }));
   const { value, problem } = useFetched(`drill/${id}`, load, DRILL_EVERY_MS);
   return (
     <>

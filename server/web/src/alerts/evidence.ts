@@ -1,8 +1,9 @@
-import { answer, api } from "../api";
+/** Loads one alert with its evidence and history. */
+import { api, unwrap } from "../api";
 
-export function explained(id: number) {
-  return answer(api.GET("/api/v1/alerts/{id}", { params: { path: { id } } }));
+export function loadAlert(id: number) {
+  return unwrap(api.GET("/api/v1/alerts/{id}", { params: { path: { id } } }));
 }
 
 /** An alert with its evidence. */
-export type Explained = Awaited<ReturnType<typeof explained>>;
+export type ExplainedAlert = Awaited<ReturnType<typeof loadAlert>>;

@@ -1,3 +1,4 @@
+/** The icon of each kind of alert. */
 import {
   Armchair,
   Bath,

@@ -1,6 +1,6 @@
 /** Alerts past and present, newest first. */
 import { useEffect, useState } from "preact/hooks";
-import { answer, api } from "../api";
+import { api, unwrap } from "../api";
 import type { Alert } from "../feed";
 import { useFetched } from "../fetched";
 import type { paths } from "../schema";
@@ -15,13 +15,13 @@ type Query = NonNullable<paths["/api/v1/alerts"]["get"]["parameters"]["query"]>;
 
 const MOST = 2000;
 
-export function Listing({ query, step, none }: { query: Query; step: number; none: string }) {
+export function AlertList({ query, step, none }: { query: Query; step: number; none: string }) {
   const filter = JSON.stringify(query);
   const [limit, setLimit] = useState(step);
   useEffect(() => setLimit(step), [filter]);
   const { value: page, problem } = useFetched(
     filter,
-    () => answer(api.GET("/api/v1/alerts", { params: { query: { ...query, limit } } })),
+    () => unwrap(api.GET("/api/v1/alerts", { params: { query: { ...query, limit } } })),
     undefined,
     `${limit}/${changes.value}`,
   );
@@ -51,7 +51,7 @@ export function Listing({ query, step, none }: { query: Query; step: number; non
                     </small>
                   )}
                 </span>
-                <Progress alert={alert} />
+                <ProgressBadge alert={alert} />
               </a>
             </li>
           ))}
@@ -69,7 +69,7 @@ export function Listing({ query, step, none }: { query: Query; step: number; non
   );
 }
 
-export function Progress({ alert }: { alert: Alert }) {
+export function ProgressBadge({ alert }: { alert: Alert }) {
   const settled = alert.outcome === "real" ? "good" : "";
   const tone = needsAnswer(alert) ? alert.priority : alert.state === "acknowledged" ? "info" : settled;
   return <span class={`badge progress ${tone}`}>{progress(alert)}</span>;

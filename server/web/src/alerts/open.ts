@@ -1,6 +1,6 @@
 /** The alerts that are open, and what can be done about one. */
 import { computed, signal } from "@preact/signals";
-import { answer, api, type Schemas } from "../api";
+import { api, type Schemas, unwrap } from "../api";
 import { type Alert, alerts } from "../feed";
 
 export const PRIORITIES = { emergency: "Emergency", urgent: "Urgent", routine: "Routine" } as const;
@@ -35,11 +35,11 @@ export const queue = computed(() => {
   return [...alerts.value].sort((a, b) => stage(a) - stage(b) || byPriority(a, b));
 });
 export const waiting = computed(() => queue.value.filter(needsAnswer));
-export const pressing = computed(() => queue.value.filter((alert) => !recovered(alert)).sort(byPriority));
+export const activeAlerts = computed(() => queue.value.filter((alert) => !recovered(alert)).sort(byPriority));
 
 /** Each resident's most pressing alert that is not about equipment. */
 export const careAlerts = computed(() => {
-  const care = pressing.value.filter((alert) => alert.care).reverse();
+  const care = activeAlerts.value.filter((alert) => alert.care).reverse();
   return new Map(care.map((alert) => [alert.resident_id, alert]));
 });
 
@@ -51,13 +51,13 @@ alerts.subscribe(() => {
 
 // The feed will say the same, unless it is lost just now.
 export async function acknowledge(id: number) {
-  const done = await answer(api.POST("/api/v1/alerts/{id}/acknowledge", { params: { path: { id } } }));
+  const done = await unwrap(api.POST("/api/v1/alerts/{id}/acknowledge", { params: { path: { id } } }));
   alerts.value = alerts.value
     .map((alert) => (alert.id === id ? done : alert))
     .filter((alert) => alert.state !== "resolved");
 }
 
 export async function resolve(id: number, body: Schemas["Resolution"]) {
-  await answer(api.POST("/api/v1/alerts/{id}/resolve", { params: { path: { id } }, body }));
+  await unwrap(api.POST("/api/v1/alerts/{id}/resolve", { params: { path: { id } }, body }));
   alerts.value = alerts.value.filter((alert) => alert.id !== id);
 }

@@ -1,13 +1,13 @@
-/** Who needs me now. */
+/** The overview's queue of open alerts. */
 import { ShieldCheck, ShieldQuestionMark } from "lucide-preact";
 import type { Alert } from "../feed";
-import { isWatching } from "../shell/trust";
+import { isHealthy } from "../shell/health";
 import { AlertCard } from "./card";
-import { pressing, queue, waiting } from "./open";
-import { useSteady } from "./steady";
+import { activeAlerts, queue, waiting } from "./open";
+import { useStableOrder } from "./stable-order";
 
 export function Queue({ locate }: { locate: (alert: Alert) => void }) {
-  const { shown, handlers, justMoved } = useSteady(queue.value);
+  const { shown, handlers, justMoved } = useStableOrder(queue.value);
   return (
     <section class="queue" aria-labelledby="queue">
       <QueueHead />
@@ -18,7 +18,7 @@ export function Queue({ locate }: { locate: (alert: Alert) => void }) {
           ))}
         </ol>
       ) : (
-        <Clear />
+        <NoAlerts />
       )}
     </section>
   );
@@ -26,7 +26,7 @@ export function Queue({ locate }: { locate: (alert: Alert) => void }) {
 
 export function QueueHead() {
   const first = waiting.value[0];
-  const answered = pressing.value.length - waiting.value.length;
+  const answered = activeAlerts.value.length - waiting.value.length;
   return (
     <div class="queue-head">
       <h2 id="queue">Needs you now</h2>
@@ -37,8 +37,8 @@ export function QueueHead() {
 }
 
 /** An empty queue is good news only while the home is being watched. */
-export function Clear() {
-  const sure = isWatching.value;
+export function NoAlerts() {
+  const sure = isHealthy.value;
   return (
     <div class={`card all-clear ${sure ? "sure" : ""}`}>
       {sure ? <ShieldCheck /> : <ShieldQuestionMark />}

@@ -1,30 +1,30 @@
-/** Gets attention: by sound, by the tab's title, and through a screen reader. */
+/** Announces alerts and outages: by sound, by the tab's title, and through a screen reader. */
 import { signal } from "@preact/signals";
 import { Play, Volume2, VolumeX } from "lucide-preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
-import { link } from "../feed";
+import { connection } from "../feed";
 import { home } from "../home";
 import { role, session } from "../session";
 import { failed } from "../shell/failure";
-import { isBlind, problems, unsavedAlarms } from "../shell/trust";
+import { cannotAlert, problems, unsavedAlarms } from "../shell/health";
 import { Dialog } from "../ui/dialog";
 import { PRIORITIES, ringKey, waiting } from "./open";
 import { blocked, playOnce, prepareSound, ring, type Tune } from "./sound";
-import { urgency, wallNames, where, who, whyAgain } from "./words";
+import { ringAgainText, urgency, wallNames, where, who } from "./words";
 
 /** Longer than a phone takes to change access points, or the server to restart. */
-const BLIND_RINGS_AFTER_MS = 10_000;
+const OUTAGE_RINGS_AFTER_MS = 10_000;
 const SILENCE_FOR_MS = 300_000;
 
-const blind = signal<"no" | "briefly" | "ringing" | "silenced">("no");
+const outage = signal<"no" | "briefly" | "ringing" | "silenced">("no");
 
 export function Ringing() {
   const staff = useRef(false);
   if (session.value !== "ended") staff.current = role() === "administrator" || role() === "caregiver";
   const signedOut = staff.current && session.value === "ended";
-  const cutOff = signedOut || link.value === "lost";
+  const cutOff = signedOut || connection.value === "lost";
   const unsaved = unsavedAlarms.value;
-  const blinded = signedOut || isBlind.value || unsaved.length > 0;
+  const inOutage = signedOut || cannotAlert.value || unsaved.length > 0;
 
   // Another unsaved alarm ends a silence.
   const alarmsCome = useArrivals(unsaved);
@@ -35,28 +35,28 @@ export function Ringing() {
   }, [staff.current]);
 
   useEffect(() => {
-    blind.value = blinded ? "briefly" : "no";
-  }, [blinded, alarmsCome]);
+    outage.value = inOutage ? "briefly" : "no";
+  }, [inOutage, alarmsCome]);
   useEffect(() => {
-    if (blind.value !== "briefly" && blind.value !== "silenced") return;
-    const waitMs = blind.value === "briefly" ? BLIND_RINGS_AFTER_MS : SILENCE_FOR_MS;
+    if (outage.value !== "briefly" && outage.value !== "silenced") return;
+    const waitMs = outage.value === "briefly" ? OUTAGE_RINGS_AFTER_MS : SILENCE_FOR_MS;
     const timer = setTimeout(() => {
-      blind.value = "ringing";
+      outage.value = "ringing";
     }, waitMs);
     return () => clearTimeout(timer);
-  }, [blind.value]);
+  }, [outage.value]);
 
   const first = waiting.value[0];
   let tune: Tune | null = first?.priority ?? null;
-  if (blind.value === "ringing" && tune !== "emergency") tune = "blind";
-  if (unsaved.length && blind.value !== "silenced") tune = "emergency";
+  if (outage.value === "ringing" && tune !== "emergency") tune = "offline";
+  if (unsaved.length && outage.value !== "silenced") tune = "emergency";
   // Nothing can be acknowledged while cut off, so silencing has to cover the alerts too.
-  if (blind.value === "silenced" && cutOff) tune = null;
+  if (outage.value === "silenced" && cutOff) tune = null;
   // A new alert starts the tune again, so that it is not lost in the pause of an older one.
   useLayoutEffect(() => ring(tune), [tune, alertsCome, alarmsCome]);
 
   const title = [
-    cutOff || failed.value ? "Not live" : blinded ? "Not watching" : problems.value.length > 0 && "Degraded",
+    cutOff || failed.value ? "Not live" : inOutage ? "Not watching" : problems.value.length > 0 && "Degraded",
     unsaved.length > 0 && "Emergency",
     first && `(${waiting.value.length}) ${first.title}`,
     staff.current && blocked.value && "No sound",
@@ -81,36 +81,36 @@ function useArrivals(keys: string[]): number {
 
 /** Each alert is read out once each time it rings. Its card changes every second, and so cannot be a live region itself. */
 function Announcer() {
-  const told = useRef(new Set<string>());
+  const announced = useRef(new Set<string>());
   const [words, setWords] = useState("");
   useEffect(() => setWords(""), [wallNames.value]);
   useEffect(() => {
-    const fresh = waiting.value.filter((alert) => !told.current.has(ringKey(alert)));
-    told.current = new Set(waiting.value.map(ringKey));
+    const fresh = waiting.value.filter((alert) => !announced.current.has(ringKey(alert)));
+    announced.current = new Set(waiting.value.map(ringKey));
     const sentences = fresh.map(
-      (alert) => `${urgency(alert)}: ${alert.title}. ${who(alert)}. ${where(alert)}. ${whyAgain(alert)}`,
+      (alert) => `${urgency(alert)}: ${alert.title}. ${who(alert)}. ${where(alert)}. ${ringAgainText(alert)}`,
     );
-    if (fresh.length || !told.current.size) setWords(sentences.slice(0, 5).join(" "));
+    if (fresh.length || !announced.current.size) setWords(sentences.slice(0, 5).join(" "));
   }, [waiting.value]);
   return (
-    <div class="spoken" aria-live="assertive" aria-atomic="true">
+    <div class="sr-only" aria-live="assertive" aria-atomic="true">
       {words}
     </div>
   );
 }
 
 export function Silence() {
-  if (blind.value === "no") return null;
+  if (outage.value === "no") return null;
   return (
     <button
       type="button"
       class="small secondary"
-      disabled={blind.value === "silenced"}
+      disabled={outage.value === "silenced"}
       onClick={() => {
-        blind.value = "silenced";
+        outage.value = "silenced";
       }}
     >
-      <VolumeX /> {blind.value === "silenced" ? "Silenced" : "Silence 5 min"}
+      <VolumeX /> {outage.value === "silenced" ? "Silenced" : "Silence 5 min"}
     </button>
   );
 }
@@ -119,7 +119,7 @@ const SAMPLES: [Tune, string, string][] = [
   ["emergency", PRIORITIES.emergency, "Five quick notes, such as for a fall"],
   ["urgent", PRIORITIES.urgent, "Three rising notes, such as for a call"],
   ["routine", PRIORITIES.routine, "Two soft notes once a minute, such as for a low battery"],
-  ["blind", "Not live", "Two long falling notes: this screen cannot show alerts"],
+  ["offline", "Not live", "Two long falling notes: this screen cannot show alerts"],
 ];
 
 export function SoundTest() {

@@ -9,7 +9,7 @@ const TUNES = {
     noteS: 0.15,
     notes: [0, 0.19, 0.38, 0.76, 0.95].map((start, index) => [start, index < 3 ? 880 : 1175]),
   },
-  blind: {
+  offline: {
     periodS: 5,
     loudness: 0.7,
     noteS: 0.45,
@@ -55,11 +55,11 @@ export function prepareSound(): AudioContext {
   const opened = new AudioContext();
   context = opened;
   const wake = () => opened.state !== "running" && opened.resume().catch(() => {});
-  const judge = () => {
+  const updateBlocked = () => {
     blocked.value = opened.state !== "running";
   };
-  opened.addEventListener("statechange", judge);
-  setTimeout(judge, STARTS_WITHIN_MS);
+  opened.addEventListener("statechange", updateBlocked);
+  setTimeout(updateBlocked, STARTS_WITHIN_MS);
   // On the click and not on the press: the warning going away moves the page.
   for (const gesture of ["click", "keydown", "visibilitychange"]) addEventListener(gesture, wake, true);
   return opened;

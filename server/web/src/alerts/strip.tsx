@@ -1,6 +1,6 @@
 /** The most pressing alert, above every page that does not show the whole queue. */
 import { useRef } from "preact/hooks";
-import { type Alert, link } from "../feed";
+import { type Alert, connection } from "../feed";
 import { go } from "../route";
 import { NotLive, UnsavedAlarms } from "../shell/banners";
 import { ago } from "../time";
@@ -8,16 +8,16 @@ import { useAnswer } from "./answer";
 import { Marks } from "./card";
 import { KindIcon } from "./kinds";
 import { needsAnswer, queue, recovered, waiting } from "./open";
-import { REACTION_MS, useSteady } from "./steady";
-import { state, urgency, where, who } from "./words";
+import { REACTION_MS, useStableOrder } from "./stable-order";
+import { shortStatus, urgency, where, who } from "./words";
 
 export function Strip({ floating }: { floating?: boolean }) {
   const open = floating ? waiting.value : queue.value.filter((alert) => !recovered(alert));
-  const { shown, handlers, justMoved } = useSteady(open);
+  const { shown, handlers, justMoved } = useStableOrder(open);
   const first = shown[0];
   return first ? (
     <section class={floating ? "floating" : undefined} aria-label="Most pressing alert" {...handlers}>
-      <First key={first.id} alert={first} others={shown.length - 1} justMoved={justMoved} />
+      <StripAlert key={first.id} alert={first} others={shown.length - 1} justMoved={justMoved} />
     </section>
   ) : null;
 }
@@ -27,7 +27,7 @@ const MAX_OVER_DIALOG = 3;
 /** A dialog covers the page, so it shows at its top whatever cannot wait. */
 export function OverDialog() {
   const pressing = waiting.value.filter(({ care, priority }) => care && priority !== "routine");
-  const { shown, handlers, justMoved } = useSteady(pressing);
+  const { shown, handlers, justMoved } = useStableOrder(pressing);
   // One that has only just come lies where a finger was going to the dialog.
   const cameAt = useRef(new Map<number, number>()).current;
   for (const { id } of shown) if (!cameAt.has(id)) cameAt.set(id, performance.now());
@@ -36,9 +36,9 @@ export function OverDialog() {
   return (
     <div class="over-dialog" {...handlers}>
       <UnsavedAlarms />
-      {link.value === "lost" && <NotLive />}
+      {connection.value === "lost" && <NotLive />}
       {shown.slice(0, MAX_OVER_DIALOG).map((alert) => (
-        <First key={alert.id} alert={alert} others={0} justMoved={misaimed} />
+        <StripAlert key={alert.id} alert={alert} others={0} justMoved={misaimed} />
       ))}
       {more > 0 && <p class="banner">And {more} more. Close this to see them.</p>}
     </div>
@@ -50,7 +50,7 @@ function showQueue() {
   document.getElementById("queue")?.scrollIntoView({ block: "end" });
 }
 
-function First({
+function StripAlert({
   alert,
   others,
   justMoved,
@@ -70,7 +70,7 @@ function First({
           {alert.title}: {who(alert)}
         </strong>
         <span>
-          {[where(alert), `began ${ago(alert.since)}`, state(alert) || urgency(alert)]
+          {[where(alert), `began ${ago(alert.since)}`, shortStatus(alert) || urgency(alert)]
             .filter(Boolean)
             .join(" · ")}
         </span>

@@ -6,9 +6,9 @@ import { useAnswer } from "./answer";
 import { AlertCard, cardClass } from "./card";
 import { KindIcon } from "./kinds";
 import { needsAnswer, queue } from "./open";
-import { Clear, QueueHead } from "./queue";
-import { useSteady } from "./steady";
-import { state, where, who } from "./words";
+import { NoAlerts, QueueHead } from "./queue";
+import { useStableOrder } from "./stable-order";
+import { shortStatus, where, who } from "./words";
 
 const MAX_CARDS = 4;
 /** The most alerts for one column, and for two. */
@@ -18,7 +18,7 @@ const SMALLEST = 0.2;
 
 export function WallQueue() {
   const ordered = [...queue.value].sort((a, b) => Number(b.care) - Number(a.care));
-  const { shown, handlers, justMoved } = useSteady(ordered);
+  const { shown, handlers, justMoved } = useStableOrder(ordered);
   const list = useRef<HTMLOListElement>(null);
   const fitted = useRef({ to: "", scale: 1 }).current;
   const Item = shown.length > MAX_CARDS ? Row : AlertCard;
@@ -46,7 +46,7 @@ export function WallQueue() {
           ))}
         </ol>
       ) : (
-        <Clear />
+        <NoAlerts />
       )}
     </section>
   );
@@ -61,7 +61,7 @@ function Row({ alert, justMoved }: { alert: Alert; justMoved: (id: number) => bo
         <h3>
           {alert.title}: {who(alert)}
         </h3>
-        <p>{[where(alert), `began ${ago(alert.since)}`, state(alert)].filter(Boolean).join(" · ")}</p>
+        <p>{[where(alert), `began ${ago(alert.since)}`, shortStatus(alert)].filter(Boolean).join(" · ")}</p>
         {problem}
       </div>
       {needsAnswer(alert) && button}

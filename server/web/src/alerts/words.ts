@@ -1,13 +1,13 @@
-/** Who, where and how it stands, in the same words on every page. */
+/** The wording of an alert's subject, place and state, shared by every page. */
 import { type Alert, residents } from "../feed";
 import { asNamedNow, describePlace, placeOf, UNKNOWN_PLACE } from "../place";
-import { remembered } from "../remembered";
+import { initials, NOW_WITHIN_S, STALE_AFTER_S } from "../resident-status";
 import { route } from "../route";
-import { initials, NOW_WITHIN_S, STALE_AFTER_S } from "../standing";
+import { storedChoice } from "../stored-choice";
 import { ageSeconds, ago, moment } from "../time";
 import { needsAnswer, PRIORITIES, recovered } from "./open";
 
-export const wallNames = remembered("wall-names", ["full", "initials"]);
+export const wallNames = storedChoice("wall-names", ["full", "initials"]);
 
 /** Visitors can read a wall. */
 export function shownName(name: string): string {
@@ -66,17 +66,17 @@ export function urgency(alert: Alert): string {
 }
 
 /** Why an alert that somebody had taken is waiting again. */
-export function whyAgain(alert: Alert): string {
+export function ringAgainText(alert: Alert): string {
   const { previously_acknowledged: time, previously_acknowledged_by: by } = alert;
   if (alert.rings < 2 || !needsAnswer(alert)) return "";
   return `Ringing again: ${by ?? "somebody"} acknowledged it${time ? ` at ${moment(time)}` : ""}, and it is not resolved.`;
 }
 
 /** Who has it, or that it rings again, in a few words. Empty while it simply waits. */
-export function state(alert: Alert): string {
+export function shortStatus(alert: Alert): string {
   if (recovered(alert)) return "Recovered";
   if (alert.acknowledged_by) return `Acknowledged by ${alert.acknowledged_by}`;
-  return whyAgain(alert) && `Ringing again: not resolved by ${alert.previously_acknowledged_by}`;
+  return ringAgainText(alert) && `Ringing again: not resolved by ${alert.previously_acknowledged_by}`;
 }
 
 /** The floor on which to look. */
@@ -90,7 +90,7 @@ export function progress(alert: Alert): string {
   if (alert.state === "resolved" && alert.kind === "drill") return "Ended";
   if (alert.state === "resolved") return alert.outcome ? OUTCOMES[alert.outcome] : "Recovered";
   if (recovered(alert)) return "Recovered";
-  if (whyAgain(alert)) return "Ringing again";
+  if (ringAgainText(alert)) return "Ringing again";
   return alert.state === "raised" ? "Waiting" : "Acknowledged";
 }
 

@@ -2,28 +2,28 @@
 import { DoorOpen, House } from "lucide-preact";
 import { useRef, useState } from "preact/hooks";
 import { recovered, resolve } from "../alerts/open";
-import { answer, api, everything } from "../api";
+import { allPages, api, unwrap } from "../api";
 import { alerts, now, type Resident, residents } from "../feed";
 import { useFetched } from "../fetched";
-import { standing } from "../standing";
+import { residentStatus } from "../resident-status";
 import { fromHomeClock, moment } from "../time";
 import { Problem, useAction } from "../ui/action";
 import { Dialog } from "../ui/dialog";
 
 const EVERY_MS = 60_000;
-const FATES = {
+const ALERT_CHOICES = {
   keep: "Keep it open",
   real: "Resolve it: it was real",
   false: "Resolve it: false alarm",
 };
 
 function absencesOf(id: number) {
-  return everything(api.GET("/api/v1/residents/{id}/absences", { params: { path: { id } } }));
+  return allPages(api.GET("/api/v1/residents/{id}/absences", { params: { path: { id } } }));
 }
 
 function endAbsence(id: number, absence_id: number) {
   const params = { path: { id, absence_id } };
-  return answer(api.PATCH("/api/v1/residents/{id}/absences/{absence_id}", { params, body: {} }));
+  return unwrap(api.PATCH("/api/v1/residents/{id}/absences/{absence_id}", { params, body: {} }));
 }
 
 /** For someone who is marked as away, but heard indoors. */
@@ -85,7 +85,7 @@ export function Absence({ id }: { id: number }) {
         )}
       </div>
       {current && <p>{period(current)}</p>}
-      {resident.away && standing(resident).heard && (
+      {resident.away && residentStatus(resident).heard && (
         <p class="notice caution">Their wearable is still reporting. If they are here, mark them as back.</p>
       )}
       {planned.map((absence) => (
@@ -114,7 +114,7 @@ function AbsenceForm({ id, name, onClose }: { id: number; name: string; onClose:
     };
     // Away first: an alert that is resolved while its cause goes on would ring again.
     if (!marked.current)
-      await answer(api.POST("/api/v1/residents/{id}/absences", { params: { path: { id } }, body }));
+      await unwrap(api.POST("/api/v1/residents/{id}/absences", { params: { path: { id } }, body }));
     marked.current = true;
     const note = `Marked as away${body.reason ? `: ${body.reason}` : "."}`;
     for (const alert of open) {
@@ -134,9 +134,9 @@ function AbsenceForm({ id, name, onClose }: { id: number; name: string; onClose:
             <legend>
               Still open: {alert.title}, since {moment(alert.since)}. What should happen to it?
             </legend>
-            {Object.entries(FATES).map(([fate, words]) => (
-              <label key={fate} class="choice">
-                <input type="radio" name={`alert-${alert.id}`} value={fate} required />
+            {Object.entries(ALERT_CHOICES).map(([choice, words]) => (
+              <label key={choice} class="choice">
+                <input type="radio" name={`alert-${alert.id}`} value={choice} required />
                 {words}
               </label>
             ))}

@@ -1,7 +1,7 @@
 /** After a restore: staff say who wears each wearable, since it may have changed hands. */
 import { ArchiveRestore } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { answer, api, everything, type Schemas } from "../api";
+import { allPages, api, type Schemas, unwrap } from "../api";
 import { residents, snapshots } from "../feed";
 import { useFetched } from "../fetched";
 import { Problem, useAction } from "../ui/action";
@@ -13,7 +13,7 @@ export function ConfirmWearables() {
   const [open, setOpen] = useState(false);
   const { value } = useFetched(
     "unconfirmed",
-    () => everything(api.GET("/api/v1/unconfirmed-assignments")),
+    () => allPages(api.GET("/api/v1/unconfirmed-assignments")),
     undefined,
     snapshots.value,
   );
@@ -30,12 +30,12 @@ export function ConfirmWearables() {
           Confirm wearers
         </button>
       </div>
-      {open && <Wearers assignments={value} onClose={() => setOpen(false)} />}
+      {open && <ConfirmDialog assignments={value} onClose={() => setOpen(false)} />}
     </>
   );
 }
 
-function Wearers({ assignments, onClose }: { assignments: Assignment[]; onClose: () => void }) {
+function ConfirmDialog({ assignments, onClose }: { assignments: Assignment[]; onClose: () => void }) {
   const { busy, problem, run } = useAction();
   const [changed, setChanged] = useState<Record<number, number>>({});
   const everyone = [...(residents.value?.values() ?? [])].sort((a, b) => a.name.localeCompare(b.name));
@@ -47,7 +47,7 @@ function Wearers({ assignments, onClose }: { assignments: Assignment[]; onClose:
   async function confirm(some: Assignment[]) {
     for (const each of some) {
       const [params, body] = [{ path: { id: each.id } }, { resident_id: wearer(each) || null }];
-      await answer(api.POST("/api/v1/assignments/{id}/confirm", { params, body }));
+      await unwrap(api.POST("/api/v1/assignments/{id}/confirm", { params, body }));
     }
   }
 

@@ -6,7 +6,7 @@ import { moment } from "../time";
 type Gaps = Pick<Resident, "alerts_off" | "lost_rooms" | "unconfirmed">;
 
 /** Without the alerts that have come on again since the resident was last sent. */
-export function presentGaps({ alerts_off, lost_rooms, unconfirmed }: Gaps): Gaps {
+export function currentGaps({ alerts_off, lost_rooms, unconfirmed }: Gaps): Gaps {
   const stillOff = alerts_off.filter(({ until }) => !until || Date.parse(until) > now.value);
   return { alerts_off: stillOff, lost_rooms, unconfirmed };
 }

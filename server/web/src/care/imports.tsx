@@ -1,29 +1,29 @@
 /** Files of minutes that were added to a resident's history. */
 import { Upload } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { answer, api, everything, type Schemas } from "../api";
+import { allPages, api, type Schemas, unwrap } from "../api";
 import { residents } from "../feed";
-import { figure } from "../reports/words";
+import { numberText } from "../reports/words";
 import { role } from "../session";
-import { FormDialog, useStored } from "../settings/parts";
 import { FileButton } from "../setup/parts";
 import { upload } from "../setup/upload";
 import { moment } from "../time";
 import { Problem } from "../ui/action";
+import { FormDialog, useReloadable } from "../ui/parts";
 
 const MAX_MIB = 64;
 
-type Outcome = Schemas["ImportOutcome"];
+type ImportOutcome = Schemas["ImportOutcome"];
 
 const period = ({ since, until }: { since: string; until: string }) => `${moment(since)} to ${moment(until)}`;
-const minutes = (n: number) => `${figure(n)} ${n === 1 ? "minute" : "minutes"}`;
+const minutes = (n: number) => `${numberText(n)} ${n === 1 ? "minute" : "minutes"}`;
 
 export function Imports({ id }: { id: number }) {
-  const { value, problem, reload } = useStored(`imports/${id}`, () =>
-    everything(api.GET("/api/v1/residents/{id}/imports", { params: { path: { id } } })),
+  const { value, problem, reload } = useReloadable(`imports/${id}`, () =>
+    allPages(api.GET("/api/v1/residents/{id}/imports", { params: { path: { id } } })),
   );
   const [file, setFile] = useState<File>();
-  const [outcome, setOutcome] = useState<Outcome>();
+  const [outcome, setOutcome] = useState<ImportOutcome>();
   const [removing, setRemoving] = useState<Schemas["Import"]>();
   const allowed = role() === "administrator";
   if (!allowed && !value?.length) return null;
@@ -38,12 +38,12 @@ export function Imports({ id }: { id: number }) {
     const query = { worn: (form.get("worn") || undefined) as Schemas["Assignment"]["worn"] };
     const options = { params: { path: { id }, query }, ...upload(chosen, MAX_MIB) };
     setOutcome(undefined);
-    setOutcome(await answer(api.POST("/api/v1/residents/{id}/imports", options)));
+    setOutcome(await unwrap(api.POST("/api/v1/residents/{id}/imports", options)));
   }
 
   async function remove(import_id: number) {
     const params = { path: { id, import_id } };
-    await answer(api.DELETE("/api/v1/residents/{id}/imports/{import_id}", { params }));
+    await unwrap(api.DELETE("/api/v1/residents/{id}/imports/{import_id}", { params }));
     setOutcome(undefined);
   }
 
@@ -60,7 +60,7 @@ export function Imports({ id }: { id: number }) {
       <div class="stack">
         <small>A wearable's stored minutes or an ActiGraph export, as CSV. A file only fills gaps.</small>
         <Problem text={problem} />
-        {outcome && <Told outcome={outcome} />}
+        {outcome && <ImportResult outcome={outcome} />}
         {!!value?.length && (
           <ul class="rows">
             {value.map((each) => (
@@ -68,7 +68,7 @@ export function Imports({ id }: { id: number }) {
                 <div>
                   <strong>{period(each)}</strong>
                   <small>
-                    {minutes(each.minutes)} · {figure(each.steps)} steps
+                    {minutes(each.minutes)} · {numberText(each.steps)} steps
                   </small>
                 </div>
                 {allowed && (
@@ -123,7 +123,7 @@ export function Imports({ id }: { id: number }) {
   );
 }
 
-function Told({ outcome: { added, known, notes } }: { outcome: Outcome }) {
+function ImportResult({ outcome: { added, known, notes } }: { outcome: ImportOutcome }) {
   return (
     <p class={added ? "notice good" : "notice"} role="status">
       {added ? `${minutes(added)} added.` : "Nothing was added."}

@@ -1,7 +1,7 @@
 /** One resident's alerts, and all that decides whether they raise one. */
 import { useState } from "preact/hooks";
-import { Listing } from "../alerts/listing";
-import { answer, api } from "../api";
+import { AlertList } from "../alerts/listing";
+import { api, unwrap } from "../api";
 import { residents } from "../feed";
 import { useFetched } from "../fetched";
 import { role } from "../session";
@@ -18,7 +18,7 @@ export function ResidentCare({ id }: { id: number }) {
         <Absence id={id} />
         <section class="card padded narrow">
           <h2>Alerts</h2>
-          <Listing query={{ resident_id: id }} step={8} none="There has been no alert." />
+          <AlertList query={{ resident_id: id }} step={8} none="There has been no alert." />
         </section>
         <Bedroom id={id} />
         <Imports id={id} />
@@ -30,7 +30,7 @@ export function ResidentCare({ id }: { id: number }) {
 
 function Bedroom({ id }: { id: number }) {
   const params = { path: { id } };
-  const fetched = useFetched(`resident/${id}`, () => answer(api.GET("/api/v1/residents/{id}", { params })));
+  const fetched = useFetched(`resident/${id}`, () => unwrap(api.GET("/api/v1/residents/{id}", { params })));
   const [saved, setSaved] = useState<{ bedroom_id: number | null }>();
   const [sending, setSending] = useState("");
   const { busy, problem, run } = useAction();
@@ -41,7 +41,7 @@ function Bedroom({ id }: { id: number }) {
   function choose(value: string) {
     setSending(value);
     const body = { bedroom_id: Number(value) || null };
-    run(async () => setSaved(await answer(api.PATCH("/api/v1/residents/{id}", { params, body }))));
+    run(async () => setSaved(await unwrap(api.PATCH("/api/v1/residents/{id}", { params, body }))));
   }
 
   return (

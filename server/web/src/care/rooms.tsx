@@ -1,3 +1,4 @@
+/** The rooms, grouped by floor, for forms. */
 import type { ComponentChild } from "preact";
 import type { Schemas } from "../api";
 import { floors, rooms } from "../home";

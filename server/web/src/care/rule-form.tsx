@@ -1,5 +1,6 @@
+/** The dialog that changes one alert rule. */
 import { useState } from "preact/hooks";
-import { answer, api, type Schemas } from "../api";
+import { api, type Schemas, unwrap } from "../api";
 import { roomsById } from "../place";
 import { fromHomeClock, toHomeClock } from "../time";
 import { Problem, useAction } from "../ui/action";
@@ -36,7 +37,7 @@ export function RuleForm({ rule, residentId, onClose }: Props) {
   const offHere = !enabled && (rule.inherited.enabled || rule.chosen.includes("enabled"));
 
   async function save(body: Schemas["Choice"]) {
-    await answer(
+    await unwrap(
       residentId
         ? api.PUT("/api/v1/residents/{id}/rules/{kind}", { params: { path: { id: residentId, kind } }, body })
         : api.PUT("/api/v1/rules/{kind}", { params: { path: { kind } }, body }),

@@ -2,7 +2,7 @@
 import { useState } from "preact/hooks";
 import { KindIcon } from "../alerts/kinds";
 import { PRIORITIES } from "../alerts/open";
-import { api, everything } from "../api";
+import { allPages, api } from "../api";
 import { useFetched } from "../fetched";
 import { moment } from "../time";
 import { Problem } from "../ui/action";
@@ -19,7 +19,7 @@ export function Rules({ title, about, residentId }: { title: string; about: stri
   const { value: rules, problem } = useFetched(
     `rules/${residentId}`,
     () =>
-      everything(
+      allPages(
         residentId
           ? api.GET("/api/v1/residents/{id}/rules", { params: { path: { id: residentId } } })
           : api.GET("/api/v1/rules"),

@@ -1,3 +1,4 @@
+/** The wording of an alert rule's setting. */
 import type { Schemas } from "../api";
 import { rooms } from "../home";
 import { duration } from "../time";

@@ -4,11 +4,11 @@ import { useMemo } from "preact/hooks";
 import { resolving, useAnswer } from "../alerts/answer";
 import { Marks } from "../alerts/card";
 import { Activity, Trace } from "../alerts/charts";
-import { Course } from "../alerts/course";
 import { DrillOfAlert } from "../alerts/drill";
-import { type Explained, explained } from "../alerts/evidence";
+import { type ExplainedAlert, loadAlert } from "../alerts/evidence";
+import { AlertHistory } from "../alerts/history";
 import { KindIcon } from "../alerts/kinds";
-import { Progress } from "../alerts/listing";
+import { ProgressBadge } from "../alerts/listing";
 import { changes, PRIORITIES } from "../alerts/open";
 import { where } from "../alerts/words";
 import { useFetched } from "../fetched";
@@ -21,7 +21,7 @@ import { Problem } from "../ui/action";
 const EVERY_MS = 5000;
 
 export function AlertPage({ id }: { id: number }) {
-  const { value: alert, problem } = useFetched(`alert/${id}`, () => explained(id), EVERY_MS, changes.value);
+  const { value: alert, problem } = useFetched(`alert/${id}`, () => loadAlert(id), EVERY_MS, changes.value);
   return (
     <div class="page">
       <a class="back" href="#/alerts">
@@ -36,14 +36,14 @@ export function AlertPage({ id }: { id: number }) {
             <Whereabouts alert={alert} />
             <Movement alert={alert} />
           </div>
-          <Course alert={alert} />
+          <AlertHistory alert={alert} />
         </div>
       )}
     </div>
   );
 }
 
-function Summary({ alert }: { alert: Explained }) {
+function Summary({ alert }: { alert: ExplainedAlert }) {
   const { button, problem } = useAnswer(alert);
   const mine = typeof session.value === "object" && session.value.user === alert.resolved_by;
   return (
@@ -61,7 +61,7 @@ function Summary({ alert }: { alert: Explained }) {
                   .filter(Boolean)
                   .join(" · ")}
               </span>
-              <Progress alert={alert} />
+              <ProgressBadge alert={alert} />
               <Marks alert={alert} />
             </p>
           </div>
@@ -90,7 +90,7 @@ function Summary({ alert }: { alert: Explained }) {
   );
 }
 
-function Whereabouts({ alert }: { alert: Explained }) {
+function Whereabouts({ alert }: { alert: ExplainedAlert }) {
   const { position, evidence } = alert;
   const floorId = position?.floor_id;
   const here = evidence.trail.filter((point) => point.floor_id === floorId);
@@ -116,7 +116,7 @@ function Whereabouts({ alert }: { alert: Explained }) {
   );
 }
 
-function Movement({ alert }: { alert: Explained }) {
+function Movement({ alert }: { alert: ExplainedAlert }) {
   const { events, minutes } = alert.evidence;
   if (!alert.resident_id) return null;
   return (

@@ -1,7 +1,7 @@
 /** Every alert there has been. */
 import { signal } from "@preact/signals";
-import { Listing } from "../alerts/listing";
-import { api, everything } from "../api";
+import { AlertList } from "../alerts/listing";
+import { allPages, api } from "../api";
 import { type Alert, residents } from "../feed";
 import { useFetched } from "../fetched";
 import { fromHomeClock, shiftDate, timeZone } from "../time";
@@ -25,7 +25,7 @@ function midnight(date: string, daysLater: number): string | undefined {
 }
 
 export function History() {
-  const rules = useFetched("rules", () => everything(api.GET("/api/v1/rules"))).value;
+  const rules = useFetched("rules", () => allPages(api.GET("/api/v1/rules"))).value;
   if (!timeZone.value) return null;
   const { resident, kind, state, from, to } = filter.value;
   const filtered = Object.values(filter.value).some(Boolean);
@@ -95,7 +95,7 @@ export function History() {
             <input type="date" min={from || undefined} {...bound("to")} />
           </label>
         </div>
-        <Listing
+        <AlertList
           query={query}
           step={50}
           none={filtered ? "No alert matches." : "There has been no alert yet."}

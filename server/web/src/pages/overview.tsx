@@ -1,9 +1,9 @@
-/** Who needs me, and where everyone is. */
+/** The overview page: the alert queue, the plan and the list of residents. */
 import { signal } from "@preact/signals";
 import { useEffect, useRef, useState } from "preact/hooks";
-import { Earlier } from "../alerts/earlier";
 import { waiting } from "../alerts/open";
 import { Queue } from "../alerts/queue";
+import { RecentlyResolved } from "../alerts/resolved";
 import { floorOf } from "../alerts/words";
 import { type Alert, type Resident, residents } from "../feed";
 import { floors } from "../home";
@@ -11,10 +11,10 @@ import { asNamedNow, floorName, placeOf } from "../place";
 import { FloorCounts } from "../plan/counts";
 import { liveMarkers } from "../plan/live";
 import { Plan } from "../plan/plan";
+import { residentStatus } from "../resident-status";
 import { role } from "../session";
 import { Boundary } from "../shell/boundary";
-import { standing } from "../standing";
-import { Roll } from "./roll";
+import { ResidentList } from "./resident-list";
 
 /** Long enough for a floor to load; after it, the plan is the user's to move again. */
 const FOLLOW_MS = 2000;
@@ -70,7 +70,9 @@ export function Overview() {
 
   const everyone = [...(residents.value?.values() ?? [])];
   // A search never hides someone who needs help.
-  const found = search ? everyone.filter((one) => matches(one, search) || standing(one).alert) : everyone;
+  const found = search
+    ? everyone.filter((one) => matches(one, search) || residentStatus(one).alert)
+    : everyone;
   const on = (floorId?: number) => found.some((resident) => resident.position?.floor_id === floorId);
   const known = floors.value ?? [];
   const chosen = known.find(({ id }) => id === chosenFloor && (!search || on(id)));
@@ -80,10 +82,10 @@ export function Overview() {
 
   return (
     <div class="overview">
-      <h1 class="spoken">Overview</h1>
+      <h1 class="sr-only">Overview</h1>
       <div class="needs">
         <Queue locate={locate} />
-        <Earlier />
+        <RecentlyResolved />
       </div>
       <section ref={plan} class="card floor" aria-label="Floor plan">
         <div class="floor-head">
@@ -126,7 +128,7 @@ export function Overview() {
         )}
       </section>
       {residents.value && (
-        <Roll
+        <ResidentList
           found={found}
           total={everyone.length}
           search={search}

@@ -1,14 +1,14 @@
 /** Where family lands: their resident's page, or a choice if they have several. */
 import { ChevronRight } from "lucide-preact";
 import { useEffect } from "preact/hooks";
-import { api, everything } from "../api";
+import { allPages, api } from "../api";
 import { useFetched } from "../fetched";
+import { initials } from "../resident-status";
 import { go } from "../route";
-import { initials } from "../standing";
 import { Problem } from "../ui/action";
 
 export function Relatives() {
-  const { value: theirs, problem } = useFetched("residents", () => everything(api.GET("/api/v1/residents")));
+  const { value: theirs, problem } = useFetched("residents", () => allPages(api.GET("/api/v1/residents")));
   const only = theirs?.length === 1 ? theirs[0] : undefined;
   useEffect(() => {
     if (only) go(`#/residents/${only.id}`, true);

@@ -1,15 +1,15 @@
 /** One resident: their day, their weeks, and for staff their care. Family get no live feed, and see reports only. */
 import { ArrowLeft } from "lucide-preact";
-import { answer, api } from "../api";
+import { api, unwrap } from "../api";
 import { Avatar, Badges } from "../badges";
-import { gapSentences, presentGaps } from "../care/gaps";
+import { currentGaps, gapSentences } from "../care/gaps";
 import { ResidentCare } from "../care/resident";
 import { type Resident, residents } from "../feed";
 import { useFetched } from "../fetched";
 import { Day } from "../resident/day";
 import { Trends } from "../resident/trends";
+import { initials, residentStatus } from "../resident-status";
 import { role } from "../session";
-import { initials, standing } from "../standing";
 import { today } from "../time";
 import { Tabs } from "../ui/tabs";
 
@@ -17,7 +17,7 @@ export function ResidentPage({ id, path }: { id: number; path: string[] }) {
   if (role() === "family") return <ForFamily id={id} path={path} />;
   const resident = residents.value?.get(id);
   if (!resident) return residents.value && <p class="empty">There is no such resident.</p>;
-  const gaps = gapSentences(presentGaps(resident));
+  const gaps = gapSentences(currentGaps(resident));
   return (
     <div class="page report resident">
       <a class="back" href="#/">
@@ -37,7 +37,7 @@ export function ResidentPage({ id, path }: { id: number; path: string[] }) {
 }
 
 function Now({ resident }: { resident: Resident }) {
-  const state = standing(resident);
+  const state = residentStatus(resident);
   const facts = [state.place, state.age];
   if (resident.position?.floor_id && !resident.position.uncertain)
     facts.splice(1, 0, `within ${Math.ceil(resident.position.radius_m)} m`);
@@ -58,7 +58,7 @@ function Now({ resident }: { resident: Resident }) {
 
 function ForFamily({ id, path }: { id: number; path: string[] }) {
   const { value: resident, problem } = useFetched(`resident/${id}`, () =>
-    answer(api.GET("/api/v1/residents/{id}", { params: { path: { id } } })),
+    unwrap(api.GET("/api/v1/residents/{id}", { params: { path: { id } } })),
   );
   if (!resident) return problem ? <p class="empty">{problem}</p> : null;
   return (

@@ -1,3 +1,4 @@
+/** The sign-in page. */
 import { Silence } from "../alerts/ringing";
 import { session, signIn } from "../session";
 import { Problem, useAction } from "../ui/action";

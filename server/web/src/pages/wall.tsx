@@ -9,11 +9,11 @@ import { floors, home } from "../home";
 import { FloorCounts } from "../plan/counts";
 import { liveMarkers } from "../plan/live";
 import { Plan } from "../plan/plan";
+import { residentStatus } from "../resident-status";
 import { Banners } from "../shell/banners";
 import { Boundary } from "../shell/boundary";
-import { Pulse, Simulated } from "../shell/header";
+import { ConnectionBadge, Simulated } from "../shell/header";
 import { ThemeSwitch } from "../shell/theme";
-import { standing } from "../standing";
 
 /** The plan's dots and words are made for a window about this wide, seen from a chair. */
 const DESK_WIDTH_PX = 1300;
@@ -28,7 +28,7 @@ export function Wall() {
     Math.round((10 * innerWidth) / DESK_WIDTH_PX / Math.cbrt(Math.ceil(all.length / columns) || 1)) / 10,
   );
   const away = everyone.filter((resident) => resident.away).length;
-  const followed = everyone.filter((resident) => !resident.away && standing(resident).current).length;
+  const followed = everyone.filter((resident) => !resident.away && residentStatus(resident).current).length;
   return (
     <>
       <header class="top">
@@ -46,7 +46,7 @@ export function Wall() {
               <strong>{away}</strong> away
             </span>
           </p>
-          <Pulse />
+          <ConnectionBadge />
         </div>
         <Boundary>
           <Banners />

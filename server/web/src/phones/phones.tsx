@@ -1,19 +1,19 @@
 /** Phones that stand in for a wearable, through the Sensor Logger app. */
 import { Plus, Smartphone } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { answer, api, everything, type Schemas } from "../api";
+import { allPages, api, type Schemas, unwrap } from "../api";
 import { RoomsByFloor } from "../care/rooms";
 import { residents } from "../feed";
-import { FormDialog, Section, sentence, useStored } from "../settings/parts";
 import { Address, byName, lastHeard, WATCH_MS } from "../setup/parts";
+import { capitalise, FormDialog, Section, useReloadable } from "../ui/parts";
 import "./phones.css";
 
 type Issued = Schemas["PhoneWithToken"];
 
 export function Phones() {
-  const { value, problem, reload } = useStored(
+  const { value, problem, reload } = useReloadable(
     "phones",
-    () => Promise.all([everything(api.GET("/api/v1/phones")), everything(api.GET("/api/v1/assignments"))]),
+    () => Promise.all([allPages(api.GET("/api/v1/phones")), allPages(api.GET("/api/v1/assignments"))]),
     WATCH_MS,
   );
   const [asked, setAsked] = useState<"new" | { to: "renew" | "remove"; id: number; name: string }>();
@@ -50,13 +50,13 @@ export function Phones() {
         <ul class="rows">
           {phones?.map(({ id, address, last_heard, battery_pct }) => (
             <li key={id}>
-              <span class="emblem">
+              <span class="row-icon">
                 <Smartphone />
               </span>
               <div>
                 <strong>{nameOf(id)}</strong> <Address of={address} />
                 <small>
-                  {sentence(lastHeard(last_heard))}
+                  {capitalise(lastHeard(last_heard))}
                   {battery_pct !== null && ` · battery ${battery_pct} %`}
                 </small>
               </div>
@@ -100,13 +100,13 @@ export function Phones() {
         </ol>
       </Section>
       {asked === "new" ? (
-        <Adding onAdded={setIssued} onClose={close} />
+        <AddDialog onAdded={setIssued} onClose={close} />
       ) : asked?.to === "renew" ? (
         <FormDialog
           title={`New URL for ${asked.name}?`}
           verb="Make it"
           onClose={close}
-          save={async () => setIssued(await answer(api.POST("/api/v1/phones/{id}/token", { params })))}
+          save={async () => setIssued(await unwrap(api.POST("/api/v1/phones/{id}/token", { params })))}
         >
           <p>The old one stops working at once.</p>
         </FormDialog>
@@ -117,7 +117,7 @@ export function Phones() {
             verb="Remove"
             danger
             onClose={close}
-            save={() => answer(api.DELETE("/api/v1/phones/{id}", { params }))}
+            save={() => unwrap(api.DELETE("/api/v1/phones/{id}", { params }))}
           >
             <p>Its URL stops working. What it measured stays in the history.</p>
           </FormDialog>
@@ -127,7 +127,7 @@ export function Phones() {
   );
 }
 
-function Adding({ onAdded, onClose }: { onAdded: (phone: Issued) => void; onClose: () => void }) {
+function AddDialog({ onAdded, onClose }: { onAdded: (phone: Issued) => void; onClose: () => void }) {
   const people = [...(residents.value?.values() ?? [])].sort(byName);
   const [residentId, setResidentId] = useState(0);
   const chosen = residents.value?.get(residentId);
@@ -139,7 +139,7 @@ function Adding({ onAdded, onClose }: { onAdded: (phone: Issued) => void; onClos
       worn: form.get("worn") as Schemas["NewPhone"]["worn"],
       start_room_id: Number(form.get("start")) || null,
     };
-    onAdded(await answer(api.POST("/api/v1/phones", { body })));
+    onAdded(await unwrap(api.POST("/api/v1/phones", { body })));
   }
 
   return (

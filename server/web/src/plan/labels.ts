@@ -6,7 +6,7 @@ export interface Label {
   /** Its width and height in each form, the fullest first. */
   sizes: [number, number][];
   /** Shown in full even where it covers others. */
-  insists: boolean;
+  forced: boolean;
 }
 
 export interface Placement {
@@ -30,7 +30,7 @@ export function placeLabels(
 ): (Placement | null)[] {
   const reach = dotPx / 2 + 2;
   const taken = labels.map(({ x, y }): Box => [x - reach + 2, y - reach + 2, x + reach - 2, y + reach - 2]);
-  return labels.map(({ x, y, sizes, insists }) => {
+  return labels.map(({ x, y, sizes, forced }) => {
     for (const [form, [w, h]] of sizes.entries()) {
       const sides = [
         [-w / 2, reach],
@@ -42,7 +42,7 @@ export function placeLabels(
         .map(([left, top]): Box => [x + left, y + top, x + left + w, y + top + h])
         .filter((box) => box[0] >= 0 && box[1] >= 0 && box[2] <= width && box[3] <= height);
       const clear = inView.find((box) => !taken.some((other) => overlap(box, other)));
-      const box = clear ?? (insists ? inView[0] : undefined);
+      const box = clear ?? (forced ? inView[0] : undefined);
       if (box) {
         taken.push(box);
         return { form, left: box[0] - x, top: box[1] - y };

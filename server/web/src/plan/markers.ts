@@ -1,6 +1,6 @@
 /** People on the map: a dot and a label, and for those who stand out a trail and the circle that holds them. */
 import L from "leaflet";
-import { initials } from "../standing";
+import { initials } from "../resident-status";
 import { element, encloses, type Outline, pin, pixelsPerMetre } from "./floor";
 import { type Label, type Placement, placeLabels } from "./labels";
 import { IN_PLACE, type Offset, spread } from "./spread";
@@ -30,7 +30,7 @@ const CROWD = 60;
 /** Where dots would cover more of the floor than this, those who do not stand out shrink to points. */
 const MOST_COVER = 0.3;
 /** So few keep their initials, however small the floor is drawn. */
-const A_TABLEFUL = 16;
+const FEW = 16;
 const NAMES_FROM_PX_PER_M = 12;
 const PX_PER_LETTER = 6.8;
 
@@ -47,11 +47,11 @@ function firstName(marker: Marker): string {
 }
 
 /** Writing to the page costs more than comparing, and most of a crowd has not changed. */
-function put<T, K extends keyof T>(target: T, key: K, value: T[K]) {
+function setIfChanged<T, K extends keyof T>(target: T, key: K, value: T[K]) {
   if (target[key] !== value) target[key] = value;
 }
 
-class Drawn {
+class MarkerView {
   offset = IN_PLACE;
   private readonly root: HTMLElement;
   private readonly dot = element("avatar");
@@ -93,16 +93,16 @@ class Drawn {
     const within = radius_m === undefined ? "" : `, within ${Math.max(1, Math.round(radius_m))} m`;
     const spoken = `${marker.name}${detail && ": "}${detail}${within}`;
     if (this.root.getAttribute("aria-label") !== spoken) this.root.setAttribute("aria-label", spoken);
-    put(
+    setIfChanged(
       this.root,
       "className",
       selected ? "marker selected" : dense && !standsOut ? "marker point" : "marker",
     );
-    put(this.dot, "className", `avatar ${tone}`);
-    put(this.dot, "textContent", initials(marker.name));
+    setIfChanged(this.dot, "className", `avatar ${tone}`);
+    setIfChanged(this.dot, "textContent", initials(marker.name));
 
     const [right, down] = offset;
-    put(this.stem, "hidden", offset === IN_PLACE);
+    setIfChanged(this.stem, "hidden", offset === IN_PLACE);
     if (offset !== this.offset) {
       this.root.style.transform = `translate(${right}px, ${down}px)`;
       this.stem.style.width = `${Math.hypot(right, down)}px`;
@@ -110,7 +110,7 @@ class Drawn {
       this.offset = offset;
     }
 
-    put(this.radius, "hidden", !standsOut || !radius_m);
+    setIfChanged(this.radius, "hidden", !standsOut || !radius_m);
     if (standsOut && radius_m) {
       this.radius.className = `radius ${tone}`;
       this.radius.style.width = this.radius.style.height = `${2 * radius_m * pixelsPerMetre(this.map)}px`;
@@ -128,12 +128,12 @@ class Drawn {
   }
 
   showLabel(marker: Marker, placement?: Placement | null, width?: number) {
-    put(this.label, "hidden", !placement);
-    put(this.name, "textContent", placement?.form ? firstName(marker) : marker.name);
+    setIfChanged(this.label, "hidden", !placement);
+    setIfChanged(this.name, "textContent", placement?.form ? firstName(marker) : marker.name);
     if (!placement) return;
-    put(this.label, "className", `label ${marker.tone ?? ""} ${placement.form ? "short" : ""}`);
+    setIfChanged(this.label, "className", `label ${marker.tone ?? ""} ${placement.form ? "short" : ""}`);
 
-    put(this.detail, "textContent", marker.detail ?? "");
+    setIfChanged(this.detail, "textContent", marker.detail ?? "");
     this.label.style.cssText = `left:${placement.left}px;top:${placement.top}px;width:${width}px`;
   }
 
@@ -144,7 +144,7 @@ class Drawn {
 
 export class Markers {
   crowded = false;
-  private readonly drawn = new Map<number, Drawn>();
+  private readonly drawn = new Map<number, MarkerView>();
   private last: [Marker[], number?] = [[]];
   private pointedAt?: number;
   private readonly extent: L.LatLngBounds;
@@ -180,11 +180,11 @@ export class Markers {
     this.crowded = shown.length > CROWD;
     const truePx = DOT_M * pixelsPerMetre(map);
     const dotPx = Math.round(Math.max(DOT_PX.least * scale, Math.min(DOT_PX.most * scale, truePx)));
-    const dense = shown.length > A_TABLEFUL && shown.length * dotPx ** 2 > MOST_COVER * this.floorInViewPx2();
+    const dense = shown.length > FEW && shown.length * dotPx ** 2 > MOST_COVER * this.floorInViewPx2();
     map.getContainer().style.setProperty("--dot", `${dotPx}px`);
 
     const dots = shown.map((marker) => {
-      const drawn = this.drawn.get(marker.id) ?? new Drawn(map, marker, (id) => this.point(id));
+      const drawn = this.drawn.get(marker.id) ?? new MarkerView(map, marker, (id) => this.point(id));
       this.drawn.set(marker.id, drawn);
       const { x, y } = map.latLngToContainerPoint([marker.y, marker.x]);
       return { marker, drawn, x, y, before: drawn.offset, inRoom: this.roomTest(marker, x, y) };
@@ -198,13 +198,13 @@ export class Markers {
         drawn.show(marker, chosen(marker), offset, dense);
         const standsOut = chosen(marker) || alerted(marker);
         const sizes = standsOut || named ? this.labelSizes(marker, standsOut) : [];
-        return { marker, drawn, x: x + offset[0], y: y + offset[1], sizes, insists: chosen(marker) };
+        return { marker, drawn, x: x + offset[0], y: y + offset[1], sizes, forced: chosen(marker) };
       })
       .filter(({ marker, drawn, sizes }) => {
         if (!sizes.length) drawn.showLabel(marker);
         return sizes.length || !dense;
       })
-      .sort((a, b) => Number(b.insists) - Number(a.insists));
+      .sort((a, b) => Number(b.forced) - Number(a.forced));
     const placements = placeLabels(labels, map.getSize().x, map.getSize().y, dotPx);
     for (const [index, { marker, drawn, sizes }] of labels.entries()) {
       const placement = placements[index];

@@ -1,12 +1,12 @@
 /** One floor, with people on it: live, replayed, or as evidence. It fills a flex parent, or is 16rem high. */
 import L from "leaflet";
 import { useEffect, useRef } from "preact/hooks";
-import { answer, api, everything } from "../api";
+import { allPages, api, unwrap } from "../api";
 import { layoutVersion } from "../feed";
 import { useFetched } from "../fetched";
 import { drawFloor, roomOutlines } from "./floor";
-import { around, Framing } from "./framing";
 import { alerted, latLngs, type Marker, Markers, type Trail } from "./markers";
+import { around, Viewport } from "./viewport";
 
 export type { Marker, Trail };
 
@@ -33,7 +33,7 @@ interface Props {
 
 interface View {
   map: L.Map;
-  framing: Framing;
+  framing: Viewport;
   markers: Markers;
   trail: L.Polyline;
   movedAt: number;
@@ -42,8 +42,8 @@ interface View {
 export function Plan({ floorId, markers, trail, selected, follow, closeUp, jump, scale = 1 }: Props) {
   const { value, problem } = useFetched(`${floorId}/${layoutVersion.value}`, () =>
     Promise.all([
-      answer(api.GET("/api/v1/floors/{id}", { params: { path: { id: floorId } } })),
-      everything(api.GET("/api/v1/beacons")),
+      unwrap(api.GET("/api/v1/floors/{id}", { params: { path: { id: floorId } } })),
+      allPages(api.GET("/api/v1/beacons")),
     ]),
   );
   const container = useRef<HTMLDivElement>(null);
@@ -75,7 +75,7 @@ export function Plan({ floorId, markers, trail, selected, follow, closeUp, jump,
       bounds = around([...latLngs(trail ?? []), ...places(markers)], CLOSE_UP_MARGIN_M);
     const current = {
       map,
-      framing: new Framing(map, bounds),
+      framing: new Viewport(map, bounds),
       markers: new Markers(map, roomOutlines(floor), scale),
       trail: L.polyline([], { className: "trail given", interactive: false }).addTo(map),
       movedAt: 0,
@@ -102,7 +102,7 @@ export function Plan({ floorId, markers, trail, selected, follow, closeUp, jump,
     const current = view.current;
     if (!current) return;
     if (followed) current.map.panInside([followed.y, followed.x], { padding: [32, 32], animate: false });
-    else current.framing.hold(places(markers.filter(alerted)));
+    else current.framing.keepInView(places(markers.filter(alerted)));
     const settled = performance.now() - current.movedAt > 200;
     container.current?.classList.toggle("gliding", settled && !jump && !current.markers.crowded);
     current.markers.show(markers, selected);

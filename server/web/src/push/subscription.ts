@@ -1,6 +1,6 @@
 /** This browser's Web Push subscription: turning it on and off, and keeping it alive. */
 import { signal } from "@preact/signals";
-import { answer, api, everything, Refusal, type Schemas } from "../api";
+import { allPages, api, Refusal, type Schemas, unwrap } from "../api";
 import { session } from "../session";
 
 export type Subscription = Schemas["Subscription"];
@@ -46,7 +46,7 @@ export function deviceName(): string {
 }
 
 export function subscriptions() {
-  return everything(api.GET("/api/v1/push/subscriptions"));
+  return allPages(api.GET("/api/v1/push/subscriptions"));
 }
 
 async function pushManager() {
@@ -60,12 +60,12 @@ async function digest(text: string): Promise<string> {
 }
 
 function remove(id: number) {
-  return answer(api.DELETE("/api/v1/push/subscriptions/{id}", { params: { path: { id } } }));
+  return unwrap(api.DELETE("/api/v1/push/subscriptions/{id}", { params: { path: { id } } }));
 }
 
 /** With `afresh`, the browser's subscription is replaced, as when its push service has dropped it. */
 async function subscribe(least_priority: Priority, afresh: boolean) {
-  const { public_key } = await answer(api.GET("/api/v1/push/key"));
+  const { public_key } = await unwrap(api.GET("/api/v1/push/key"));
   const manager = await pushManager();
   if (afresh) await (await manager.getSubscription())?.unsubscribe();
   const made = await manager
@@ -75,7 +75,7 @@ async function subscribe(least_priority: Priority, afresh: boolean) {
     });
   const { p256dh = "", auth = "" } = made.toJSON().keys ?? {};
   const body = { endpoint: made.endpoint, keys: { p256dh, auth }, device: deviceName(), least_priority };
-  const saved = await answer(api.POST("/api/v1/push/subscriptions", { body }));
+  const saved = await unwrap(api.POST("/api/v1/push/subscriptions", { body }));
   const replaced = wanted.get()?.id;
   wanted.set(saved);
   [own.value, lapsed.value] = [saved, false];

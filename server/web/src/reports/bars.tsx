@@ -1,12 +1,12 @@
 /** A bar for each day. One that was not measured is hatched, never a bar of no height. */
 import { useState } from "preact/hooks";
-import { figure, percent, shortDate } from "./words";
+import { numberText, percent, shortDate } from "./words";
 
 export interface Bar {
   date: string;
   value: number | null;
   /** Why it is not compared with the others. */
-  aside?: string;
+  excluded?: string;
 }
 
 interface Props {
@@ -32,8 +32,8 @@ export function Bars({ label, bars, unit, digits = 0, usual }: Props) {
   const top = roundUp(Math.max(usual ?? 0, ...bars.map((bar) => bar.value ?? 0)), !digits);
   const every = Math.ceil(bars.length / DATE_LABELS);
   const pointed = bars[pointedAt ?? -1];
-  const told = ({ date, value, aside }: Bar) =>
-    `${shortDate(date, true)}: ${value === null ? "no data" : figure(value, unit, digits)}${aside ? `, ${aside}` : ""}`;
+  const describe = ({ date, value, excluded }: Bar) =>
+    `${shortDate(date, true)}: ${value === null ? "no data" : numberText(value, unit, digits)}${excluded ? `, ${excluded}` : ""}`;
   return (
     <figure class="bars">
       <div class="bars-scale" aria-hidden="true">
@@ -49,8 +49,8 @@ export function Bars({ label, bars, unit, digits = 0, usual }: Props) {
           {bars.map((bar, index) => (
             <li
               key={bar.date}
-              class={bar.value === null ? "hatched" : bar.aside ? "aside" : undefined}
-              aria-label={told(bar)}
+              class={bar.value === null ? "hatched" : bar.excluded ? "excluded" : undefined}
+              aria-label={describe(bar)}
               onPointerEnter={() => setPointedAt(index)}
             >
               {bar.value !== null && <i style={{ height: percent(bar.value, top) }} />}
@@ -59,7 +59,7 @@ export function Bars({ label, bars, unit, digits = 0, usual }: Props) {
           ))}
         </ol>
         {usual != null && <div class="bars-usual" style={{ bottom: percent(usual, top) }} />}
-        {pointed && <div class="readout">{told(pointed)}</div>}
+        {pointed && <div class="readout">{describe(pointed)}</div>}
       </div>
     </figure>
   );

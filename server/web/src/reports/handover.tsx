@@ -10,8 +10,8 @@ import { now } from "../feed";
 import { useFetched } from "../fetched";
 import { clock, fromHomeClock, moment, today } from "../time";
 import { json } from "./json";
-import { Downloads, Outcome, Periods, Progress } from "./parts";
-import { figure } from "./words";
+import { Downloads, LoadingState, OutcomeBadge, Periods } from "./parts";
+import { numberText } from "./words";
 
 type Resident = Schemas["ShiftResident"];
 
@@ -67,7 +67,7 @@ export function Handover() {
           />
         )}
       </div>
-      <Progress {...fetched} />
+      <LoadingState {...fetched} />
       {report && <Shift report={report} />}
     </>
   );
@@ -143,9 +143,9 @@ function Shift({ report }: { report: Schemas["Handover"] }) {
                 <th scope="row">
                   <Name resident={resident} />
                 </th>
-                <td class="number">{figure(resident.steps)}</td>
+                <td class="number">{numberText(resident.steps)}</td>
                 <td class="number">
-                  {figure(Math.min(100, Math.round((100 * resident.measured_minutes) / minutes)), "%")}
+                  {numberText(Math.min(100, Math.round((100 * resident.measured_minutes) / minutes)), "%")}
                 </td>
                 <td class="number">{resident.alerts || <span class="muted">0</span>}</td>
               </tr>
@@ -211,7 +211,7 @@ function alertRow(alert: Schemas["ShiftAlert"]) {
         </a>
         <small>{[moment(alert.since), alert.place, alert.note].filter(Boolean).join(" · ")}</small>
       </div>
-      <Outcome alert={alert} />
+      <OutcomeBadge alert={alert} />
     </li>
   );
 }

@@ -1,6 +1,7 @@
-import { answer } from "../api";
+/** Fetches a report as JSON. */
+import { unwrap } from "../api";
 
 /** A report that was asked for without a `format`, and so is not a file. */
-export async function json<T>(request: Parameters<typeof answer<T>>[0]) {
-  return (await answer(request)) as Exclude<T, string>;
+export async function json<T>(request: Parameters<typeof unwrap<T>>[0]) {
+  return (await unwrap(request)) as Exclude<T, string>;
 }

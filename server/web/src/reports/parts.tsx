@@ -36,7 +36,7 @@ export function Downloads({ path, query, fhir }: DownloadsProps) {
     <div class="row downloads no-print">
       {links.map(([format, address]) => (
         <a key={format} class="button secondary small" href={`/api/v1${address}`} download>
-          <Download /> <span class="spoken">Download as </span>
+          <Download /> <span class="sr-only">Download as </span>
           {format?.toUpperCase()}
         </a>
       ))}
@@ -62,7 +62,7 @@ export function Periods({ periods, chosen, choose }: PeriodsProps) {
   );
 }
 
-export function Progress({ value, problem }: { value?: unknown; problem?: string }) {
+export function LoadingState({ value, problem }: { value?: unknown; problem?: string }) {
   if (!problem) return value ? null : <p class="empty">Loading…</p>;
   return (
     <p class="problem" role="alert">
@@ -71,7 +71,7 @@ export function Progress({ value, problem }: { value?: unknown; problem?: string
   );
 }
 
-export function Outcome({ alert }: { alert: Schemas["ListedAlert"] }) {
+export function OutcomeBadge({ alert }: { alert: Schemas["ListedAlert"] }) {
   if (alert.outcome === "real") return <span class="badge info">Real</span>;
   if (alert.resolved) return <span class="badge">{alert.outcome ? "False alarm" : "Recovered"}</span>;
   if (alert.ringing_again) return <span class={`badge ${alert.priority}`}>Ringing again</span>;

@@ -6,8 +6,8 @@ import { useFetched } from "../fetched";
 import { fromHomeClock, shiftDate, today } from "../time";
 import { Bars } from "./bars";
 import { json } from "./json";
-import { Downloads, Figures, Periods, Progress } from "./parts";
-import { figure, shortDate, wait } from "./words";
+import { Downloads, Figures, LoadingState, Periods } from "./parts";
+import { numberText, shortDate, waitText } from "./words";
 
 const EVERY_MS = 60_000;
 const PERIODS = [7, 30, 90].map((days): [number, string] => [days, `${days} days`]);
@@ -35,7 +35,7 @@ function Period({ days, choose }: { days: number; choose: (days: number) => void
         <Periods periods={PERIODS} chosen={days} choose={choose} />
         <Downloads path="/reports/alerts" query={query} />
       </div>
-      <Progress {...fetched} />
+      <LoadingState {...fetched} />
       {fetched.value && <Tallies report={fetched.value} />}
     </>
   );
@@ -59,10 +59,10 @@ function Tallies({ report }: { report: Schemas["AlertReport"] }) {
       <section class="card padded">
         <Figures
           figures={[
-            ["Care alerts", figure(care.raised), `${care.open} open, ${care.unanswered} unanswered`],
-            ["False alarms", figure(care.false), `of ${care.real + care.false} with an outcome`],
-            ["Acknowledged in", wait(answered.median_s), "median"],
-            ["9 in 10 within", wait(answered.p90_s), `of ${answered.count} acknowledged`],
+            ["Care alerts", numberText(care.raised), `${care.open} open, ${care.unanswered} unanswered`],
+            ["False alarms", numberText(care.false), `of ${care.real + care.false} with an outcome`],
+            ["Acknowledged in", waitText(answered.median_s), "median"],
+            ["9 in 10 within", waitText(answered.p90_s), `of ${answered.count} acknowledged`],
           ]}
         />
         <h2>Care alerts by day</h2>
@@ -93,10 +93,12 @@ function Tallies({ report }: { report: Schemas["AlertReport"] }) {
                   <tr key={tally.title}>
                     <th scope="row">{tally.title}</th>
                     {[
-                      ...[tally.raised, tally.real, tally.false, tally.open].map((count) => figure(count)),
-                      wait(tally.to_acknowledge.median_s),
-                      wait(tally.to_acknowledge.p90_s),
-                      wait(tally.to_resolve.median_s),
+                      ...[tally.raised, tally.real, tally.false, tally.open].map((count) =>
+                        numberText(count),
+                      ),
+                      waitText(tally.to_acknowledge.median_s),
+                      waitText(tally.to_acknowledge.p90_s),
+                      waitText(tally.to_resolve.median_s),
                     ].map((cell, index) => (
                       <td key={COLUMNS[index]} class="number">
                         {cell}

@@ -3,17 +3,17 @@ import { duration } from "../time";
 
 export const UNKNOWN = "–";
 
-export function figure(value: number | null, unit = "", digits = 0): string {
+export function numberText(value: number | null, unit = "", digits = 0): string {
   if (value === null) return UNKNOWN;
   const options = { minimumFractionDigits: digits, maximumFractionDigits: digits };
   return `${value.toLocaleString("en-GB", options)}${unit && `\u00a0${unit}`}`;
 }
 
-export function lasting(minutes: number | null): string {
+export function minutesText(minutes: number | null): string {
   return minutes === null ? UNKNOWN : duration(minutes);
 }
 
-export function wait(seconds: number | null): string {
+export function waitText(seconds: number | null): string {
   if (seconds === null) return UNKNOWN;
   const whole = Math.round(seconds);
   if (whole < 60) return `${whole} s`;

@@ -1,7 +1,7 @@
 /** Weeks as rows of days, one above the other by the clock, in which a change of routine shows as a shape. */
 import type { Schemas } from "../api";
 import { now } from "../feed";
-import { figure, percent, shortDate } from "../reports/words";
+import { numberText, percent, shortDate } from "../reports/words";
 import { clock, today } from "../time";
 import { movementPath } from "./movement";
 
@@ -41,7 +41,7 @@ export function Actogram({ id, days }: { id: number; days: Day[] }) {
       </div>
       {days.map((day) => {
         const monday = new Date(day.date).getUTCDay() === 1;
-        const steps = day.steps === null ? "no data" : `${figure(day.steps)} steps`;
+        const steps = day.steps === null ? "no data" : `${numberText(day.steps)} steps`;
         return (
           <a
             key={day.date}
@@ -65,7 +65,7 @@ export function Actogram({ id, days }: { id: number; days: Day[] }) {
                 <path d={movementPath(day.movement)} />
               </svg>
             </div>
-            <span>{(!dense || monday) && figure(day.steps)}</span>
+            <span>{(!dense || monday) && numberText(day.steps)}</span>
           </a>
         );
       })}

@@ -5,8 +5,8 @@ import { api } from "../api";
 import { useFetched } from "../fetched";
 import { floors } from "../home";
 import { json } from "../reports/json";
-import { Downloads, Figures, Outcome, Progress } from "../reports/parts";
-import { figure, lasting, percent } from "../reports/words";
+import { Downloads, Figures, LoadingState, OutcomeBadge } from "../reports/parts";
+import { minutesText, numberText, percent } from "../reports/words";
 import { go } from "../route";
 import { role } from "../session";
 import { clock, longDate, shiftDate, today } from "../time";
@@ -62,7 +62,7 @@ export function Day({ id, date }: { id: number; date: string }) {
         </div>
         <Downloads path={`/residents/${id}/reports/daily`} query={{ date }} />
       </div>
-      <Progress {...fetched} />
+      <LoadingState {...fetched} />
       {report && (
         <>
           <section class="card padded" aria-label="The day in figures">
@@ -114,21 +114,25 @@ function DayFigures({ report }: { report: Report }) {
   return (
     <Figures
       figures={[
-        ["Steps", figure(report.steps), report.distance_m === null ? "" : figure(report.distance_m, "m")],
+        [
+          "Steps",
+          numberText(report.steps),
+          report.distance_m === null ? "" : numberText(report.distance_m, "m"),
+        ],
         [
           "Walking speed",
-          figure(report.walking_speed_ms, "m/s", 2),
+          numberText(report.walking_speed_ms, "m/s", 2),
           report.speed_source ? SPEED[report.speed_source] : "too little walking seen",
         ],
-        ["MET-hours", figure(report.met_hours, "", 1), "an hour at rest is 1"],
-        ["Longest sedentary spell", lasting(report.longest_sedentary_minutes), "07:00 to 22:00"],
-        ["Night rest", lasting(night.rest_minutes), `of ${lasting(night.measured_minutes)} measured`],
-        ["Times up", figure(night.times_up), "the night before"],
-        ["Bathroom visits", figure(report.bathroom_visits), "day and night"],
+        ["MET-hours", numberText(report.met_hours, "", 1), "an hour at rest is 1"],
+        ["Longest sedentary spell", minutesText(report.longest_sedentary_minutes), "07:00 to 22:00"],
+        ["Night rest", minutesText(night.rest_minutes), `of ${minutesText(night.measured_minutes)} measured`],
+        ["Times up", numberText(night.times_up), "the night before"],
+        ["Bathroom visits", numberText(report.bathroom_visits), "day and night"],
         [
           "Measured",
-          figure(share, "%"),
-          report.minutes_away ? `away for ${lasting(report.minutes_away)}` : soFar,
+          numberText(share, "%"),
+          report.minutes_away ? `away for ${minutesText(report.minutes_away)}` : soFar,
         ],
       ]}
     />
@@ -142,7 +146,7 @@ function Shares({ shares }: { shares: [name: string, minutes: number | null, col
       {shares.map(([name, minutes, colour]) => (
         <li key={`${name}/${colour}`}>
           <span>{name}</span>
-          <span>{lasting(minutes)}</span>
+          <span>{minutesText(minutes)}</span>
           <div>
             <i class={colour} style={{ width: percent(minutes ?? 0, most) }} />
           </div>
@@ -204,7 +208,7 @@ function Alerts({ report }: { report: Report }) {
                   .join(" · ")}
               </small>
             </div>
-            <Outcome alert={alert} />
+            <OutcomeBadge alert={alert} />
           </li>
         ))}
       </ul>

@@ -1,14 +1,14 @@
 /** The day's timeline with the plan under it: now, or at any moment of that day. */
 import { Pause, Play, SkipForward } from "lucide-preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import { api, everything, type Schemas } from "../api";
+import { allPages, api, type Schemas } from "../api";
 import { residents } from "../feed";
 import { useFetched } from "../fetched";
 import { floors } from "../home";
 import { placeOf } from "../place";
 import { liveMarkers } from "../plan/live";
 import { type Marker, Plan, type Trail } from "../plan/plan";
-import { STALE_AFTER_S } from "../standing";
+import { STALE_AFTER_S } from "../resident-status";
 import { clock } from "../time";
 import { describe, extent, type Report, Timeline } from "./timeline";
 
@@ -36,7 +36,7 @@ function useTrack(id: number, time: number | undefined, version: number) {
       if (hour === undefined) return null;
       const [from, to] = [hour - HOLDS_MS, hour + HOUR_MS + HOLDS_MS];
       const query = { from: new Date(from).toISOString(), to: new Date(to).toISOString(), limit: 10_000 };
-      const found = await everything(
+      const found = await allPages(
         api.GET("/api/v1/residents/{id}/track", { params: { path: { id }, query } }),
       );
       return { from: hour, to, positions: found.map((each) => ({ ...each, at: Date.parse(each.time) })) };

@@ -3,7 +3,7 @@ import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { KindIcon } from "../alerts/kinds";
 import type { Schemas } from "../api";
-import { figure, percent } from "../reports/words";
+import { numberText, percent } from "../reports/words";
 import { clock } from "../time";
 import { movementPath, SLOT_MS } from "./movement";
 
@@ -43,7 +43,7 @@ export function describe(report: Report, time: number): string {
   const gap = report.gaps.find(holds);
   const steps = report.hours.filter((hour) => Date.parse(hour.start) <= time).at(-1)?.steps ?? null;
   const where = gap ? GAPS[gap.why] : roomName(report, report.stays.find(holds)?.room_id);
-  return [clock(time), where, steps !== null && `${figure(steps)} steps that hour`]
+  return [clock(time), where, steps !== null && `${numberText(steps)} steps that hour`]
     .filter(Boolean)
     .join(" · ");
 }
@@ -130,7 +130,7 @@ export function Timeline({ report, cursor, pick, children }: Props) {
           </li>
         ))}
       </ul>
-      <ol class="spoken" aria-label="Rooms in order">
+      <ol class="sr-only" aria-label="Rooms in order">
         {report.stays.map((stay) => (
           <li key={stay.start}>
             {clock(stay.start)} to {clock(stay.end)}: {roomName(report, stay.room_id)}

@@ -5,7 +5,7 @@ import { api, type Schemas } from "../api";
 import { useFetched } from "../fetched";
 import { type Bar, Bars } from "../reports/bars";
 import { json } from "../reports/json";
-import { Downloads, Periods, Progress } from "../reports/parts";
+import { Downloads, LoadingState, Periods } from "../reports/parts";
 import { shortDate } from "../reports/words";
 import { shiftDate, today } from "../time";
 import { Actogram } from "./actogram";
@@ -15,7 +15,7 @@ type Trend = Schemas["Trend"];
 
 const EVERY_MS = 120_000;
 const PERIODS = [2, 4, 13].map((weeks): [number, string] => [7 * weeks, `${weeks} weeks`]);
-const ASIDE = {
+const EXCLUDED = {
   counted: undefined,
   unfinished: "not over yet",
   away: "away",
@@ -53,7 +53,7 @@ export function Trends({ id }: { id: number }) {
         <Periods periods={PERIODS} chosen={days} choose={setDays} />
         <Downloads path={`${reports}/trends`} query={{ days: String(days) }} fhir={`${reports}/fhir`} />
       </div>
-      <Progress {...fetched} />
+      <LoadingState {...fetched} />
       {report && (
         <>
           <div class="trends">
@@ -66,7 +66,7 @@ export function Trends({ id }: { id: number }) {
               <i class="paint-1" /> Counted
             </li>
             <li>
-              <i class="paint-aside" /> Not counted: unfinished, away or poorly covered
+              <i class="paint-excluded" /> Not counted: unfinished, away or poorly covered
             </li>
             <li>
               <i class="gap-missing" /> Not measured
@@ -95,7 +95,7 @@ function TrendCard({ trend, days }: { trend: Trend; days: Day[] }) {
     (day): Bar => ({
       date: day.date,
       value: of(day),
-      aside: nightly ? (day.night_counted ? undefined : "not counted") : ASIDE[day.standing],
+      excluded: nightly ? (day.night_counted ? undefined : "not counted") : EXCLUDED[day.standing],
     }),
   );
   const fromTrack = trend.measure === "walking_speed" && days.some((day) => day.speed_source === "track");

@@ -1,9 +1,9 @@
 /** One's own password, and the devices on which one is told of alerts. */
 import { useState } from "preact/hooks";
-import { answer, api, Refusal } from "../api";
+import { api, Refusal, unwrap } from "../api";
 import { session } from "../session";
+import { NewPassword, SavedForm, Section } from "../ui/parts";
 import { Devices, ThisDevice } from "./devices";
-import { NewPassword, SavedForm, Section } from "./parts";
 import { ROLES } from "./user-form";
 
 export function Account() {
@@ -14,7 +14,7 @@ export function Account() {
   async function save(form: FormData) {
     const body = { current: String(form.get("current")), new: String(form.get("new")) };
     if (body.new !== form.get("again")) throw new Refusal("the two new passwords differ", 422);
-    await answer(api.PUT("/api/v1/session/password", { body }));
+    await unwrap(api.PUT("/api/v1/session/password", { body }));
     setChanges(changes + 1);
   }
 

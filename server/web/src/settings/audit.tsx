@@ -1,10 +1,10 @@
 /** Who saw and changed what. */
 import { ChevronLeft, ChevronRight } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { answer, api, type Schemas } from "../api";
+import { api, type Schemas, unwrap } from "../api";
 import { useFetched } from "../fetched";
 import { clock, fromHomeClock, moment, shiftDate } from "../time";
-import { Section, sentence, useResidents } from "./parts";
+import { capitalise, Section, useResidents } from "../ui/parts";
 
 type Entry = Schemas["AuditEntry"];
 
@@ -18,12 +18,12 @@ const KINDS: Record<Entry["kind"], { word: string; tone: string }> = {
 };
 
 /** "get daily report" is "Daily report". */
-function deed(entry: Entry): string {
-  return sentence(entry.kind === "saw" ? entry.action.replace(/^(get|list|read|open) /, "") : entry.action);
+function actionText(entry: Entry): string {
+  return capitalise(entry.kind === "saw" ? entry.action.replace(/^(get|list|read|open) /, "") : entry.action);
 }
 
 /** A path is shown only if it names something that the other columns do not. */
-function particulars({ target }: Entry): string | null {
+function targetText({ target }: Entry): string | null {
   return target?.startsWith("/") && !/\d|\/rules\//.test(target.replace(/^\/residents\/\d+/, ""))
     ? null
     : target;
@@ -45,7 +45,7 @@ export function Audit() {
     limit: PAGE_ROWS,
   };
   const { value: page, problem } = useFetched(JSON.stringify(query), () =>
-    answer(api.GET("/api/v1/audit", { params: { query } })),
+    unwrap(api.GET("/api/v1/audit", { params: { query } })),
   );
 
   const filtering = (key: keyof typeof filter) => ({
@@ -126,14 +126,14 @@ export function Audit() {
                 </td>
                 <td>
                   <strong>{entry.user_name ?? (entry.address ? "Unknown" : "On the server")}</strong>
-                  <small>{[sentence(entry.through), entry.address].filter(Boolean).join(" · ")}</small>
+                  <small>{[capitalise(entry.through), entry.address].filter(Boolean).join(" · ")}</small>
                 </td>
                 <td>
                   <span class={`badge ${KINDS[entry.kind].tone}`}>{KINDS[entry.kind].word}</span>
                 </td>
                 <td>
-                  {deed(entry)}
-                  <small>{particulars(entry)}</small>
+                  {actionText(entry)}
+                  <small>{targetText(entry)}</small>
                 </td>
                 <td>{entry.resident_id && whose(entry.resident_id)}</td>
               </tr>

@@ -1,7 +1,7 @@
 /** Adding, changing and removing one contact. */
 import { useState } from "preact/hooks";
-import { answer, api, type Schemas } from "../api";
-import { FormDialog } from "./parts";
+import { api, type Schemas, unwrap } from "../api";
+import { FormDialog } from "../ui/parts";
 
 type Priority = Schemas["Contact"]["least_priority"];
 
@@ -28,7 +28,7 @@ export function ContactForm({ contact, onClose }: { contact?: Schemas["Contact"]
   function save(form: FormData) {
     const url = String(form.get("url"));
     const body = { name: String(form.get("name")), tier, least_priority: least };
-    return answer(
+    return unwrap(
       contact
         ? api.PATCH("/api/v1/contacts/{id}", { params, body: { ...body, url: url || undefined } })
         : api.POST("/api/v1/contacts", { body: { ...body, url } }),
@@ -42,7 +42,7 @@ export function ContactForm({ contact, onClose }: { contact?: Schemas["Contact"]
         title={`Remove ${contact.name}?`}
         verb="Remove"
         danger
-        save={() => answer(api.DELETE("/api/v1/contacts/{id}", { params }))}
+        save={() => unwrap(api.DELETE("/api/v1/contacts/{id}", { params }))}
         onClose={onClose}
       >
         <p>They are told of no more alerts. What they were sent stays in each alert's history.</p>

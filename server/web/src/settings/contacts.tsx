@@ -1,11 +1,11 @@
 /** The contacts by tier, each with a test button. */
 import { Check, Plus, TriangleAlert } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { answer, api, type Schemas } from "../api";
+import { api, type Schemas, unwrap } from "../api";
 import { moment } from "../time";
 import { Problem, useAction } from "../ui/action";
+import { NO_TIMEOUT, Section } from "../ui/parts";
 import { ContactForm, TOLD_OF } from "./contact-form";
-import { PATIENT, Section } from "./parts";
 
 type Contact = Schemas["Contact"];
 
@@ -58,10 +58,10 @@ export function Contacts({
 function Row({ contact, onEdit, onTested }: { contact: Contact; onEdit: () => void; onTested: () => void }) {
   const { busy, problem, run } = useAction();
   const test = () =>
-    answer(api.POST("/api/v1/contacts/{id}/test", { params: { path: { id: contact.id } }, ...PATIENT }));
+    unwrap(api.POST("/api/v1/contacts/{id}/test", { params: { path: { id: contact.id } }, ...NO_TIMEOUT }));
   return (
     <li>
-      <span class="emblem tier">
+      <span class="row-icon tier">
         <span>Tier</span> {contact.tier}
       </span>
       <div>

@@ -1,7 +1,7 @@
 /** Web Push: this device's own switch, and the list of subscribed devices. */
 import { Bell, Smartphone } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { answer, api } from "../api";
+import { api, unwrap } from "../api";
 import {
   check,
   lapsed,
@@ -13,9 +13,9 @@ import {
   turnOn,
 } from "../push/subscription";
 import { Problem, useAction } from "../ui/action";
+import { NO_TIMEOUT, Section, useReloadable } from "../ui/parts";
 import { TOLD_OF } from "./contact-form";
 import { LastAttempt } from "./contacts";
-import { PATIENT, Section, useStored } from "./parts";
 
 type Priority = Subscription["least_priority"];
 
@@ -97,7 +97,7 @@ export function ThisDevice() {
 
 /** One user's, or everybody's. */
 export function Devices({ user }: { user?: string }) {
-  const { value, problem, reload } = useStored(`devices/${own.value?.id}`, subscriptions, EVERY_MS);
+  const { value, problem, reload } = useReloadable(`devices/${own.value?.id}`, subscriptions, EVERY_MS);
   const listed = value?.filter((each) => !user || each.user_name === user);
   if (user && !listed?.length && !problem) return null;
   return (
@@ -121,12 +121,12 @@ function Row({ subscription, onChange }: { subscription: Subscription; onChange:
   const { id, name, ended } = subscription;
   const params = { path: { id } };
   const here = id === own.value?.id;
-  const test = () => answer(api.POST("/api/v1/push/subscriptions/{id}/test", { params, ...PATIENT }));
+  const test = () => unwrap(api.POST("/api/v1/push/subscriptions/{id}/test", { params, ...NO_TIMEOUT }));
   const remove = () =>
-    here ? turnOff() : answer(api.DELETE("/api/v1/push/subscriptions/{id}", { params })).then(check);
+    here ? turnOff() : unwrap(api.DELETE("/api/v1/push/subscriptions/{id}", { params })).then(check);
   return (
     <li>
-      <span class="emblem">
+      <span class="row-icon">
         <Smartphone />
       </span>
       <div>

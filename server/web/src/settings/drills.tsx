@@ -1,17 +1,17 @@
 /** Starting a drill, and the results of the last few. */
 import { Siren } from "lucide-preact";
 import { DRILL_EVERY_MS, DrillResult } from "../alerts/drill";
-import { answer, api } from "../api";
+import { api, unwrap } from "../api";
 import { Problem, useAction } from "../ui/action";
-import { Section, useStored } from "./parts";
+import { Section, useReloadable } from "../ui/parts";
 
 const SHOWN = 5;
 
 export function Drills() {
-  const load = () => answer(api.GET("/api/v1/drills", { params: { query: { limit: SHOWN } } }));
-  const { value, problem, reload } = useStored("drills", load, DRILL_EVERY_MS);
+  const load = () => unwrap(api.GET("/api/v1/drills", { params: { query: { limit: SHOWN } } }));
+  const { value, problem, reload } = useReloadable("drills", load, DRILL_EVERY_MS);
   const starting = useAction();
-  const start = () => starting.run(() => answer(api.POST("/api/v1/drills"))).then(reload);
+  const start = () => starting.run(() => unwrap(api.POST("/api/v1/drills"))).then(reload);
   return (
     <div class="stack drills">
       <Section

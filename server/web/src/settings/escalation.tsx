@@ -1,26 +1,26 @@
 /** What happens when nobody acknowledges an alert, and when the server itself fails. */
 import { PRIORITIES } from "../alerts/open";
-import { answer, api, everything, type Schemas } from "../api";
+import { allPages, api, type Schemas, unwrap } from "../api";
+import { SavedForm, Section, useReloadable } from "../ui/parts";
 import { TIERS } from "./contact-form";
 import { Contacts } from "./contacts";
 import { Devices } from "./devices";
 import { Heartbeat } from "./heartbeat";
 import { LinkAddress } from "./link-address";
 import { Outbox } from "./outbox";
-import { SavedForm, Section, useStored } from "./parts";
 
 const EVERY_MS = 5000;
 const OUTBOX_ROWS = 20;
 const BY_PRIORITY = ["emergency", "urgent", "routine"] as const;
 
 export function Escalation() {
-  const { value, problem, reload } = useStored(
+  const { value, problem, reload } = useReloadable(
     "escalation",
     async () => {
       const [contacts, waiting, newest] = await Promise.all([
-        everything(api.GET("/api/v1/contacts")),
-        everything(api.GET("/api/v1/notices", { params: { query: { state: "waiting" } } })),
-        answer(api.GET("/api/v1/notices", { params: { query: { limit: OUTBOX_ROWS } } })),
+        allPages(api.GET("/api/v1/contacts")),
+        allPages(api.GET("/api/v1/notices", { params: { query: { state: "waiting" } } })),
+        unwrap(api.GET("/api/v1/notices", { params: { query: { limit: OUTBOX_ROWS } } })),
       ]);
       const others = newest.items.filter(({ id }) => !waiting.some((notice) => notice.id === id));
       return { contacts, notices: [...waiting, ...others] };
@@ -103,11 +103,11 @@ function save(form: FormData) {
     body[`${priority}_repeat_s`] = seconds(`${priority}_repeat_s`)[0];
     body[`${priority}_resolve_s`] = seconds(`${priority}_resolve_s`)[0];
   }
-  return answer(api.PATCH("/api/v1/escalation", { body: body as Schemas["Escalation-Input"] }));
+  return unwrap(api.PATCH("/api/v1/escalation", { body: body as Schemas["Escalation-Input"] }));
 }
 
 function Delays() {
-  const { value: delays, problem } = useStored("delays", () => answer(api.GET("/api/v1/escalation")));
+  const { value: delays, problem } = useReloadable("delays", () => unwrap(api.GET("/api/v1/escalation")));
   return (
     <Section
       title="When each tier is told"

@@ -1,10 +1,10 @@
 /** The outgoing heartbeat, and how the last one went. */
 import { Check, TriangleAlert } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { answer, api, type Schemas } from "../api";
+import { api, type Schemas, unwrap } from "../api";
 import { moment } from "../time";
 import { Problem, useAction } from "../ui/action";
-import { SavedForm, Section, useStored } from "./parts";
+import { SavedForm, Section, useReloadable } from "../ui/parts";
 
 const EVERY_MS = 2000;
 
@@ -13,12 +13,12 @@ export function Heartbeat() {
     value: monitor,
     problem,
     reload,
-  } = useStored("heartbeat", () => answer(api.GET("/api/v1/heartbeat")), EVERY_MS);
+  } = useReloadable("heartbeat", () => unwrap(api.GET("/api/v1/heartbeat")), EVERY_MS);
   const [saves, setSaves] = useState(0);
   const stopping = useAction();
 
   async function change(body: Schemas["MonitorChange"]) {
-    await answer(api.PATCH("/api/v1/heartbeat", { body }));
+    await unwrap(api.PATCH("/api/v1/heartbeat", { body }));
     setSaves(saves + 1);
     reload();
   }

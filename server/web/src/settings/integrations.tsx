@@ -1,10 +1,10 @@
 /** What other systems are told: Home Assistant over MQTT, and Prometheus. */
 import { Check, TriangleAlert } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { answer, api, type Schemas } from "../api";
+import { api, type Schemas, unwrap } from "../api";
 import { moment } from "../time";
 import { Problem, useAction } from "../ui/action";
-import { SavedForm, Section, sentence, useStored } from "./parts";
+import { capitalise, SavedForm, Section, useReloadable } from "../ui/parts";
 
 const EVERY_MS = 2000;
 
@@ -22,7 +22,7 @@ function Mqtt() {
     value: broker,
     problem,
     reload,
-  } = useStored("mqtt", () => answer(api.GET("/api/v1/mqtt")), EVERY_MS);
+  } = useReloadable("mqtt", () => unwrap(api.GET("/api/v1/mqtt")), EVERY_MS);
   const [saves, setSaves] = useState(0);
   const stopping = useAction();
 
@@ -36,7 +36,7 @@ function Mqtt() {
       password: text("password") || undefined,
       topic: text("topic"),
     };
-    await answer(api.PUT("/api/v1/mqtt", { body }));
+    await unwrap(api.PUT("/api/v1/mqtt", { body }));
     setSaves(saves + 1);
     reload();
   }
@@ -51,7 +51,7 @@ function Mqtt() {
           <button
             type="button"
             class="secondary small"
-            onClick={() => stopping.run(() => answer(api.DELETE("/api/v1/mqtt")).then(reload))}
+            onClick={() => stopping.run(() => unwrap(api.DELETE("/api/v1/mqtt")).then(reload))}
           >
             Turn off
           </button>
@@ -115,7 +115,7 @@ function Last({ host, last }: Schemas["Broker"]) {
   if (!last) return <p class="notice">Connecting…</p>;
   return last.problem ? (
     <p class="problem">
-      <TriangleAlert /> {sentence(last.problem)}.
+      <TriangleAlert /> {capitalise(last.problem)}.
     </p>
   ) : (
     <p class="notice good">
@@ -127,7 +127,7 @@ function Last({ host, last }: Schemas["Broker"]) {
 function Metrics() {
   const [token, setToken] = useState<string>();
   const { busy, problem, run } = useAction();
-  const renew = () => run(async () => setToken((await answer(api.POST("/api/v1/metrics/token"))).token));
+  const renew = () => run(async () => setToken((await unwrap(api.POST("/api/v1/metrics/token"))).token));
   return (
     <Section
       title="Prometheus"

@@ -1,7 +1,7 @@
 /** The server's address in the "I'm going" links of notices. */
 import { TriangleAlert } from "lucide-preact";
-import { answer, api } from "../api";
-import { SavedForm, Section, useStored } from "./parts";
+import { api, unwrap } from "../api";
+import { SavedForm, Section, useReloadable } from "../ui/parts";
 
 const EVERY_MS = 5000;
 const SOURCES = {
@@ -12,11 +12,11 @@ const SOURCES = {
 };
 
 export function LinkAddress() {
-  const load = () => answer(api.GET("/api/v1/escalation/address"));
-  const { value, problem, reload } = useStored("link-address", load, EVERY_MS);
+  const load = () => unwrap(api.GET("/api/v1/escalation/address"));
+  const { value, problem, reload } = useReloadable("link-address", load, EVERY_MS);
   const save = (form: FormData) => {
     const body = { address: String(form.get("address")).trim() || null };
-    return answer(api.PUT("/api/v1/escalation/address", { body })).then(reload);
+    return unwrap(api.PUT("/api/v1/escalation/address", { body })).then(reload);
   };
   return (
     <Section

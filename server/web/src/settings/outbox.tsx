@@ -1,15 +1,15 @@
 /** The notices that are still to be delivered, then the latest others. */
 import type { Schemas } from "../api";
 import { moment } from "../time";
-import { Section, sentence } from "./parts";
+import { capitalise, Section } from "../ui/parts";
 
 type Notice = Schemas["Notice"];
 
 const PURPOSES = { alert: "Alert", reminder: "Reminder of alert", answer: "Answer to alert", test: "Test" };
 
-function standing(notice: Notice): { tone: string; word: string; detail?: string } {
+function deliveryStatus(notice: Notice): { tone: string; word: string; detail?: string } {
   const tries = `${notice.attempts} ${notice.attempts === 1 ? "attempt" : "attempts"}`;
-  const cause = `${sentence(notice.error ?? "")}.`;
+  const cause = `${capitalise(notice.error ?? "")}.`;
   switch (notice.state) {
     case "delivered":
       return {
@@ -42,7 +42,7 @@ export function Outbox({ notices }: { notices?: Notice[] }) {
       {notices?.length === 0 && <p class="empty">Nothing has been sent yet.</p>}
       <ul class="rows">
         {notices?.map((notice) => {
-          const { tone, word, detail } = standing(notice);
+          const { tone, word, detail } = deliveryStatus(notice);
           return (
             <li key={notice.id}>
               <div>

@@ -1,3 +1,4 @@
+/** The settings page and its tabs. */
 import type { FunctionComponent } from "preact";
 import { HomeRules } from "../care/rules";
 import { role } from "../session";

@@ -1,16 +1,16 @@
 /** Who may sign in. */
 import { Heart, Plus, ShieldCheck, Stethoscope } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { api, everything, type Schemas } from "../api";
+import { allPages, api, type Schemas } from "../api";
 import { session } from "../session";
-import { Section, useResidents, useStored } from "./parts";
+import { Section, useReloadable, useResidents } from "../ui/parts";
 import { Tokens } from "./tokens";
 import { ROLES, UserForm } from "./user-form";
 
 const ICONS = { administrator: ShieldCheck, caregiver: Stethoscope, family: Heart };
 
 export function People() {
-  const users = useStored("users", () => everything(api.GET("/api/v1/users")));
+  const users = useReloadable("users", () => allPages(api.GET("/api/v1/users")));
   const residents = useResidents().value;
   const [editing, setEditing] = useState<Schemas["User"] | "new">();
   const me = typeof session.value === "object" && session.value.user;
@@ -40,7 +40,7 @@ export function People() {
               const Icon = ICONS[user.role];
               return (
                 <li key={user.id}>
-                  <span class="emblem">
+                  <span class="row-icon">
                     <Icon />
                   </span>
                   <div>

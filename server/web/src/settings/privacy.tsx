@@ -1,8 +1,8 @@
 /** Export and erasure of one resident. */
 import { Download, Trash2 } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { answer, api, type Schemas } from "../api";
-import { FormDialog, PATIENT, Section, useResidents } from "./parts";
+import { api, type Schemas, unwrap } from "../api";
+import { FormDialog, NO_TIMEOUT, Section, useResidents } from "../ui/parts";
 import { Retention } from "./retention";
 
 export function Privacy() {
@@ -107,8 +107,8 @@ function Erasure({
       danger
       ready={plain(typed) === plain(resident.name)}
       save={() =>
-        answer(
-          api.DELETE("/api/v1/residents/{id}", { params: { path: { id: resident.id } }, ...PATIENT }),
+        unwrap(
+          api.DELETE("/api/v1/residents/{id}", { params: { path: { id: resident.id } }, ...NO_TIMEOUT }),
         ).then(onErased)
       }
       onClose={onClose}

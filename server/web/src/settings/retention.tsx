@@ -1,8 +1,8 @@
 /** How long each kind of data is kept. */
 import { TriangleAlert } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { answer, api } from "../api";
-import { SavedForm, Section, useStored } from "./parts";
+import { api, unwrap } from "../api";
+import { SavedForm, Section, useReloadable } from "../ui/parts";
 
 const KINDS = [
   ["positions_days", "Positions", "Trails, and replay on the plan"],
@@ -19,7 +19,7 @@ export function Retention() {
     value: stored,
     problem,
     reload,
-  } = useStored("retention", () => answer(api.GET("/api/v1/retention")));
+  } = useReloadable("retention", () => unwrap(api.GET("/api/v1/retention")));
   const [changes, setChanges] = useState<Periods>({});
   const periods = { ...stored, ...changes };
   const shortened = KINDS.filter(([key]) => (periods[key] ?? Infinity) < (stored?.[key] ?? Infinity));
@@ -32,7 +32,7 @@ export function Retention() {
       {stored && (
         <SavedForm
           save={() =>
-            answer(api.PATCH("/api/v1/retention", { body: { ...stored, ...changes } })).then(reload)
+            unwrap(api.PATCH("/api/v1/retention", { body: { ...stored, ...changes } })).then(reload)
           }
         >
           <ul class="rows retention">

@@ -1,13 +1,17 @@
 /** Tokens for programs. */
 import { KeyRound, Plus } from "lucide-preact";
 import { useEffect, useState } from "preact/hooks";
-import { answer, api, everything, type Schemas } from "../api";
+import { allPages, api, type Schemas, unwrap } from "../api";
 import { moment } from "../time";
-import { FormDialog, Section, useStored } from "./parts";
+import { FormDialog, Section, useReloadable } from "../ui/parts";
 
 /** Loads again when `version` changes, since a change to a user can end their tokens. */
 export function Tokens({ version }: { version: unknown }) {
-  const { value: tokens, problem, reload } = useStored("tokens", () => everything(api.GET("/api/v1/tokens")));
+  const {
+    value: tokens,
+    problem,
+    reload,
+  } = useReloadable("tokens", () => allPages(api.GET("/api/v1/tokens")));
   const [asked, setAsked] = useState<Schemas["Token"] | "new">();
   const [issued, setIssued] = useState<Schemas["IssuedToken"]>();
   useEffect(reload, [version]);
@@ -37,7 +41,7 @@ export function Tokens({ version }: { version: unknown }) {
       <ul class="rows">
         {tokens?.map((token) => (
           <li key={token.id}>
-            <span class="emblem">
+            <span class="row-icon">
               <KeyRound />
             </span>
             <div>
@@ -63,7 +67,7 @@ export function Tokens({ version }: { version: unknown }) {
           verb="Make it"
           onClose={close}
           save={async (form) =>
-            setIssued(await answer(api.POST("/api/v1/tokens", { body: { name: String(form.get("name")) } })))
+            setIssued(await unwrap(api.POST("/api/v1/tokens", { body: { name: String(form.get("name")) } })))
           }
         >
           <label class="field">
@@ -80,7 +84,7 @@ export function Tokens({ version }: { version: unknown }) {
             danger
             onClose={close}
             save={() =>
-              answer(api.DELETE("/api/v1/tokens/{token_id}", { params: { path: { token_id: asked.id } } }))
+              unwrap(api.DELETE("/api/v1/tokens/{token_id}", { params: { path: { token_id: asked.id } } }))
             }
           >
             <p>The program that uses it loses access at once.</p>

@@ -1,8 +1,8 @@
 /** Adding, changing and removing one user. */
 import { useState } from "preact/hooks";
-import { answer, api, type Schemas } from "../api";
+import { api, type Schemas, unwrap } from "../api";
 import { resumeSession } from "../session";
-import { FormDialog, NewPassword } from "./parts";
+import { FormDialog, NewPassword } from "../ui/parts";
 
 type Role = Schemas["User"]["role"];
 
@@ -29,10 +29,10 @@ export function UserForm({ user, residents, onClose }: Props) {
     const password = String(form.get("password"));
     const access = { role, resident_ids: role === "family" ? own : [] };
     if (!user)
-      return answer(
+      return unwrap(
         api.POST("/api/v1/users", { body: { name: String(form.get("name")), password, ...access } }),
       );
-    await answer(
+    await unwrap(
       api.PATCH("/api/v1/users/{id}", { params, body: { ...access, password: password || undefined } }),
     );
     return resumeSession(); // it may have been one's own role
@@ -45,7 +45,7 @@ export function UserForm({ user, residents, onClose }: Props) {
         title={`Remove ${user.name}?`}
         verb="Remove"
         danger
-        save={() => answer(api.DELETE("/api/v1/users/{id}", { params }))}
+        save={() => unwrap(api.DELETE("/api/v1/users/{id}", { params }))}
         onClose={onClose}
       >
         <p>

@@ -1,12 +1,12 @@
-/** What is done, judged by what the server holds now, and what is next. */
+/** The set-up checklist, ticked from the server's state. */
 import { Check, ChevronRight } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { answer, api, everything, type Schemas } from "../api";
+import { allPages, api, type Schemas, unwrap } from "../api";
 import { layoutVersion, residents } from "../feed";
 import { useFetched } from "../fetched";
 import { floors, home, rooms } from "../home";
-import { FormDialog, Section } from "../settings/parts";
 import { ageSeconds } from "../time";
+import { FormDialog, Section } from "../ui/parts";
 import { HomeFields } from "./home-fields";
 import { count, useGateways } from "./parts";
 
@@ -40,8 +40,8 @@ const LATER = [
 
 function steps(gateways: Schemas["Gateway"][], beacons: Schemas["Beacon"][]): Step[] {
   const all = floors.value ?? [];
-  const bare = all.find(({ id }) => !rooms.value.some((room) => room.floor_id === id));
-  const deaf = all.find(({ id }) => !beacons.some((beacon) => beacon.floor_id === id));
+  const withoutRooms = all.find(({ id }) => !rooms.value.some((room) => room.floor_id === id));
+  const withoutBeacons = all.find(({ id }) => !beacons.some((beacon) => beacon.floor_id === id));
   const unheard = beacons.filter((beacon) => !beacon.last_heard).length;
   const down = gateways.find((gateway) => !gateway.online || gateway.radio_problem);
   const people = [...(residents.value?.values() ?? [])];
@@ -55,10 +55,10 @@ function steps(gateways: Schemas["Gateway"][], beacons: Schemas["Beacon"][]): St
     },
     {
       name: "Draw the floors",
-      href: `#/setup/floors/${bare?.id ?? ""}`,
-      done: all.length > 0 && !bare,
-      state: bare
-        ? `${bare.name} has no rooms yet`
+      href: `#/setup/floors/${withoutRooms?.id ?? ""}`,
+      done: all.length > 0 && !withoutRooms,
+      state: withoutRooms
+        ? `${withoutRooms.name} has no rooms yet`
         : all.length
           ? `${count(rooms.value.length, "room")} on ${count(all.length, "floor")}`
           : "Upload a picture of each, and trace its rooms",
@@ -75,12 +75,12 @@ function steps(gateways: Schemas["Gateway"][], beacons: Schemas["Beacon"][]): St
     },
     {
       name: "Place the beacons",
-      href: `#/setup/floors/${deaf?.id ?? ""}`,
-      done: beacons.length > 0 && !deaf && !unheard,
+      href: `#/setup/floors/${withoutBeacons?.id ?? ""}`,
+      done: beacons.length > 0 && !withoutBeacons && !unheard,
       state: !beacons.length
         ? "Switch them on, and drag each to where it hangs"
-        : deaf
-          ? `${deaf.name} has none yet`
+        : withoutBeacons
+          ? `${withoutBeacons.name} has none yet`
           : `${beacons.length} placed${unheard ? `, ${unheard} of them never heard` : ""}`,
     },
     {
@@ -110,7 +110,7 @@ function steps(gateways: Schemas["Gateway"][], beacons: Schemas["Beacon"][]): St
 
 export function Checklist() {
   const gateways = useGateways();
-  const load = () => everything(api.GET("/api/v1/beacons"));
+  const load = () => allPages(api.GET("/api/v1/beacons"));
   const beacons = useFetched("beacons", load, 10_000, layoutVersion.value);
   const [naming, setNaming] = useState(false);
   const known = gateways.value && beacons.value && home.value && floors.value && residents.value;
@@ -120,7 +120,7 @@ export function Checklist() {
 
   async function rename(form: FormData) {
     const body = { name: String(form.get("home")), time_zone: String(form.get("time_zone")) };
-    await answer(api.PATCH("/api/v1/home", { body }));
+    await unwrap(api.PATCH("/api/v1/home", { body }));
   }
 
   return (

@@ -1,11 +1,12 @@
+/** Choosing, adding, renaming and removing floors, around the plan editor. */
 import { Pencil, Plus } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { answer, api, type Schemas } from "../api";
+import { api, type Schemas, unwrap } from "../api";
 import { useFetched } from "../fetched";
 import { floors } from "../home";
 import { go } from "../route";
-import { FormDialog } from "../settings/parts";
 import { Problem } from "../ui/action";
+import { FormDialog } from "../ui/parts";
 import { forgetDraft } from "./editor/draft";
 import { Editor } from "./editor/editor";
 import { loadGeoman } from "./editor/geoman";
@@ -67,8 +68,8 @@ function FloorForm({ asked, floor, ask }: Props) {
 
   async function save(form: FormData) {
     const body = { name: String(form.get("name")) };
-    if (asked === "rename") return answer(api.PATCH("/api/v1/floors/{id}", { params, body }));
-    const added = await answer(api.POST("/api/v1/floors", { body }));
+    if (asked === "rename") return unwrap(api.PATCH("/api/v1/floors/{id}", { params, body }));
+    const added = await unwrap(api.POST("/api/v1/floors", { body }));
     forgetDraft(added.id); // one that an earlier installation left in this browser
     floors.value = [...(floors.value ?? []).filter(({ id }) => id !== added.id), added];
     go(`#/setup/floors/${added.id}`);
@@ -81,7 +82,7 @@ function FloorForm({ asked, floor, ask }: Props) {
         verb="Remove"
         danger
         onClose={() => ask()}
-        save={() => answer(api.DELETE("/api/v1/floors/{id}", { params }))}
+        save={() => unwrap(api.DELETE("/api/v1/floors/{id}", { params }))}
       >
         <p>Its plan, its picture and its beacons' places are lost for good.</p>
       </FormDialog>

@@ -1,7 +1,8 @@
+/** Adding and removing gateways, and opening their networks. */
 import { Plus, Router } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { answer, api, type Schemas } from "../api";
-import { FormDialog, Section, sentence } from "../settings/parts";
+import { api, type Schemas, unwrap } from "../api";
+import { capitalise, FormDialog, Section } from "../ui/parts";
 import { Joining } from "./joining";
 import { count, lastHeard, useGateways, useNewDevices } from "./parts";
 
@@ -37,19 +38,19 @@ export function Gateways() {
         <ul class="rows">
           {gateways?.map((gateway) => (
             <li key={gateway.id}>
-              <span class="emblem">
+              <span class="row-icon">
                 <Router />
               </span>
               <div>
                 <strong>{gateway.name}</strong> <State gateway={gateway} />
-                <small>{sentence(lastHeard(gateway.last_heard))}</small>
+                <small>{capitalise(lastHeard(gateway.last_heard))}</small>
                 {gateway.online && gateway.radio_problem && (
-                  <small class="failed">{sentence(gateway.radio_problem)}</small>
+                  <small class="failed">{capitalise(gateway.radio_problem)}</small>
                 )}
                 {gateway.online &&
                   gateway.radio_warnings.map((words) => (
-                    <small key={words} class="unwise">
-                      {sentence(words)}
+                    <small key={words} class="radio-warning">
+                      {capitalise(words)}
                     </small>
                   ))}
               </div>
@@ -87,7 +88,7 @@ export function Gateways() {
           onClose={close}
           save={async (form) =>
             setIssued(
-              await answer(api.POST("/api/v1/gateways", { body: { name: String(form.get("name")) } })),
+              await unwrap(api.POST("/api/v1/gateways", { body: { name: String(form.get("name")) } })),
             )
           }
         >
@@ -101,7 +102,7 @@ export function Gateways() {
           title={`New token for ${asked.gateway.name}?`}
           verb="Make it"
           onClose={close}
-          save={async () => setIssued(await answer(api.POST("/api/v1/gateways/{id}/token", { params })))}
+          save={async () => setIssued(await unwrap(api.POST("/api/v1/gateways/{id}/token", { params })))}
         >
           <p>
             The old one stops working at once. No alert comes through this gateway until it has the new one.
@@ -114,7 +115,7 @@ export function Gateways() {
             verb="Remove"
             danger
             onClose={close}
-            save={() => answer(api.DELETE("/api/v1/gateways/{id}", { params }))}
+            save={() => unwrap(api.DELETE("/api/v1/gateways/{id}", { params }))}
           >
             <p>Nothing that it hears will reach this server any more.</p>
           </FormDialog>

@@ -1,3 +1,4 @@
+/** The form fields for the home's name and time zone. */
 export function HomeFields({ name, zone }: { name?: string; zone?: string }) {
   const chosen = zone ?? Intl.DateTimeFormat().resolvedOptions().timeZone;
   const zones = [...new Set([...Intl.supportedValuesOf("timeZone"), "UTC", chosen])].sort();

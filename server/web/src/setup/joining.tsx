@@ -1,6 +1,6 @@
 /** Opens the radio network to new devices for a while. It shows only what the coordinators have confirmed. */
 import { LockOpen } from "lucide-preact";
-import { answer, api, type Schemas } from "../api";
+import { api, type Schemas, unwrap } from "../api";
 import { now } from "../feed";
 import { Problem, useAction } from "../ui/action";
 
@@ -21,7 +21,7 @@ export function Joining({ gateways, reload }: Props) {
 
   function order(seconds: number) {
     const ask = ({ id }: { id: number }) =>
-      answer(api.POST("/api/v1/gateways/{id}/joining", { params: { path: { id } }, body: { seconds } }));
+      unwrap(api.POST("/api/v1/gateways/{id}/joining", { params: { path: { id } }, body: { seconds } }));
     run(() => Promise.all(usable.map(ask))).then(reload);
   }
 

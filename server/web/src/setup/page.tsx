@@ -1,3 +1,4 @@
+/** The set-up page and its tabs. */
 import type { FunctionComponent } from "preact";
 import { Phones } from "../phones/phones";
 import { Tabs } from "../ui/tabs";

@@ -1,22 +1,21 @@
 /** What the set-up pages have in common. */
 import type { ComponentChildren } from "preact";
 import { useRef } from "preact/hooks";
-import { api, everything, type Schemas } from "../api";
-import { useStored } from "../settings/parts";
+import { allPages, api, type Schemas } from "../api";
 import { ago } from "../time";
+import { useReloadable } from "../ui/parts";
 
 export const WATCH_MS = 2000;
 
 export function useGateways(everyMs = WATCH_MS) {
-  return useStored("gateways", () => everything(api.GET("/api/v1/gateways")), everyMs);
+  return useReloadable("gateways", () => allPages(api.GET("/api/v1/gateways")), everyMs);
 }
 
 /** Heard but not registered. The newest is first, so that the one just switched on is easy to find. */
 export function useNewDevices(kind: Schemas["UnknownDevice"]["kind"]) {
-  return useStored(
+  return useReloadable(
     `new ${kind}`,
-    async () =>
-      (await everything(api.GET("/api/v1/unknown-devices"))).filter((d) => d.kind === kind).reverse(),
+    async () => (await allPages(api.GET("/api/v1/unknown-devices"))).filter((d) => d.kind === kind).reverse(),
     WATCH_MS,
   );
 }

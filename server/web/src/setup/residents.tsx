@@ -1,10 +1,11 @@
+/** Adding and editing residents. */
 import { FileSpreadsheet, Plus } from "lucide-preact";
 import { useEffect, useState } from "preact/hooks";
-import { answer, api, type Schemas } from "../api";
+import { api, type Schemas, unwrap } from "../api";
 import { RoomsByFloor } from "../care/rooms";
 import { residents as live, snapshots } from "../feed";
 import { rooms } from "../home";
-import { FormDialog, Section, useResidents } from "../settings/parts";
+import { FormDialog, Section, useResidents } from "../ui/parts";
 import { FileButton } from "./parts";
 import { Roster } from "./roster";
 
@@ -75,8 +76,8 @@ function ResidentForm({ resident, onClose }: { resident?: Resident; onClose: () 
       bedroom_id: Number(form.get("bedroom")) || null,
     };
     return resident
-      ? answer(api.PATCH("/api/v1/residents/{id}", { params: { path: { id: resident.id } }, body }))
-      : answer(api.POST("/api/v1/residents", { body: { ...body, step_scale: 1, simulated: false } }));
+      ? unwrap(api.PATCH("/api/v1/residents/{id}", { params: { path: { id: resident.id } }, body }))
+      : unwrap(api.POST("/api/v1/residents", { body: { ...body, step_scale: 1, simulated: false } }));
   }
 
   return (

@@ -1,10 +1,10 @@
 /** What a spreadsheet would add, row by row, before it does. */
 import { useEffect, useState } from "preact/hooks";
-import { answer, api, type Schemas } from "../api";
+import { api, type Schemas, unwrap } from "../api";
 import { rooms } from "../home";
-import { sentence } from "../settings/parts";
 import { Problem, useAction } from "../ui/action";
 import { Dialog } from "../ui/dialog";
+import { capitalise } from "../ui/parts";
 import { count } from "./parts";
 import { upload } from "./upload";
 
@@ -16,7 +16,7 @@ export function Roster({ file, onClose }: { file: File; onClose: () => void }) {
   const { busy, problem, run } = useAction();
   const [read, setRead] = useState<{ content: Blob; rows: Row[] }>();
   const send = (content: Blob, preview: boolean) =>
-    answer(api.POST("/api/v1/roster", { params: { query: { preview } }, ...upload(content, MAX_MIB) }));
+    unwrap(api.POST("/api/v1/roster", { params: { query: { preview } }, ...upload(content, MAX_MIB) }));
   useEffect(() => {
     run(async () => {
       const { rows } = await send(file, true);
@@ -78,7 +78,7 @@ export function Roster({ file, onClose }: { file: File; onClose: () => void }) {
 }
 
 function outcome(row: Row): string {
-  if (row.problem) return `${sentence(row.problem)}.`;
+  if (row.problem) return `${capitalise(row.problem)}.`;
   if (row.outcome === "known") return "Here already, and left unchanged";
   const bedroom = rooms.value.find(({ id }) => id === row.bedroom_id)?.name;
   return ["New", bedroom, row.height_m && `${Math.round(row.height_m * 100)} cm`].filter(Boolean).join(" · ");

@@ -1,5 +1,6 @@
+/** Sends a file as a request's body. */
 import { Refusal } from "../api";
-import { PATIENT } from "../settings/parts";
+import { NO_TIMEOUT } from "../ui/parts";
 
 /** The options that send a file as a request's body. A browser loses the refusal of one that is too large. */
 export function upload(file: Blob, maxMiB: number) {
@@ -9,7 +10,7 @@ export function upload(file: Blob, maxMiB: number) {
       413,
     );
   return {
-    ...PATIENT,
+    ...NO_TIMEOUT,
     body: "",
     bodySerializer: () => file,
     headers: { "Content-Type": "application/octet-stream" },

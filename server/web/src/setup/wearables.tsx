@@ -2,9 +2,9 @@
 import { Plus, Watch } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import { answer, api, everything, type Schemas } from "../api";
+import { allPages, api, type Schemas, unwrap } from "../api";
 import { residents } from "../feed";
-import { FormDialog, Section, sentence, useStored } from "../settings/parts";
+import { capitalise, FormDialog, Section, useReloadable } from "../ui/parts";
 import { Joining } from "./joining";
 import { Address, AddressField, byName, lastHeard, useGateways, useNewDevices } from "./parts";
 
@@ -24,9 +24,9 @@ const nameOf = (assignment: Assignment) => residents.value?.get(assignment.resid
 export function Wearables() {
   const fresh = useNewDevices("wearable");
   const gateways = useGateways();
-  const { value, problem, reload } = useStored(
+  const { value, problem, reload } = useReloadable(
     "wearables",
-    () => Promise.all([everything(api.GET("/api/v1/wearables")), everything(api.GET("/api/v1/assignments"))]),
+    () => Promise.all([allPages(api.GET("/api/v1/wearables")), allPages(api.GET("/api/v1/assignments"))]),
     10_000,
   );
   const [giving, setGiving] = useState<Device | "by address">();
@@ -102,7 +102,9 @@ export function Wearables() {
           ))}
         </ul>
       </Section>
-      {giving && <Giving device={giving === "by address" ? undefined : giving} open={open} onClose={close} />}
+      {giving && (
+        <AssignDialog device={giving === "by address" ? undefined : giving} open={open} onClose={close} />
+      )}
       {taking && (
         <FormDialog
           title={`Take back from ${nameOf(taking)}?`}
@@ -110,7 +112,7 @@ export function Wearables() {
           danger
           onClose={close}
           save={() =>
-            answer(api.PATCH("/api/v1/assignments/{id}", { params: { path: { id: taking.id } }, body: {} }))
+            unwrap(api.PATCH("/api/v1/assignments/{id}", { params: { path: { id: taking.id } }, body: {} }))
           }
         >
           <p>
@@ -131,19 +133,27 @@ function Line(props: { device: Device; title?: string; worn?: Worn | null; child
   ];
   return (
     <li>
-      <span class="emblem">
+      <span class="row-icon">
         <Watch />
       </span>
       <div>
         {title && <strong>{title}</strong>} <Address of={device.address} />
-        <small>{sentence(facts.filter(Boolean).join(" · "))}</small>
+        <small>{capitalise(facts.filter(Boolean).join(" · "))}</small>
       </div>
       {props.children}
     </li>
   );
 }
 
-function Giving({ device, open, onClose }: { device?: Device; open: Assignment[]; onClose: () => void }) {
+function AssignDialog({
+  device,
+  open,
+  onClose,
+}: {
+  device?: Device;
+  open: Assignment[];
+  onClose: () => void;
+}) {
   const [wearableId, setWearableId] = useState(device && !("kind" in device) ? device.id : undefined);
   const held = open.find((each) => each.wearable_id === wearableId);
   const [residentId, setResidentId] = useState(held?.resident_id);
@@ -152,12 +162,12 @@ function Giving({ device, open, onClose }: { device?: Device; open: Assignment[]
 
   async function save(form: FormData) {
     const address = device?.address ?? String(form.get("address"));
-    const id = wearableId ?? (await answer(api.POST("/api/v1/wearables", { body: { address } }))).id;
+    const id = wearableId ?? (await unwrap(api.POST("/api/v1/wearables", { body: { address } }))).id;
     setWearableId(id); // if the rest fails, trying again must not register it twice
     const worn = form.get("worn") as Worn;
     const forward = held?.worn === worn ? held.forward : null;
     const body = { wearable_id: id, resident_id: Number(residentId), worn, forward };
-    await answer(api.POST("/api/v1/assignments", { body }));
+    await unwrap(api.POST("/api/v1/assignments", { body }));
   }
 
   return (

@@ -1,9 +1,9 @@
-/** Where the link that a new server prints leads. */
-import { answer, api, Refusal } from "../api";
+/** The page that creates the first administrator, behind the link that a new server prints. */
+import { api, Refusal, unwrap } from "../api";
 import { go } from "../route";
 import { session } from "../session";
-import { NewPassword } from "../settings/parts";
 import { Problem, useAction } from "../ui/action";
+import { NewPassword } from "../ui/parts";
 import { HomeFields } from "./home-fields";
 
 const SPENT = "this link has been used, or the server has been restarted and has printed a new one";
@@ -22,7 +22,7 @@ export function Welcome({ secret }: { secret: string }) {
     };
     const headers = { Authorization: `Bearer ${secret}` };
     try {
-      session.value = await answer(api.POST("/api/v1/welcome", { body, headers }));
+      session.value = await unwrap(api.POST("/api/v1/welcome", { body, headers }));
     } catch (error) {
       throw error instanceof Refusal && error.status === 401 ? new Refusal(SPENT, 401) : error;
     }

@@ -5,24 +5,24 @@ import { Silence } from "../alerts/ringing";
 import { blocked, playOnce } from "../alerts/sound";
 import { withShownNames } from "../alerts/words";
 import { ConfirmWearables } from "../care/confirm";
-import { lastHeard, link } from "../feed";
+import { connection, lastHeard } from "../feed";
 import { moment } from "../time";
-import { doubts, problems, unsavedAlarms, warmingUp, warnings } from "./trust";
+import { delays, problems, unsavedAlarms, warmingUp, warnings } from "./health";
 
 /** Warnings that have been read in this tab. The System page still lists them. */
 const hidden = signal<string[]>([]);
 
 export function Banners() {
-  const lost = link.value === "lost";
+  const lost = connection.value === "lost";
   const unread = warnings.value.filter((warning) => !hidden.value.includes(warning));
   return (
     <>
       <UnsavedAlarms />
       {lost ? <NotLive /> : <Problems />}
-      {!lost && doubts.value.length > 0 && (
+      {!lost && delays.value.length > 0 && (
         <div class="banner">
           <TriangleAlert />
-          <p role="alert">{doubts.value.join(" ")}</p>
+          <p role="alert">{delays.value.join(" ")}</p>
         </div>
       )}
       {!lost && warmingUp.value.length > 0 && (
@@ -98,7 +98,7 @@ export function UnsavedAlarms() {
         ))}
         Go now. This cannot be acknowledged until the database works again.
       </div>
-      {link.value !== "lost" && <Silence />}
+      {connection.value !== "lost" && <Silence />}
     </div>
   );
 }

@@ -1,3 +1,4 @@
+/** An error boundary that retries. */
 import type { ComponentChildren } from "preact";
 import { useEffect, useErrorBoundary } from "preact/hooks";
 

@@ -39,7 +39,7 @@ function fail() {
     reloadIfUpgraded();
   }
   // Each by itself, since any may be what is broken.
-  for (const step of [startSound, listAlerts, tellThePage]) {
+  for (const step of [startSound, listAlerts, markFailed]) {
     try {
       step();
     } catch {}
@@ -63,7 +63,7 @@ function newBanner(): HTMLElement {
 
 function startSound() {
   const staff = role() === "administrator" || role() === "caregiver";
-  if (staff && performance.now() >= silencedUntil) sound ??= loop("blind");
+  if (staff && performance.now() >= silencedUntil) sound ??= loop("offline");
 }
 
 function stopSound() {
@@ -85,7 +85,7 @@ function listAlerts() {
   if (banner?.lastChild) banner.lastChild.textContent = words.length ? `Open: ${words.join("; ")}.` : "";
 }
 
-function tellThePage() {
+function markFailed() {
   if (!document.title.startsWith(TITLE)) document.title = `${TITLE} · ${document.title}`;
   failed.value = true;
 }

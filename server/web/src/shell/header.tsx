@@ -1,14 +1,15 @@
+/** The bar at the top: the home's name, the connection, and signing out. */
 import { LogOut } from "lucide-preact";
 import { SoundTest } from "../alerts/ringing";
 import { allSimulated } from "../badges";
-import { link, now } from "../feed";
+import { connection, now } from "../feed";
 import { home } from "../home";
 import { role, session, signOut } from "../session";
 import { clock } from "../time";
 import { useAction } from "../ui/action";
 import { failed } from "./failure";
+import { isHealthy } from "./health";
 import { ThemeSwitch } from "./theme";
-import { isWatching } from "./trust";
 
 export function Header() {
   return (
@@ -17,7 +18,7 @@ export function Header() {
         <span>{home.value?.name ?? "Stepward"}</span>
         <Simulated />
       </a>
-      {role() !== "family" && <Pulse />}
+      {role() !== "family" && <ConnectionBadge />}
       {role() !== "family" && <SoundTest />}
       <ThemeSwitch />
       <SignOut />
@@ -29,12 +30,16 @@ export function Simulated() {
   return allSimulated.value ? <span class="badge simulated">Simulated</span> : null;
 }
 
-export function Pulse() {
-  const state = failed.value ? "lost" : link.value === "live" && !isWatching.value ? "doubtful" : link.value;
+export function ConnectionBadge() {
+  const state = failed.value
+    ? "lost"
+    : connection.value === "live" && !isHealthy.value
+      ? "doubtful"
+      : connection.value;
   const words = { live: "Live", doubtful: "Degraded", lost: "Not live", connecting: "Connecting" };
   return (
-    <span class={`pulse ${state}`}>
-      {words[state]} {link.value === "live" && <time>{clock(now.value)}</time>}
+    <span class={`connection ${state}`}>
+      {words[state]} {connection.value === "live" && <time>{clock(now.value)}</time>}
     </span>
   );
 }

@@ -1,3 +1,4 @@
+/** The main navigation. */
 import {
   Activity,
   Bell,
@@ -17,7 +18,7 @@ export function Navigation() {
   const family = role() === "family";
   const first = waiting.value[0];
   return (
-    <nav class="rail" aria-label="Main">
+    <nav class="main-nav" aria-label="Main">
       <img src="/static/icon.svg" alt="Stepward" />
       <Link
         to=""
@@ -31,12 +32,12 @@ export function Navigation() {
             {first && (
               <span class={`badge ${first.priority}`}>
                 {waiting.value.length}
-                <span class="spoken"> waiting</span>
+                <span class="sr-only"> waiting</span>
               </span>
             )}
           </Link>
           <Link to="reports" name="Reports" icon={ChartColumn} />
-          <Link to="wall" name="Wall" icon={Monitor} roomy />
+          <Link to="wall" name="Wall" icon={Monitor} wideOnly />
           <Link to="system" name="System" icon={Activity} />
           {role() === "administrator" && <Link to="setup" name="Set-up" icon={Wrench} />}
         </>
@@ -57,14 +58,18 @@ interface Props {
   name: string;
   icon: LucideIcon;
   /** Left out on a phone. */
-  roomy?: boolean;
+  wideOnly?: boolean;
   children?: ComponentChildren;
 }
 
-function Link({ to, also, name, icon: Icon, roomy, children }: Props) {
+function Link({ to, also, name, icon: Icon, wideOnly, children }: Props) {
   const current = [to.split("/")[0], also].includes(route.value[0] ?? "");
   return (
-    <a href={`#/${to}`} class={roomy ? "roomy" : undefined} aria-current={current ? "page" : undefined}>
+    <a
+      href={`#/${to}`}
+      class={wideOnly ? "wide-only" : undefined}
+      aria-current={current ? "page" : undefined}
+    >
       <Icon />
       {name}
       {children}

@@ -1,7 +1,7 @@
 /** Light or dark: as the system has it, unless chosen here. */
 import { computed, signal } from "@preact/signals";
 import { Moon, Sun } from "lucide-preact";
-import { remembered } from "../remembered";
+import { storedChoice } from "../stored-choice";
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 const systemDark = signal(prefersDark.matches);
@@ -9,7 +9,7 @@ prefersDark.addEventListener("change", () => {
   systemDark.value = prefersDark.matches;
 });
 
-const chosen = remembered("theme", ["system", "light", "dark"]);
+const chosen = storedChoice("theme", ["system", "light", "dark"]);
 const system = computed(() => (systemDark.value ? "dark" : "light"));
 const theme = computed(() => (chosen.value === "system" ? system.value : chosen.value));
 theme.subscribe((name) => {

@@ -1,11 +1,11 @@
 /** Calibrating a wearable's compass, by a tumble or by a walk round a square. */
 import { useState } from "preact/hooks";
-import { answer, api, type Schemas } from "../api";
+import { api, type Schemas, unwrap } from "../api";
 import { useFetched } from "../fetched";
 import { floors } from "../home";
 import { go } from "../route";
-import { Section, sentence, useStored } from "../settings/parts";
 import { Problem, useAction } from "../ui/action";
+import { capitalise, Section, useReloadable } from "../ui/parts";
 import { Bar, BeforeAfter, plural, WearableChoice } from "./parts";
 
 const EVERY_MS = 1000;
@@ -23,7 +23,7 @@ const AGAIN: Partial<Record<Schemas["CompassLeg"]["state"], string>> = {
 };
 
 export function Compass({ id }: { id?: number }) {
-  const { value, problem } = useStored("devices", () => answer(api.GET("/api/v1/checkup")));
+  const { value, problem } = useReloadable("devices", () => unwrap(api.GET("/api/v1/checkup")));
   return (
     <div class="beside">
       <Section
@@ -39,7 +39,7 @@ export function Compass({ id }: { id?: number }) {
             onChoose={(chosen) => go(`#/system/compass/${chosen}`, true)}
           />
         )}
-        {id && <Calibrating key={id} id={id} />}
+        {id && <Calibration key={id} id={id} />}
       </Section>
       <Section title="Which wearables" about="It depends on what the wearable sends.">
         <dl class="stack">
@@ -67,18 +67,18 @@ export function Compass({ id }: { id?: number }) {
   );
 }
 
-function Calibrating({ id }: { id: number }) {
+function Calibration({ id }: { id: number }) {
   const params = { path: { id } };
-  const { value, problem, reload } = useStored(
+  const { value, problem, reload } = useReloadable(
     `${id}`,
-    () => answer(api.GET("/api/v1/wearables/{id}/compass", { params })),
+    () => unwrap(api.GET("/api/v1/wearables/{id}/compass", { params })),
     EVERY_MS,
   );
   const { busy, problem: refusal, run: act } = useAction();
   const [stored, setStored] = useState(false);
-  const ask = (request: () => Parameters<typeof answer<unknown>>[0], stores = false) =>
+  const ask = (request: () => Parameters<typeof unwrap<unknown>>[0], stores = false) =>
     act(async () => {
-      await answer(request());
+      await unwrap(request());
       setStored(stores);
       reload();
     });
@@ -100,8 +100,8 @@ function Calibrating({ id }: { id: number }) {
               {stored ? "Stored. It applies from the next packet." : "This compass has a calibration."}
             </p>
           )}
-          {value.obstacle && <p class="notice caution">{sentence(value.obstacle)}.</p>}
-          {value.method === "walk" && <LayingOut begin={begin} busy={busy} />}
+          {value.obstacle && <p class="notice caution">{capitalise(value.obstacle)}.</p>}
+          {value.method === "walk" && <WalkSetup begin={begin} busy={busy} />}
           {value.method === "tumble" && (
             <>
               <p>
@@ -127,9 +127,9 @@ function Calibrating({ id }: { id: number }) {
           </small>
         </>
       )}
-      {run?.method === "walk" && !run.fit && <Walking legs={run.legs} walk={walk} busy={busy} />}
+      {run?.method === "walk" && !run.fit && <WalkProgress legs={run.legs} walk={walk} busy={busy} />}
       {run?.refusal && <Problem text={`Not calibrated: ${run.refusal}.`} />}
-      {run?.fit && <Fitted fit={run.fit} offsetDeg={run.fit.calibration.compass?.offset_deg} />}
+      {run?.fit && <FitResult fit={run.fit} offsetDeg={run.fit.calibration.compass?.offset_deg} />}
       {run && (
         <div class="actions">
           <button
@@ -164,13 +164,13 @@ function Calibrating({ id }: { id: number }) {
   );
 }
 
-function LayingOut({ begin, busy }: { begin: (firstDeg: number) => void; busy: boolean }) {
+function WalkSetup({ begin, busy }: { begin: (firstDeg: number) => void; busy: boolean }) {
   const [chosen, setChosen] = useState<number>();
   const [bearing, setBearing] = useState("0");
   const floorId = chosen ?? floors.value?.[0]?.id;
   const { value: northDeg, problem } = useFetched(`${floorId}`, async () => {
     if (!floorId) return 0;
-    const floor = await answer(api.GET("/api/v1/floors/{id}", { params: { path: { id: floorId } } }));
+    const floor = await unwrap(api.GET("/api/v1/floors/{id}", { params: { path: { id: floorId } } }));
     return Number(floor.plan.magnetic_north_deg ?? 0);
   });
   function start(event: SubmitEvent) {
@@ -225,7 +225,11 @@ function LayingOut({ begin, busy }: { begin: (firstDeg: number) => void; busy: b
   );
 }
 
-function Walking(props: { legs: Schemas["CompassLeg"][]; walk: (number: number) => void; busy: boolean }) {
+function WalkProgress(props: {
+  legs: Schemas["CompassLeg"][];
+  walk: (number: number) => void;
+  busy: boolean;
+}) {
   const { legs } = props;
   const walking = legs.findIndex((leg) => leg.state === "walking");
   const index = walking < 0 ? legs.findIndex((leg) => leg.state !== "done") : walking;
@@ -285,7 +289,7 @@ function Square({ leg, done = [] }: { leg?: [Corner, Corner]; done?: [Corner, Co
   );
 }
 
-function Fitted(props: { fit: Omit<Schemas["CompassFit"], "calibration">; offsetDeg?: number }) {
+function FitResult(props: { fit: Omit<Schemas["CompassFit"], "calibration">; offsetDeg?: number }) {
   const { fit } = props;
   const said = (value: number) => `${value.toFixed(1)}${fit.unit === "°" ? "" : " "}${fit.unit}`;
   const offset = Math.abs(props.offsetDeg ?? 0);

@@ -1,9 +1,9 @@
-/** The server's own account of whether alerts work. */
-import { link } from "../feed";
-import { doubts, isWatching, problems, unsavedAlarms, warnings } from "../shell/trust";
+/** The server's problems and warnings, on the System page. */
+import { connection } from "../feed";
+import { delays, isHealthy, problems, unsavedAlarms, warnings } from "../shell/health";
 
 export function ServerCondition() {
-  if (link.value !== "live") return null;
+  if (connection.value !== "live") return null;
   const notices = (sentences: string[], style: string) =>
     sentences.map((sentence) => (
       <p key={sentence} class={style}>
@@ -12,9 +12,9 @@ export function ServerCondition() {
     ));
   return (
     <section class="stack" aria-label="The server's condition">
-      {isWatching.value && <p class="notice good">The server knows of no reason to miss an alert.</p>}
+      {isHealthy.value && <p class="notice good">The server knows of no reason to miss an alert.</p>}
       {notices([...unsavedAlarms.value, ...problems.value], "problem")}
-      {notices([...doubts.value, ...warnings.value], "notice caution")}
+      {notices([...delays.value, ...warnings.value], "notice caution")}
     </section>
   );
 }

@@ -1,10 +1,10 @@
 /** What the radio model expects of a floor's beacons, and where more should go. */
 import { useMemo, useState } from "preact/hooks";
-import { answer, api, everything, type Schemas } from "../api";
+import { allPages, api, type Schemas, unwrap } from "../api";
 import { layoutVersion } from "../feed";
 import { useFetched } from "../fetched";
-import { PATIENT, Section } from "../settings/parts";
 import { Problem, useAction } from "../ui/action";
+import { NO_TIMEOUT, Section } from "../ui/parts";
 import { FloorMap, type Mark } from "./map";
 import { FloorChoice, OnFloor, plural } from "./parts";
 
@@ -33,8 +33,8 @@ function CoverageOf({ floorId }: { floorId: number }) {
   const path = { id: floorId };
   const { value, problem } = useFetched(`${floorId}/${layoutVersion.value}`, () =>
     Promise.all([
-      answer(api.GET("/api/v1/floors/{id}/coverage", { params: { path }, ...PATIENT })),
-      everything(api.GET("/api/v1/beacons")),
+      unwrap(api.GET("/api/v1/floors/{id}/coverage", { params: { path }, ...NO_TIMEOUT })),
+      allPages(api.GET("/api/v1/beacons")),
     ]),
   );
   const [layer, setLayer] = useState<keyof typeof LAYERS>("Position error");
@@ -46,8 +46,11 @@ function CoverageOf({ floorId }: { floorId: number }) {
       keep: form.has("keep"),
       ceilings: form.has("ceilings"),
     };
-    const request = api.GET("/api/v1/floors/{id}/suggested-beacons", { params: { path, query }, ...PATIENT });
-    setPlan({ ...(await answer(request)), keep: query.keep });
+    const request = api.GET("/api/v1/floors/{id}/suggested-beacons", {
+      params: { path, query },
+      ...NO_TIMEOUT,
+    });
+    setPlan({ ...(await unwrap(request)), keep: query.keep });
   });
 
   const present = value?.[0];

@@ -1,9 +1,9 @@
 /** Everything that the gateways could not use. */
-import { api, everything } from "../api";
+import { allPages, api } from "../api";
 import { useFetched } from "../fetched";
-import { Section } from "../settings/parts";
 import { ago } from "../time";
-import { Listing } from "./listing";
+import { Section } from "../ui/parts";
+import { DataTable } from "./data-table";
 
 const EVERY_MS = 3000;
 
@@ -31,15 +31,14 @@ const FAULTS: Record<string, string> = {
 export function Faults() {
   const { value, problem } = useFetched(
     "faults",
-    () =>
-      Promise.all([everything(api.GET("/api/v1/faults")), everything(api.GET("/api/v1/unknown-devices"))]),
+    () => Promise.all([allPages(api.GET("/api/v1/faults")), allPages(api.GET("/api/v1/unknown-devices"))]),
     EVERY_MS,
   );
   if (!value) return null;
   return (
     <div class="columns">
       <Section title="Faults" about="What the gateways could not use." problem={problem}>
-        <Listing
+        <DataTable
           none="None has been counted."
           columns={["Kind", "Gateway", "Last", "Count"]}
           rows={value[0].map((fault) => [
@@ -54,7 +53,7 @@ export function Faults() {
         />
       </Section>
       <Section title="Unknown devices" about="Heard, but not registered." problem={problem}>
-        <Listing
+        <DataTable
           none="Every device that was heard is registered."
           columns={["Address", "Seems to be", "Last heard"]}
           rows={value[1].map((device) => [

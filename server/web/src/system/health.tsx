@@ -1,13 +1,13 @@
 /** Every gateway, beacon and wearable, with those that need attention first. */
 import { useEffect, useState } from "preact/hooks";
-import { answer, api, type Schemas } from "../api";
+import { api, type Schemas, unwrap } from "../api";
 import { layoutVersion } from "../feed";
 import { useFetched } from "../fetched";
 import { floors } from "../home";
-import { PATIENT, Section } from "../settings/parts";
 import { ago, span } from "../time";
+import { NO_TIMEOUT, Section } from "../ui/parts";
+import { DataTable } from "./data-table";
 import { Faults } from "./faults";
-import { Listing } from "./listing";
 import { Bar, nameOf, plural } from "./parts";
 
 const EVERY_MS = 4000;
@@ -25,7 +25,7 @@ type Places = Record<number, Schemas["FloorCheckup"] | undefined>;
 const UNKNOWN = <span class="muted">unknown</span>;
 
 export function Health() {
-  const { value, problem } = useFetched("checkup", () => answer(api.GET("/api/v1/checkup")), EVERY_MS);
+  const { value, problem } = useFetched("checkup", () => unwrap(api.GET("/api/v1/checkup")), EVERY_MS);
   const places = usePlaces();
   if (!value) return problem ? <p class="problem">{problem}</p> : null;
   const period = span(Math.max(1, (Date.parse(value.until) - Date.parse(value.since)) / 1000));
@@ -63,7 +63,7 @@ export function Health() {
         title="Gateways"
         about={`Load is over the last ${period}. ZigBee carries about ${kbit(value.one_hop_bit_s)} straight to the coordinator, and ${kbit(value.four_hops_bit_s)} over four hops.`}
       >
-        <Listing
+        <DataTable
           none="There is no gateway yet."
           columns={["Name", "State", "Last heard", "Frames waiting", "Loss", "Network load"]}
           rows={value.gateways.map((gateway) => [
@@ -108,8 +108,8 @@ function usePlaces(): Places {
     async function check(turn: number) {
       const id = ids[turn % ids.length];
       if (id === undefined) return;
-      const request = api.GET("/api/v1/checkup/floors/{id}", { params: { path: { id } }, ...PATIENT });
-      const found = await answer(request).catch(() => undefined);
+      const request = api.GET("/api/v1/checkup/floors/{id}", { params: { path: { id } }, ...NO_TIMEOUT });
+      const found = await unwrap(request).catch(() => undefined);
       if (!wanted) return;
       setPlaces((last) => ({ ...last, [id]: found }));
       timer = window.setTimeout(
@@ -132,7 +132,7 @@ function movedOf(beacon: Device, places?: Places) {
   return places?.[beacon.floor_id ?? 0]?.moved.find(({ address }) => address === beacon.address);
 }
 
-function troubles(device: Device, places?: Places): string[] {
+function warningsOf(device: Device, places?: Places): string[] {
   const { state, battery_pct, loss, signal_dbm } = device;
   return [
     state === "silent" && "Silent",
@@ -156,7 +156,7 @@ function Devices(props: { kind: "Beacon" | "Wearable"; about: string; devices: D
         .toLowerCase()
         .includes(sought.trim().toLowerCase()),
     )
-    .map((device) => ({ device, found: troubles(device, places) }))
+    .map((device) => ({ device, found: warningsOf(device, places) }))
     .sort((a, b) => Math.sign(b.found.length) - Math.sign(a.found.length));
   return (
     <Section
@@ -173,7 +173,7 @@ function Devices(props: { kind: "Beacon" | "Wearable"; about: string; devices: D
         )
       }
     >
-      <Listing
+      <DataTable
         none={sought ? "None matches." : `There is no ${kind.toLowerCase()} yet.`}
         columns={["Name", "State", "Last heard", "Battery", "Loss", "Signal", ...(places ? ["Place"] : [])]}
         rows={listed.map(({ device, found }) => [

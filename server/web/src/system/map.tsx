@@ -1,11 +1,11 @@
 /** A floor with the installer's marks on it, and shading beneath its walls. */
 import L from "leaflet";
 import { useEffect, useRef } from "preact/hooks";
-import { answer, api, type Schemas } from "../api";
+import { api, type Schemas, unwrap } from "../api";
 import { layoutVersion } from "../feed";
 import { useFetched } from "../fetched";
 import { drawFloor, element, pin, roomOutlines } from "../plan/floor";
-import { around } from "../plan/framing";
+import { around } from "../plan/viewport";
 
 export interface Mark {
   x: number;
@@ -33,7 +33,7 @@ const FOCUS_M = 7;
 
 export function FloorMap({ floorId, marks, shading, focus, onPick }: Props) {
   const { value: floor, problem } = useFetched(`${floorId}/${layoutVersion.value}`, () =>
-    answer(api.GET("/api/v1/floors/{id}", { params: { path: { id: floorId } } })),
+    unwrap(api.GET("/api/v1/floors/{id}", { params: { path: { id: floorId } } })),
   );
   const container = useRef<HTMLDivElement>(null);
   const view = useRef<L.Map | null>(null);

@@ -88,7 +88,7 @@ export function BeforeAfter({ rows }: { rows: [what: string, before: string, aft
       <thead>
         <tr>
           <th>
-            <span class="spoken">Figure</span>
+            <span class="sr-only">Figure</span>
           </th>
           <th class="number">Before</th>
           <th class="number">After</th>

@@ -1,8 +1,8 @@
-/** Stand here, tap: a survey for a phone in one hand. The draft is the server's, so a reload loses nothing. */
+/** The guided radio survey, for a phone in one hand. The server keeps the draft across a reload. */
 import { useEffect, useState } from "preact/hooks";
-import { answer, api, type Schemas } from "../api";
-import { FormDialog, PATIENT, Section, useStored } from "../settings/parts";
+import { api, type Schemas, unwrap } from "../api";
 import { Problem, useAction } from "../ui/action";
+import { FormDialog, NO_TIMEOUT, Section, useReloadable } from "../ui/parts";
 import { FloorMap, type Mark } from "./map";
 import { Bar, BeforeAfter, FloorChoice, nameOf, OnFloor, plural, WearableChoice } from "./parts";
 
@@ -20,8 +20,8 @@ function FloorSurvey({ floorId }: { floorId: number }) {
     value: draft,
     problem,
     reload,
-  } = useStored(`${floorId}`, () => answer(api.GET("/api/v1/floors/{id}/survey-draft", { params })));
-  const { value: devices } = useStored("devices", () => answer(api.GET("/api/v1/checkup")));
+  } = useReloadable(`${floorId}`, () => unwrap(api.GET("/api/v1/floors/{id}/survey-draft", { params })));
+  const { value: devices } = useReloadable("devices", () => unwrap(api.GET("/api/v1/checkup")));
   const [chosen, setChosen] = useState<number>();
   const [picked, setPicked] = useState<Place>();
   const [skipped, setSkipped] = useState<string[]>([]);
@@ -53,14 +53,14 @@ function FloorSurvey({ floorId }: { floorId: number }) {
   ];
 
   async function take({ x, y }: Place, wearable_id: number) {
-    await answer(api.POST("/api/v1/floors/{id}/survey-draft/spots", { params, body: { x, y, wearable_id } }));
+    await unwrap(api.POST("/api/v1/floors/{id}/survey-draft/spots", { params, body: { x, y, wearable_id } }));
     setPicked(undefined);
     setApplied(false);
     reload();
   }
   async function remove(spot_id: number) {
     const path = { id: floorId, spot_id };
-    await answer(api.DELETE("/api/v1/floors/{id}/survey-draft/spots/{spot_id}", { params: { path } }));
+    await unwrap(api.DELETE("/api/v1/floors/{id}/survey-draft/spots/{spot_id}", { params: { path } }));
     reload();
   }
   function skip(place: Place) {
@@ -70,10 +70,10 @@ function FloorSurvey({ floorId }: { floorId: number }) {
     if (unheard) taking.run(() => remove(unheard.id));
   }
   async function work() {
-    setCheck(await answer(api.GET("/api/v1/floors/{id}/survey-draft/check", { params, ...PATIENT })));
+    setCheck(await unwrap(api.GET("/api/v1/floors/{id}/survey-draft/check", { params, ...NO_TIMEOUT })));
   }
   async function apply() {
-    await answer(api.POST("/api/v1/floors/{id}/survey-draft/apply", { params }));
+    await unwrap(api.POST("/api/v1/floors/{id}/survey-draft/apply", { params }));
     setApplied(true);
     reload();
   }
@@ -172,7 +172,7 @@ function FloorSurvey({ floorId }: { floorId: number }) {
         {draft.spots.length < draft.min_spots && (
           <small>From {draft.min_spots} spots on, you can see the error before and after.</small>
         )}
-        {check && <Outcome check={check} replaces={draft.replaces} beacons={devices?.beacons ?? []} />}
+        {check && <SurveyResult check={check} replaces={draft.replaces} beacons={devices?.beacons ?? []} />}
         <div class="actions">
           {draft.spots.length > 0 && (
             <button type="button" class="secondary" onClick={() => setDiscarding(true)}>
@@ -194,7 +194,7 @@ function FloorSurvey({ floorId }: { floorId: number }) {
           verb="Discard"
           danger
           onClose={() => setDiscarding(false)}
-          save={() => answer(api.DELETE("/api/v1/floors/{id}/survey-draft", { params })).then(reload)}
+          save={() => unwrap(api.DELETE("/api/v1/floors/{id}/survey-draft", { params })).then(reload)}
         >
           <p>Its {plural(draft.spots.length, "spot")} will be lost. Positions stay as they are.</p>
         </FormDialog>
@@ -203,7 +203,7 @@ function FloorSurvey({ floorId }: { floorId: number }) {
   );
 }
 
-function Outcome(props: {
+function SurveyResult(props: {
   check: Schemas["SurveyCheck"];
   replaces: boolean;
   beacons: Schemas["DeviceHealth"][];

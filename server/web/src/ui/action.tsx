@@ -1,6 +1,6 @@
 /** A change that the user asks of the server: whether it is under way, and why it failed. */
 import { useState } from "preact/hooks";
-import { explain } from "../api";
+import { errorText } from "../api";
 
 export function useAction() {
   const [busy, setBusy] = useState(false);
@@ -14,7 +14,7 @@ export function useAction() {
       await work();
       return true;
     } catch (error) {
-      setProblem(explain(error));
+      setProblem(errorText(error));
       return false;
     } finally {
       setBusy(false);

@@ -1,3 +1,4 @@
+/** A modal dialog. */
 import { X } from "lucide-preact";
 import { type ComponentChildren, createContext } from "preact";
 import { useContext, useId, useLayoutEffect, useRef } from "preact/hooks";

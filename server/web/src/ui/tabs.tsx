@@ -1,3 +1,4 @@
+/** Tabs that are links. */
 import { useEffect, useRef } from "preact/hooks";
 
 interface Props {

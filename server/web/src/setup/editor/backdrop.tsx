@@ -1,13 +1,13 @@
 /** The floor's picture, its scale, and north. */
 import { ArrowUp, ImageUp, Ruler } from "lucide-preact";
-import { answer, api, Refusal, type Schemas } from "../../api";
+import { api, Refusal, type Schemas, unwrap } from "../../api";
 import type { Placement } from "../../plan/picture";
-import { FormDialog } from "../../settings/parts";
 import { Problem, useAction } from "../../ui/action";
+import { FormDialog } from "../../ui/parts";
 import { FileButton } from "../parts";
 import { upload } from "../upload";
 import type { Change } from "./draft";
-import { Figure } from "./inspector";
+import { NumberField } from "./inspector";
 import { type Drawing, moved, type Point } from "./shapes";
 import { NORTH, SCALE, SHIFT, type Tool } from "./tools";
 
@@ -28,7 +28,7 @@ export function Backdrop({ floor, drawing, change, choose, reload }: Props) {
   const params = { path: { id: floor.id } };
 
   async function put(file: File) {
-    await answer(api.PUT("/api/v1/floors/{id}/picture", { params, ...upload(file, MAX_MIB) }));
+    await unwrap(api.PUT("/api/v1/floors/{id}/picture", { params, ...upload(file, MAX_MIB) }));
     reload();
     choose(SCALE);
   }
@@ -51,7 +51,7 @@ export function Backdrop({ floor, drawing, change, choose, reload }: Props) {
             class="quiet small"
             aria-label="Remove the picture"
             onClick={() =>
-              run(() => answer(api.DELETE("/api/v1/floors/{id}/picture", { params })).then(reload))
+              run(() => unwrap(api.DELETE("/api/v1/floors/{id}/picture", { params })).then(reload))
             }
           >
             Remove
@@ -82,7 +82,7 @@ export function Backdrop({ floor, drawing, change, choose, reload }: Props) {
 
       <Problem text={problem} />
       <div class="north">
-        <Figure
+        <NumberField
           label="North, degrees right of up"
           value={drawing.north}
           min={-360}

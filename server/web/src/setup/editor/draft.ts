@@ -21,7 +21,7 @@ function fingerprint(drawing: Drawing): number {
   return hash;
 }
 
-function recalled(floorId: number): Draft | null {
+function loadDraft(floorId: number): Draft | null {
   try {
     const { plan, base } = JSON.parse(localStorage.getItem(key(floorId)) ?? "");
     return { drawing: fromGeoJson(plan), base, before: [] };
@@ -31,7 +31,7 @@ function recalled(floorId: number): Draft | null {
 }
 
 /** False where storage is full or forbidden. */
-function keep(floorId: number, draft: Draft | null): boolean {
+function storeDraft(floorId: number, draft: Draft | null): boolean {
   try {
     localStorage.removeItem(key(floorId));
     if (draft)
@@ -46,13 +46,13 @@ function keep(floorId: number, draft: Draft | null): boolean {
 }
 
 export function forgetDraft(floorId: number) {
-  keep(floorId, null);
+  storeDraft(floorId, null);
 }
 
 export type Change = (next: (last: Drawing) => Drawing, topic?: string) => void;
 
 export function useDraft(floorId: number, saved: Drawing) {
-  const [draft, setDraft] = useState(() => recalled(floorId));
+  const [draft, setDraft] = useState(() => loadDraft(floorId));
   const [kept, setKept] = useState(true);
   const base = useMemo(() => fingerprint(saved), [saved]);
   const latest = useRef(draft); // two changes can come before the next render
@@ -60,7 +60,7 @@ export function useDraft(floorId: number, saved: Drawing) {
   function set(next: Draft | null) {
     latest.current = next;
     setDraft(next);
-    setKept(keep(floorId, next));
+    setKept(storeDraft(floorId, next));
   }
 
   const change: Change = (next, topic) => {
@@ -87,7 +87,7 @@ export function useDraft(floorId: number, saved: Drawing) {
     unsaved: !!draft,
     kept,
     /** Someone else has saved this floor since the draft began. */
-    overtaken: !!draft && draft.base !== base,
+    conflicts: !!draft && draft.base !== base,
     change,
     undo: draft?.before.length ? undo : undefined,
     discard: () => set(null),

@@ -2,16 +2,16 @@
 import { Check, Undo2 } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
-import { answer, api, type Schemas } from "../../api";
+import { api, type Schemas, unwrap } from "../../api";
 import { layoutVersion } from "../../feed";
 import { useFetched } from "../../fetched";
 import { pictureLayer } from "../../plan/picture";
-import { FormDialog, sentence } from "../../settings/parts";
 import { Problem, useAction } from "../../ui/action";
+import { capitalise, FormDialog } from "../../ui/parts";
 import { Backdrop, pointedNorth, ScaleForm, shifted, UNSCALED } from "./backdrop";
-import { Board, type Listener } from "./board";
+import { EditorCanvas, type Listener } from "./canvas";
 import { useDraft } from "./draft";
-import { Exchange } from "./exchange";
+import { ImportExport } from "./import-export";
 import { Inspector } from "./inspector";
 import { type Flaw, saveDrawing } from "./saving";
 import {
@@ -25,18 +25,18 @@ import {
   title,
 } from "./shapes";
 import { beaconTool, NORTH, SCALE, SELECT, type Tool, Toolbar } from "./tools";
-import { DRAGGED, Tray } from "./tray";
+import { BeaconTray, DRAGGED } from "./tray";
 
 export function Editor({ floorId, chooser }: { floorId: number; chooser: ComponentChildren }) {
   const [version, setVersion] = useState(0);
   const params = { path: { id: floorId } };
   const load = async () => ({
-    floor: await answer(api.GET("/api/v1/floors/{id}", { params })),
-    fetched: fromGeoJson(await answer(api.GET("/api/v1/floors/{id}/drawing", { params }))),
+    floor: await unwrap(api.GET("/api/v1/floors/{id}", { params })),
+    fetched: fromGeoJson(await unwrap(api.GET("/api/v1/floors/{id}/drawing", { params }))),
   });
   const { value, problem } = useFetched("drawing", load, undefined, `${layoutVersion.value}/${version}`);
   if (!value) return <Problem text={problem} />;
-  return <Desk {...value} chooser={chooser} reload={() => setVersion((last) => last + 1)} />;
+  return <LoadedEditor {...value} chooser={chooser} reload={() => setVersion((last) => last + 1)} />;
 }
 
 interface Props {
@@ -46,7 +46,7 @@ interface Props {
   reload: () => void;
 }
 
-function Desk({ floor, fetched, chooser, reload }: Props) {
+function LoadedEditor({ floor, fetched, chooser, reload }: Props) {
   // What a save answered stands until the floor has been fetched again.
   const [answered, setAnswered] = useState<{ over: Drawing; stored: Drawing }>();
   const draft = useDraft(floor.id, answered?.over === fetched ? answered.stored : fetched);
@@ -61,7 +61,7 @@ function Desk({ floor, fetched, chooser, reload }: Props) {
   const [discarding, setDiscarding] = useState(false);
   const [imports, setImports] = useState(0);
   const container = useRef<HTMLDivElement>(null);
-  const board = useRef<Board | null>(null);
+  const canvas = useRef<EditorCanvas | null>(null);
   const listener = useRef<Listener | null>(null);
 
   const chosen = choice && shapes[choice.index];
@@ -74,7 +74,7 @@ function Desk({ floor, fetched, chooser, reload }: Props) {
     const shape = using.makes?.(geometry, shapes);
     if (!shape) return;
     setShapes((last) => [...last, shape]);
-    if (shape.kind === "beacon") seek(undefined);
+    if (shape.kind === "beacon") select(undefined);
     else setChoice({ index: shapes.length, fresh: true });
   }
 
@@ -88,13 +88,13 @@ function Desk({ floor, fetched, chooser, reload }: Props) {
     setChoice(undefined);
   }
 
-  function seek(
+  function select(
     shape: Shape | undefined,
     at: Point | null | undefined = shape && corners(shape.geometry)[0],
   ) {
     setTool(SELECT);
     setChoice(shape && { index: shapes.indexOf(shape) });
-    if (at) board.current?.reveal(at);
+    if (at) canvas.current?.reveal(at);
   }
 
   async function save() {
@@ -103,17 +103,17 @@ function Desk({ floor, fetched, chooser, reload }: Props) {
     const outcome = await saveDrawing(floor.id, drawing);
     if (Array.isArray(outcome)) {
       setFound(outcome);
-      return seek(outcome[0]?.shape, outcome[0]?.at);
+      return select(outcome[0]?.shape, outcome[0]?.at);
     }
     setAnswered({ over: fetched, stored: outcome.stored });
     draft.wasSaved(drawing, outcome.stored);
     setNotes(outcome.notes);
-    seek(undefined);
+    select(undefined);
   }
 
   listener.current = {
     chosen: (geometry) =>
-      seek(
+      select(
         shapes.find((shape) => shape.geometry === geometry),
         null,
       ),
@@ -129,22 +129,22 @@ function Desk({ floor, fetched, chooser, reload }: Props) {
   };
 
   useLayoutEffect(() => {
-    const made = new Board(container.current as HTMLElement, () => listener.current as Listener);
-    board.current = made;
+    const made = new EditorCanvas(container.current as HTMLElement, () => listener.current as Listener);
+    canvas.current = made;
     return () => made.remove();
   }, []);
-  useLayoutEffect(() => board.current?.use(tool.pen), [tool]);
+  useLayoutEffect(() => canvas.current?.use(tool.mode), [tool]);
   useLayoutEffect(
-    () => board.current?.lay(pictureLayer(floor, drawing.picture ?? UNSCALED)),
+    () => canvas.current?.setBackground(pictureLayer(floor, drawing.picture ?? UNSCALED)),
     [floor.picture?.digest, JSON.stringify(drawing.picture)],
   );
   useLayoutEffect(
-    () => board.current?.frame(shapes),
+    () => canvas.current?.frame(shapes),
     [floor.picture?.digest, drawing.picture?.width_m, imports],
   );
   useLayoutEffect(
     () =>
-      board.current?.show(
+      canvas.current?.show(
         shapes,
         chosen,
         flaws.map(({ at }) => at),
@@ -215,7 +215,7 @@ function Desk({ floor, fetched, chooser, reload }: Props) {
           <Undo2 /> Undo
         </button>
       </div>
-      <div class="easel">
+      <div class="editor-canvas">
         <p class="instruction" aria-live="polite">
           {unscaled && tool === SELECT ? "Set the picture's scale before you trace it." : tool.hint}
         </p>
@@ -225,7 +225,7 @@ function Desk({ floor, fetched, chooser, reload }: Props) {
           onDragOver={(event) => event.dataTransfer?.types.includes(DRAGGED) && event.preventDefault()}
           onDrop={(event) => {
             const address = event.dataTransfer?.getData(DRAGGED);
-            if (address && board.current) add(beaconTool(address), point(board.current.placeOf(event)));
+            if (address && canvas.current) add(beaconTool(address), point(canvas.current.placeOf(event)));
           }}
         >
           <div ref={container} />
@@ -241,10 +241,10 @@ function Desk({ floor, fetched, chooser, reload }: Props) {
             ))}
           </section>
         )}
-        {(flaws.length > 0 || problem || draft.overtaken) && (
+        {(flaws.length > 0 || problem || draft.conflicts) && (
           <section>
             <Problem text={problem && `${problem} Your draft is still here.`} />
-            {draft.overtaken && (
+            {draft.conflicts && (
               <p class="notice caution">
                 This floor was changed elsewhere after your draft began. Saving replaces that.
               </p>
@@ -256,9 +256,9 @@ function Desk({ floor, fetched, chooser, reload }: Props) {
                   <button
                     key={`${flaw.at}${flaw.detail}`}
                     type="button"
-                    onClick={() => seek(flaw.shape, flaw.at)}
+                    onClick={() => select(flaw.shape, flaw.at)}
                   >
-                    <span class="flaw">{index + 1}</span> {sentence(flaw.detail)}.
+                    <span class="flaw">{index + 1}</span> {capitalise(flaw.detail)}.
                   </button>
                 ))}
               </div>
@@ -285,15 +285,15 @@ function Desk({ floor, fetched, chooser, reload }: Props) {
           />
         )}
         {!traced && backdrop}
-        <Tray shapes={shapes} change={change} place={(address) => setTool(beaconTool(address))} />
+        <BeaconTray shapes={shapes} change={change} place={(address) => setTool(beaconTool(address))} />
         {traced && backdrop}
 
-        <Exchange
+        <ImportExport
           floor={floor}
           draft={draft.unsaved ? drawing : undefined}
           change={change}
           imported={() => {
-            seek(undefined);
+            select(undefined);
             setImports((last) => last + 1);
           }}
         />
@@ -302,7 +302,7 @@ function Desk({ floor, fetched, chooser, reload }: Props) {
             <select
               aria-label="Find on the plan"
               value={chosen ? choice.index : -1}
-              onChange={(event) => seek(shapes[Number(event.currentTarget.value)])}
+              onChange={(event) => select(shapes[Number(event.currentTarget.value)])}
             >
               <option value={-1}>Find on the plan…</option>
               {shapes.map((shape, index) => (
@@ -333,7 +333,7 @@ function Desk({ floor, fetched, chooser, reload }: Props) {
           onClose={() => setDiscarding(false)}
           save={async () => {
             draft.discard();
-            seek(undefined);
+            select(undefined);
           }}
         >
           <p>The plan goes back to how it was last saved.</p>

@@ -1,3 +1,4 @@
+/** Loads the drawing library on demand. */
 import type {} from "@geoman-io/leaflet-geoman-free";
 import L from "leaflet";
 

@@ -92,14 +92,14 @@ export function Inspector({ shape, fresh, namesake, edit, remove }: Props) {
       )}
       {geometry.type === "Point" && (
         <div class="numbers">
-          <Figure
+          <NumberField
             label="x, m"
             value={x}
             min={-1e5}
             max={1e5}
             set={(to) => edit({ geometry: point([to, y]) })}
           />
-          <Figure
+          <NumberField
             label="y, m"
             value={y}
             min={-1e5}
@@ -107,7 +107,7 @@ export function Inspector({ shape, fresh, namesake, edit, remove }: Props) {
             set={(to) => edit({ geometry: point([x, to]) })}
           />
           {kind === "door" && (
-            <Figure
+            <NumberField
               label="Width, m"
               value={shape.width_m ?? 1}
               min={0.5}
@@ -129,7 +129,7 @@ interface FigureProps {
   set: (value: number) => void;
 }
 
-export function Figure({ label, value, min, max, set }: FigureProps) {
+export function NumberField({ label, value, min, max, set }: FigureProps) {
   const input = useRef<HTMLInputElement>(null);
   // Not `value`: the page is drawn anew while someone is still typing.
   useLayoutEffect(() => {

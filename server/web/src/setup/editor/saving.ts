@@ -1,6 +1,6 @@
-/** Saving a drawing, and finding the shapes that a refusal speaks of. */
-import { answer, api } from "../../api";
-import { PATIENT } from "../../settings/parts";
+/** Saves a drawing, and finds the shapes that a refusal is about. */
+import { api, unwrap } from "../../api";
+import { NO_TIMEOUT } from "../../ui/parts";
 import { corners, type Drawing, fromGeoJson, type Point, type Shape, title, toGeoJson } from "./shapes";
 
 export interface Flaw {
@@ -18,7 +18,7 @@ interface Saved {
 /** The drawing as it is now stored, or its flaws. Any other failure is thrown. */
 export async function saveDrawing(id: number, drawing: Drawing): Promise<Saved | Flaw[]> {
   const body = toGeoJson(drawing);
-  const request = api.PUT("/api/v1/floors/{id}/drawing", { params: { path: { id } }, body, ...PATIENT });
+  const request = api.PUT("/api/v1/floors/{id}/drawing", { params: { path: { id } }, body, ...NO_TIMEOUT });
   const { error } = await request;
   const features = drawing.shapes.filter(({ kind }) => kind !== "door");
   const doorAt = (x: number, y: number) =>
@@ -32,6 +32,6 @@ export async function saveDrawing(id: number, drawing: Drawing): Promise<Saved |
   const [, number, cause] = error?.detail?.match(/^feature (\d+): (.*)/) ?? [];
   const shape = features[Number(number) - 1];
   if (shape) return [{ detail: `${title(shape)}: ${cause}`, at: corners(shape.geometry)[0] as Point, shape }];
-  const saved = await answer(request);
+  const saved = await unwrap(request);
   return { stored: fromGeoJson(saved), notes: (saved.notes ?? []) as string[] };
 }

@@ -1,11 +1,11 @@
-/** What the installer can do on the board, and what each tool says while it is in use. */
+/** The editor's tools, each with its hint. */
 import { BedDouble, DoorOpen, LogOut, type LucideIcon, MousePointer2, Pentagon, Square } from "lucide-preact";
-import type { Pen } from "./board";
+import type { DrawMode } from "./canvas";
 import type { Geometry, Shape } from "./shapes";
 
 export interface Tool {
   hint: string;
-  pen: Pen | null;
+  mode: DrawMode | null;
   /** The shape that it adds. */
   makes?: (geometry: Geometry, others: Shape[]) => Shape;
 }
@@ -18,30 +18,30 @@ function room(geometry: Geometry, others: Shape[]): Shape {
 
 export const SELECT: Tool = {
   hint: "Click anything to change it. Drag a room's corners; a right click removes one.",
-  pen: null,
+  mode: null,
 };
 export const SCALE: Tool = {
   hint: "Click both ends of something whose length you know. The longer, the better.",
-  pen: { shape: "pair" },
+  mode: { shape: "pair" },
 };
 export const NORTH: Tool = {
   hint: "Click the tail of the north arrow, then its tip.",
-  pen: { shape: "pair" },
+  mode: { shape: "pair" },
 };
 export const SHIFT: Tool = {
   hint: "Click a corner in the picture, then the place on the drawing where it belongs.",
-  pen: { shape: "pair" },
+  mode: { shape: "pair" },
 };
 const DOOR: Tool = {
   hint: "Click each doorway, on the outline of its room.",
-  pen: { shape: "CircleMarker", snaps: true },
+  mode: { shape: "CircleMarker", snaps: true },
   makes: (geometry) => ({ kind: "door", geometry, width_m: 1 }),
 };
 
 export function beaconTool(id: string): Tool {
   return {
     hint: `Click where beacon ${id.slice(-4)} hangs.`,
-    pen: { shape: "CircleMarker" },
+    mode: { shape: "CircleMarker" },
     makes: (geometry) => ({ kind: "beacon", geometry, id }),
   };
 }
@@ -53,7 +53,7 @@ const BAR: [string, LucideIcon, Tool][] = [
     Square,
     {
       hint: "Click two opposite corners of a room, then type its name.",
-      pen: { shape: "Rectangle", snaps: true },
+      mode: { shape: "Rectangle", snaps: true },
       makes: room,
     },
   ],
@@ -62,7 +62,7 @@ const BAR: [string, LucideIcon, Tool][] = [
     Pentagon,
     {
       hint: "Click each corner of the room in turn, and the first one again to finish.",
-      pen: { shape: "Polygon", snaps: true },
+      mode: { shape: "Polygon", snaps: true },
       makes: room,
     },
   ],
@@ -72,7 +72,7 @@ const BAR: [string, LucideIcon, Tool][] = [
     LogOut,
     {
       hint: "Click each door that leads outside. Staff can be alerted when a resident comes near one.",
-      pen: { shape: "CircleMarker", snaps: true },
+      mode: { shape: "CircleMarker", snaps: true },
       makes: (geometry) => ({ kind: "exit", geometry, name: "Exit" }),
     },
   ],
@@ -81,7 +81,7 @@ const BAR: [string, LucideIcon, Tool][] = [
     BedDouble,
     {
       hint: "Click two opposite corners of each bed.",
-      pen: { shape: "Rectangle" },
+      mode: { shape: "Rectangle" },
       makes: (geometry) => ({ kind: "bed", geometry }),
     },
   ],

@@ -2,8 +2,8 @@
 import { GripVertical, Plus } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { Refusal } from "../../api";
-import { FormDialog } from "../../settings/parts";
 import { Problem } from "../../ui/action";
+import { FormDialog } from "../../ui/parts";
 import { Joining } from "../joining";
 import { Address, AddressField, count, useGateways, useNewDevices } from "../parts";
 import type { Change } from "./draft";
@@ -17,7 +17,7 @@ interface Props {
   place: (address: string) => void;
 }
 
-export function Tray({ shapes, change, place }: Props) {
+export function BeaconTray({ shapes, change, place }: Props) {
   const { value, problem } = useNewDevices("beacon");
   const gateways = useGateways();
   const [typing, setTyping] = useState(false);

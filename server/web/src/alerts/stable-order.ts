@@ -1,4 +1,4 @@
-/** Keeps a list of alerts from changing under a finger. */
+/** Holds the order of a list of alerts while it is being touched. */
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { Alert } from "../feed";
 
@@ -9,7 +9,7 @@ const HOLD_AT_MOST_MS = 6000;
 /** A finger on its way cannot be seen. A tap this soon after a change was aimed before it. */
 export const REACTION_MS = 500;
 
-export function useSteady(wanted: readonly Alert[]) {
+export function useStableOrder(wanted: readonly Alert[]) {
   const state = useRef({
     shown: [] as readonly Alert[],
     touchedAt: -Infinity,

@@ -1,6 +1,6 @@
-/** What may be said about a resident now. The plan, the list and the resident's page all say it from here. */
+/** A resident's status in words, shared by the plan, the list and the resident's page. */
 import { careAlerts } from "./alerts/open";
-import { gapBadges, presentGaps } from "./care/gaps";
+import { currentGaps, gapBadges } from "./care/gaps";
 import type { Alert, Resident } from "./feed";
 import { asNamedNow, describePlace, placeOf, roomsById, UNKNOWN_PLACE } from "./place";
 import { ageSeconds, ago } from "./time";
@@ -11,7 +11,7 @@ export const STALE_AFTER_S = 60;
 export const NOW_WITHIN_S = 10;
 const LOW_BATTERY_PCT = 15;
 
-export interface Standing {
+export interface ResidentStatus {
   tone: "current" | "stale" | "away" | Alert["priority"];
   /** Whether the position is where the resident is, as far as anyone knows. */
   current: boolean;
@@ -30,7 +30,7 @@ export interface Standing {
   toCheck: boolean;
 }
 
-export function standing(resident: Resident): Standing {
+export function residentStatus(resident: Resident): ResidentStatus {
   const { last_report, battery_pct, away } = resident;
   const position = asNamedNow(resident.position);
   const worn = resident.worn !== false;
@@ -48,16 +48,16 @@ export function standing(resident: Resident): Standing {
   else if (!worn) cautions.push("Not worn");
   if (resident.has_wearable && battery_pct !== null && battery_pct <= LOW_BATTERY_PCT)
     cautions.push("Battery low");
-  const gaps = presentGaps(resident);
+  const gaps = currentGaps(resident);
   const own = gapBadges({ ...gaps, alerts_off: gaps.alerts_off.filter(({ whole_home }) => !whole_home) });
-  const amiss = seemsBack || cautions.length + own.length > 0;
+  const needsCheck = seemsBack || cautions.length + own.length > 0;
   cautions.push(...gapBadges(gaps));
 
-  const told = (room: string | null) => {
+  const placeText = (room: string | null) => {
     if (away) return room && current ? `Away · heard: ${room}` : "Away";
     return room ? (current ? room : `Last seen: ${room}`) : UNKNOWN_PLACE;
   };
-  const [place, briefPlace] = [told(describePlace(position)), told(placeOf(position))];
+  const [place, briefPlace] = [placeText(describePlace(position)), placeText(placeOf(position))];
   // A position keeps its own age, even while the wearable is still heard.
   const time = position?.time ?? last_report;
   const age = time ? (ageSeconds(time) < NOW_WITHIN_S ? "now" : ago(time)) : "never heard";
@@ -73,7 +73,7 @@ export function standing(resident: Resident): Standing {
     age,
     alert,
     cautions,
-    toCheck: amiss || !!alert,
+    toCheck: needsCheck || !!alert,
   };
 }
 

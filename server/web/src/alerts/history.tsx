@@ -2,7 +2,7 @@
 import { useState } from "preact/hooks";
 import type { Schemas } from "../api";
 import { moment, span } from "../time";
-import type { Explained } from "./evidence";
+import type { ExplainedAlert } from "./evidence";
 import { OUTCOMES } from "./words";
 
 type Entry = Schemas["HistoryEntry"];
@@ -19,7 +19,7 @@ interface Step {
   failed?: boolean;
 }
 
-function stepOf(entry: Entry, alert: Explained): Omit<Step, "time"> {
+function stepOf(entry: Entry, alert: ExplainedAlert): Omit<Step, "time"> {
   const { user_name: user, contact_name: contact, detail } = entry;
   const outcome = entry.outcome && OUTCOMES[entry.outcome].toLowerCase();
   const waited = span(Math.max(0, Date.parse(entry.time) - Date.parse(alert.raised)) / 1000);
@@ -60,7 +60,7 @@ function stepOf(entry: Entry, alert: Explained): Omit<Step, "time"> {
   }
 }
 
-export function Course({ alert }: { alert: Explained }) {
+export function AlertHistory({ alert }: { alert: ExplainedAlert }) {
   const [whole, setWhole] = useState(false);
   const { history, rings_again } = alert;
   const reminders = history.filter(({ kind }) => kind === "reminded").length;
@@ -82,7 +82,7 @@ export function Course({ alert }: { alert: Explained }) {
         )}
       </div>
       <div class="stack">
-        <ol class="course">
+        <ol class="alert-history">
           {steps.map(({ time, words, detail, failed, note }, index) => (
             <li key={index} class={failed ? "failed" : undefined}>
               <strong>{words}</strong>

@@ -4,7 +4,7 @@ import { useState } from "preact/hooks";
 
 const [FIRST_ROWS, MORE_ROWS] = [12, 100];
 
-export function Listing(props: { none: string; columns: string[]; rows: ComponentChildren[][] }) {
+export function DataTable(props: { none: string; columns: string[]; rows: ComponentChildren[][] }) {
   const [shown, setShown] = useState(FIRST_ROWS);
   if (!props.rows.length) return <p class="muted">{props.none}</p>;
   return (

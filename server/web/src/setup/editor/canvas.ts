@@ -1,10 +1,10 @@
-/** The drawing on a Leaflet map, where Geoman draws and reshapes it. It changes nothing itself, but tells. */
+/** Shows the drawing on the map and reports Geoman's edits. It does not change the drawing itself. */
 import L from "leaflet";
 import { element, nameCorner, pin } from "../../plan/floor";
 import { corners, type Geometry, isAddress, type Point, point, type Shape } from "./shapes";
 
 /** What clicks on the board make. A `pair` is two points. */
-export interface Pen {
+export interface DrawMode {
   shape: "Rectangle" | "Polygon" | "CircleMarker" | "pair";
   snaps?: boolean;
 }
@@ -30,16 +30,16 @@ const rounded = ({ lng, lat }: L.LatLng): Point => [
 const geometryOf = (layer: Layer) => layer.toGeoJSON(DECIMALS).geometry as Geometry;
 const boundsOf = (points: Point[]) => L.latLngBounds(points.map(([x, y]) => [y, x]));
 
-export class Board {
+export class EditorCanvas {
   private readonly map: L.Map;
   private readonly layers = new Map<Geometry, Layer>();
   private readonly notes = L.layerGroup();
   private readonly ruler = L.polyline([], { className: "ruler", interactive: false });
   private readonly resizing: ResizeObserver;
   private ground: L.Layer | null = null;
-  private pen: Pen | null = null;
+  private pen: DrawMode | null = null;
   private first: L.LatLng | null = null;
-  private held: Layer | undefined;
+  private editing: Layer | undefined;
 
   constructor(
     container: HTMLElement,
@@ -82,16 +82,16 @@ export class Board {
   remove() {
     this.resizing.disconnect();
     this.use(null);
-    this.hold(undefined);
+    this.setEditing(undefined);
     this.map.remove();
   }
 
-  use(pen: Pen | null) {
+  use(pen: DrawMode | null) {
     this.pen = pen;
     this.first = null;
     this.ruler.setLatLngs([]);
     this.map.pm.disableDraw();
-    this.map.getContainer().classList.toggle("penned", !!pen);
+    this.map.getContainer().classList.toggle("draw-mode", !!pen);
     if (!pen || pen.shape === "pair") return;
     const sketch = { className: "sketch" };
     this.map.pm.enableDraw(pen.shape, {
@@ -106,7 +106,7 @@ export class Board {
   }
 
   /** The picture, or else a grid of metres. */
-  lay(picture: L.ImageOverlay | null) {
+  setBackground(picture: L.ImageOverlay | null) {
     this.ground?.remove();
     const at = Array.from({ length: 2 * GRID_M + 1 }, (_, index) => index - GRID_M);
     const lines = at.flatMap((n) => [
@@ -141,7 +141,7 @@ export class Board {
     const wanted = new Set(shapes.map(({ geometry }) => geometry));
     for (const [geometry, layer] of this.layers) {
       if (wanted.has(geometry)) continue;
-      if (layer === this.held) this.hold(undefined);
+      if (layer === this.editing) this.setEditing(undefined);
       layer.remove();
       this.layers.delete(geometry);
     }
@@ -161,7 +161,7 @@ export class Board {
     this.stack(shapes);
     for (const [index, [x, y]] of flaws.entries())
       pin([y, x], element("flaw", String(index + 1)), { zIndexOffset: 1000 }).addTo(this.notes);
-    this.hold(this.pen ? undefined : chosen);
+    this.setEditing(this.pen ? undefined : chosen);
   }
 
   /** Small ones on top, or a bed could not be clicked through its room. */
@@ -204,14 +204,14 @@ export class Board {
     return layer.addTo(this.map);
   }
 
-  private hold(shape: Shape | undefined) {
+  private setEditing(shape: Shape | undefined) {
     const layer = shape && this.layers.get(shape.geometry);
-    if (layer === this.held) return;
-    if (this.held instanceof L.Polyline) {
-      this.held.pm.disable();
-      if (this.held.pm.layerDragEnabled()) this.held.pm.disableLayerDrag();
+    if (layer === this.editing) return;
+    if (this.editing instanceof L.Polyline) {
+      this.editing.pm.disable();
+      if (this.editing.pm.layerDragEnabled()) this.editing.pm.disableLayerDrag();
     }
-    this.held = layer;
+    this.editing = layer;
     if (!shape || !(layer instanceof L.Polyline)) return;
     if (shape.kind === "bed") layer.pm.enableLayerDrag();
     else if (corners(shape.geometry).length <= MAX_HANDLES)

@@ -7,7 +7,7 @@ const USERS_VIEW_MS = 120_000;
 /** The view widens by this much more than it must, so that it does not creep along with someone walking. */
 const ROOM_TO_WALK_M = 4;
 
-export class Framing {
+export class Viewport {
   private framed: L.LatLngBounds;
   private usersSince: number | null = null;
   private fitting = false;
@@ -28,7 +28,7 @@ export class Framing {
   }
 
   /** Widens the view to hold these, such as someone who has left by the door, and narrows it again after. */
-  hold(points: L.LatLngTuple[]) {
+  keepInView(points: L.LatLngTuple[]) {
     const returning = this.usersSince !== null;
     if (this.usersSince !== null && performance.now() - this.usersSince < USERS_VIEW_MS) return;
     this.usersSince = null;

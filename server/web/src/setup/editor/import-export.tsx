@@ -1,6 +1,6 @@
 /** The plan as a GeoJSON file. */
 import { Download, Upload } from "lucide-preact";
-import { answer, api, type Schemas } from "../../api";
+import { api, type Schemas, unwrap } from "../../api";
 import { Problem, useAction } from "../../ui/action";
 import { FileButton } from "../parts";
 import type { Change } from "./draft";
@@ -14,10 +14,10 @@ interface Props {
   imported: () => void;
 }
 
-export function Exchange({ floor, draft, change, imported }: Props) {
+export function ImportExport({ floor, draft, change, imported }: Props) {
   const { problem, run } = useAction();
 
-  async function take(file: File) {
+  async function importFile(file: File) {
     const read = await readGeoJson(file);
     const hasBeacons = read.shapes.some(({ kind }) => kind === "beacon");
     change((last) => ({
@@ -30,9 +30,9 @@ export function Exchange({ floor, draft, change, imported }: Props) {
     imported();
   }
 
-  async function give() {
+  async function exportFile() {
     const params = { path: { id: floor.id } };
-    const plan = draft ? toGeoJson(draft) : await answer(api.GET("/api/v1/floors/{id}/drawing", { params }));
+    const plan = draft ? toGeoJson(draft) : await unwrap(api.GET("/api/v1/floors/{id}/drawing", { params }));
     const href = URL.createObjectURL(new Blob([JSON.stringify(plan)], { type: "application/geo+json" }));
     const download = `${floor.name}${draft ? " (draft)" : ""}.geojson`;
     Object.assign(document.createElement("a"), { href, download }).click();
@@ -47,11 +47,11 @@ export function Exchange({ floor, draft, change, imported }: Props) {
           label="Import"
           class="quiet small"
           accept=".geojson,.json"
-          onFile={(file) => run(() => take(file))}
+          onFile={(file) => run(() => importFile(file))}
         >
           <Upload />
         </FileButton>
-        <button type="button" class="quiet small" onClick={() => run(give)}>
+        <button type="button" class="quiet small" onClick={() => run(exportFile)}>
           <Download /> Export
         </button>
       </div>

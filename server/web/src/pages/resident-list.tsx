@@ -3,13 +3,13 @@ import { Search } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { Avatar, Badges } from "../badges";
 import { AskIfBack } from "../care/absence";
-import { gapSentences, presentGaps } from "../care/gaps";
+import { currentGaps, gapSentences } from "../care/gaps";
 import type { Resident } from "../feed";
-import { type Standing, standing } from "../standing";
+import { type ResidentStatus, residentStatus } from "../resident-status";
 
 const GROUPS = {
   All: () => true,
-  "To check": (_: Resident, state: Standing) => state.toCheck,
+  "To check": (_: Resident, state: ResidentStatus) => state.toCheck,
   Away: (resident: Resident) => resident.away,
 };
 const NAMES = new Intl.Collator(undefined, { numeric: true });
@@ -22,19 +22,19 @@ interface Props {
   point: (id?: number) => void;
 }
 
-export function Roll({ found, total, search, onSearch, point }: Props) {
+export function ResidentList({ found, total, search, onSearch, point }: Props) {
   const [group, setGroup] = useState<keyof typeof GROUPS>("All");
   // By name alone, so that a row stays where the hand expects it. The queue has the order of need.
   const rows = found
-    .map((resident) => ({ resident, state: standing(resident) }))
+    .map((resident) => ({ resident, state: residentStatus(resident) }))
     .sort((a, b) => NAMES.compare(a.resident.name, b.resident.name));
   const within = (name: keyof typeof GROUPS) =>
     rows.filter(({ resident, state }) => GROUPS[name](resident, state));
   const shown = within(group);
   return (
-    <section class="card list" aria-labelledby="roll">
+    <section class="card list" aria-labelledby="resident-list">
       <div class="list-head">
-        <h2 id="roll">Residents</h2>
+        <h2 id="resident-list">Residents</h2>
         <div class="tabs">
           {(Object.keys(GROUPS) as (keyof typeof GROUPS)[]).map((name) => (
             <button key={name} type="button" aria-pressed={name === group} onClick={() => setGroup(name)}>
@@ -58,7 +58,7 @@ export function Roll({ found, total, search, onSearch, point }: Props) {
           <li key={resident.id}>
             <a
               href={`#/residents/${resident.id}`}
-              title={gapSentences(presentGaps(resident)).join("\n") || undefined}
+              title={gapSentences(currentGaps(resident)).join("\n") || undefined}
               onPointerEnter={() => point(resident.id)}
               onPointerLeave={() => point()}
               onFocus={() => point(resident.id)}

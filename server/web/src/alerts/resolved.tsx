@@ -1,5 +1,5 @@
 /** The last alerts that were resolved, for someone who has just come on shift. */
-import { answer, api } from "../api";
+import { api, unwrap } from "../api";
 import { alerts } from "../feed";
 import { useFetched } from "../fetched";
 import { moment } from "../time";
@@ -8,16 +8,16 @@ import { progress, who } from "./words";
 
 const SHOWN = 5;
 
-export function Earlier() {
+export function RecentlyResolved() {
   const { value } = useFetched(
     "earlier",
-    () => answer(api.GET("/api/v1/alerts", { params: { query: { state: "resolved", limit: SHOWN } } })),
+    () => unwrap(api.GET("/api/v1/alerts", { params: { query: { state: "resolved", limit: SHOWN } } })),
     undefined,
     alerts.value.map(({ id }) => id).join(),
   );
   if (!value?.items.length) return null;
   return (
-    <section class="earlier" aria-labelledby="earlier">
+    <section class="recently-resolved" aria-labelledby="earlier">
       <div class="card-head">
         <h2 id="earlier">Resolved earlier</h2>
         <a class="back" href="#/alerts">

@@ -1,24 +1,26 @@
-/** Whether what is shown can be believed. */
+/** The health of the server and of the feed, as signals. */
 import { computed } from "@preact/signals";
-import { condition, link } from "../feed";
+import { condition, connection } from "../feed";
 import { failed } from "./failure";
 
 const BEHIND_AFTER_S = 5;
 
 /** No alert could appear on this screen at all. That makes a sound. */
-export const isBlind = computed(() => {
+export const cannotAlert = computed(() => {
   const state = condition.value;
-  return link.value === "lost" || (!!state && !(state.storage_ok && state.alerts_ok));
+  return connection.value === "lost" || (!!state && !(state.storage_ok && state.alerts_ok));
 });
 
 /** Each reason why an alert could be missed now, in the server's words. */
 export const problems = computed(() => {
   const found = condition.value?.problems ?? [];
-  return found.length || !isBlind.value || link.value === "lost" ? found : ["Alerts may be missed."];
+  return found.length || !cannotAlert.value || connection.value === "lost"
+    ? found
+    : ["Alerts may be missed."];
 });
 
 /** Lesser reasons for doubt. Once they have lasted they are among the problems, so they give way to those. */
-export const doubts = computed(() => {
+export const delays = computed(() => {
   const state = condition.value;
   if (!state || problems.value.length) return [];
   const found = [];
@@ -42,11 +44,11 @@ export const warmingUp = computed(() => condition.value?.warming_up ?? []);
 export const unsavedAlarms = computed(() => condition.value?.unsaved_alarms ?? []);
 
 /** Only then may the page look calm. */
-export const isWatching = computed(
+export const isHealthy = computed(
   () =>
-    link.value === "live" &&
+    connection.value === "live" &&
     !failed.value &&
     !problems.value.length &&
-    !doubts.value.length &&
+    !delays.value.length &&
     !unsavedAlarms.value.length,
 );

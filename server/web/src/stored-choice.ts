@@ -2,7 +2,7 @@
 import { type Signal, signal } from "@preact/signals";
 
 /** The first of `choices` until another is chosen. Where storage is forbidden, it lasts as long as the page. */
-export function remembered<const T extends string>(name: string, choices: readonly [T, ...T[]]): Signal<T> {
+export function storedChoice<const T extends string>(name: string, choices: readonly [T, ...T[]]): Signal<T> {
   const key = `stepward.${name}`;
   const value = signal(choices[0]);
   try {

@@ -1,28 +1,28 @@
-/** What the settings pages have in common. */
+/** Sections, forms and fields that many pages share. */
 import { Check } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import { api, everything } from "../api";
+import { allPages, api } from "../api";
 import { useFetched } from "../fetched";
-import { Problem, useAction } from "../ui/action";
-import { Dialog } from "../ui/dialog";
+import { Problem, useAction } from "./action";
+import { Dialog } from "./dialog";
 
 /** For a request that may rightly take longer than the client's usual timeout. */
-export const PATIENT = { fetch: (request: Request) => fetch(request) };
+export const NO_TIMEOUT = { fetch: (request: Request) => fetch(request) };
 
 /** Fetched data, and a `reload` to call after changing it. */
-export function useStored<T>(key: string, load: () => Promise<T>, everyMs?: number) {
+export function useReloadable<T>(key: string, load: () => Promise<T>, everyMs?: number) {
   const [version, setVersion] = useState(0);
   return { ...useFetched(key, load, everyMs, version), reload: () => setVersion((last) => last + 1) };
 }
 
 export function useResidents() {
-  return useStored("residents", async () =>
-    (await everything(api.GET("/api/v1/residents"))).sort((a, b) => a.name.localeCompare(b.name)),
+  return useReloadable("residents", async () =>
+    (await allPages(api.GET("/api/v1/residents"))).sort((a, b) => a.name.localeCompare(b.name)),
   );
 }
 
-export function sentence(text: string): string {
+export function capitalise(text: string): string {
   return `${text.charAt(0).toUpperCase()}${text.slice(1)}`;
 }
 
