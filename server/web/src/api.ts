@@ -1,6 +1,7 @@
 /** The REST API, typed from the server's OpenAPI document. */
 import createClient from "openapi-fetch";
 import type { components, paths } from "./schema";
+import { capitalise } from "./text";
 
 export type Schemas = components["schemas"];
 
@@ -46,6 +47,5 @@ export async function allPages<T>(first: Parameters<typeof unwrap<{ items: T[]; 
 }
 
 export function errorText(error: unknown): string {
-  const text = error instanceof Refusal ? error.message : "the server cannot be reached";
-  return `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
+  return `${capitalise(error instanceof Refusal ? error.message : "the server cannot be reached")}.`;
 }

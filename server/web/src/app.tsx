@@ -15,7 +15,7 @@ import { System } from "./pages/system";
 import { Wall } from "./pages/wall";
 import { LapsedNotifications, useNotifications } from "./push/notifications";
 import { ReportsPage } from "./reports/page";
-import { route } from "./route";
+import { asId, route } from "./route";
 import { role, session } from "./session";
 import { SettingsPage } from "./settings/page";
 import { SetupPage } from "./setup/page";
@@ -96,24 +96,20 @@ function Staff() {
   );
 }
 
-function idInRoute(): number | undefined {
-  return /^\d{1,9}$/.test(route.value[1] ?? "") ? Number(route.value[1]) : undefined;
-}
-
 function sharedPage() {
   const [section, ...path] = route.value;
-  const id = idInRoute();
+  const id = asId(route.value[1]);
   if (section === "residents" && id) return <ResidentPage key={id} id={id} path={path.slice(1)} />;
-  if (section === "settings") return <SettingsPage path={role() === "administrator" ? path : ["account"]} />;
+  if (section === "settings") return <SettingsPage />;
   return null;
 }
 
 function staffPage() {
   const [section] = route.value;
-  const id = idInRoute();
+  const id = asId(route.value[1]);
   if (section === "alerts") return id ? <AlertPage key={id} id={id} /> : <History />;
   if (section === "reports") return <ReportsPage />;
-  if (section === "setup" && role() === "administrator") return <SetupPage path={route.value.slice(1)} />;
-  if (section === "system") return <System path={route.value.slice(1)} />;
+  if (section === "setup" && role() === "administrator") return <SetupPage />;
+  if (section === "system") return <System />;
   return null;
 }

@@ -1,6 +1,7 @@
 /** The live feed: its WebSocket, and the signals that hold its latest state. */
-import { batch, signal } from "@preact/signals";
+import { batch, computed, signal } from "@preact/signals";
 import { api, type Schemas } from "./api";
+import { byName } from "./text";
 
 export type Resident = Schemas["LiveResident"];
 export type Alert = Schemas["Alert"];
@@ -23,9 +24,11 @@ const LISTS: Record<Message["type"], string[]> = {
 
 export const connection = signal<"connecting" | "live" | "lost">("connecting");
 export const residents = signal<ReadonlyMap<number, Resident> | null>(null);
+export const residentsByName = computed(() => [...(residents.value?.values() ?? [])].sort(byName));
 /** Those that are not resolved. */
 export const alerts = signal<readonly Alert[]>([]);
 export const condition = signal<Schemas["Condition"] | null>(null);
+export const thresholds = signal<Schemas["Thresholds"] | null>(null);
 export const layoutVersion = signal<number | null>(null);
 /** Goes up with each snapshot, after which anything else that was fetched may be out of date. */
 export const snapshots = signal(0);
@@ -79,6 +82,7 @@ export function followFeed(): () => void {
       moved.clear();
       residents.value = new Map(message.residents.map((resident) => [resident.id, resident]));
       layoutVersion.value = message.layout_version;
+      thresholds.value = message.thresholds;
       snapshots.value++;
     }
     if (message.type === "update") for (const resident of message.residents) moved.set(resident.id, resident);

@@ -13,15 +13,16 @@ interface Fetched<T> {
 }
 
 /**
- * Starts afresh when `key` changes. It loads again, keeping what it has meanwhile, when `version` changes,
- * and with `everyMs` also on that period and after each snapshot.
+ * Starts afresh when `key` changes. It loads again, keeping what it has meanwhile, when `version` changes or
+ * `reload` is called, and with `everyMs` also on that period and after each snapshot.
  */
 export function useFetched<T>(
   key: string,
   load: () => Promise<T>,
   everyMs?: number,
   version?: unknown,
-): Omit<Fetched<T>, "key"> {
+): Omit<Fetched<T>, "key"> & { reload: () => void } {
+  const [reloads, setReloads] = useState(0);
   const [state, setState] = useState<Fetched<T>>({ key });
   useEffect(() => {
     let wanted = true;
@@ -48,6 +49,6 @@ export function useFetched<T>(
       wanted = false;
       clearTimeout(timer);
     };
-  }, [key, version, everyMs && snapshots.value]);
-  return state.key === key ? state : {};
+  }, [key, version, reloads, everyMs && snapshots.value]);
+  return { ...(state.key === key && state), reload: () => setReloads((last) => last + 1) };
 }

@@ -1,15 +1,26 @@
 /** A resident's status in words, shared by the plan, the list and the resident's page. */
 import { careAlerts } from "./alerts/open";
 import { currentGaps, gapBadges } from "./care/gaps";
-import type { Alert, Resident } from "./feed";
+import { type Alert, type Resident, thresholds } from "./feed";
 import { asNamedNow, describePlace, placeOf, roomsById, UNKNOWN_PLACE } from "./place";
 import { ageSeconds, ago } from "./time";
 
-/** A wearable at rest may be heard only every 40 s. Past this, a position is where someone was. */
-export const STALE_AFTER_S = 60;
 /** Reports come every few seconds, and a counter that keeps restarting says nothing. */
 export const NOW_WITHIN_S = 10;
-const LOW_BATTERY_PCT = 15;
+
+/** Past this, a position is only where someone was. Until the server has said, nothing counts as current. */
+export function staleAfterS(): number {
+  return thresholds.value?.stale_after_s ?? 0;
+}
+
+function isBatteryLow({ id, battery_pct }: Resident): boolean {
+  const limits = thresholds.value;
+  return (
+    !!limits &&
+    battery_pct !== null &&
+    battery_pct < (limits.own_low_battery_pct[id] ?? limits.low_battery_pct)
+  );
+}
 
 export interface ResidentStatus {
   tone: "current" | "stale" | "away" | Alert["priority"];
@@ -31,11 +42,11 @@ export interface ResidentStatus {
 }
 
 export function residentStatus(resident: Resident): ResidentStatus {
-  const { last_report, battery_pct, away } = resident;
+  const { last_report, away } = resident;
   const position = asNamedNow(resident.position);
   const worn = resident.worn !== false;
-  const current = !!position && ageSeconds(position.time) < STALE_AFTER_S && worn;
-  const heard = !!last_report && ageSeconds(last_report) < STALE_AFTER_S;
+  const current = !!position && ageSeconds(position.time) < staleAfterS() && worn;
+  const heard = !!last_report && ageSeconds(last_report) < staleAfterS();
   const outdoors =
     placeOf(position) === "Outside" || roomsById.value.get(position?.room_id ?? 0)?.use === "outdoors";
   const seemsBack = away && heard && worn && !(current && outdoors);
@@ -46,8 +57,7 @@ export function residentStatus(resident: Resident): ResidentStatus {
   } else if (!resident.has_wearable) cautions.push("No wearable");
   else if (!heard) cautions.push("No signal");
   else if (!worn) cautions.push("Not worn");
-  if (resident.has_wearable && battery_pct !== null && battery_pct <= LOW_BATTERY_PCT)
-    cautions.push("Battery low");
+  if (resident.has_wearable && isBatteryLow(resident)) cautions.push("Battery low");
   const gaps = currentGaps(resident);
   const own = gapBadges({ ...gaps, alerts_off: gaps.alerts_off.filter(({ whole_home }) => !whole_home) });
   const needsCheck = seemsBack || cautions.length + own.length > 0;

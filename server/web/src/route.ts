@@ -19,3 +19,8 @@ export function go(hash: string, replace = false) {
   if (replace) location.replace(hash);
   else location.assign(hash);
 }
+
+/** A part of the address as an id, if it is one. */
+export function asId(part = ""): number | undefined {
+  return /^\d{1,9}$/.test(part) ? Number(part) : undefined;
+}

@@ -3,7 +3,7 @@ import { signal } from "@preact/signals";
 import { Check, CircleCheck, TriangleAlert } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { api, unwrap } from "../api";
-import { type Alert, alerts } from "../feed";
+import { type Alert, alerts, thresholds } from "../feed";
 import { useFetched } from "../fetched";
 import { moment, span } from "../time";
 import { Problem, useAction } from "../ui/action";
@@ -14,8 +14,6 @@ import { acknowledge, needsAnswer, resolve } from "./open";
 import { OUTCOMES, whereRaised, who } from "./words";
 
 const MAX_NOTE = 2000;
-/** For a rule that has no time of its own; as in `server/alerts/engine.py`. */
-const RING_AGAIN_S = 3600;
 
 /** Kept outside the cards, so that a note being typed outlives its card. */
 export const resolving = signal<Alert | null>(null);
@@ -86,11 +84,12 @@ function StillGoingOn({ alert }: { alert: Alert }) {
       id ? api.GET("/api/v1/residents/{id}/rules", { params: { path: { id } } }) : api.GET("/api/v1/rules"),
     ),
   );
-  const afterS = rules?.items.find((rule) => rule.kind === kind)?.setting.after_s;
+  const againS =
+    rules?.items.find((rule) => rule.kind === kind)?.setting.after_s || thresholds.value?.ring_again_s;
   return (
     <p class="notice caution" role="alert">
       <TriangleAlert /> <strong>This is still going on.</strong> {alert.reason} If you resolve it and nothing
-      changes, it rings again{rules && ` after ${span(afterS || RING_AGAIN_S)}`}.
+      changes, it rings again{rules && againS && ` after ${span(againS)}`}.
     </p>
   );
 }

@@ -8,6 +8,7 @@ import { role, session } from "../session";
 import { failed } from "../shell/failure";
 import { cannotAlert, problems, unsavedAlarms } from "../shell/health";
 import { Dialog } from "../ui/dialog";
+import { IconButton } from "../ui/parts";
 import { PRIORITIES, ringKey, waiting } from "./open";
 import { blocked, playOnce, prepareSound, ring, type Tune } from "./sound";
 import { ringAgainText, urgency, wallNames, where, who } from "./words";
@@ -126,15 +127,9 @@ export function SoundTest() {
   const [open, setOpen] = useState(false);
   return (
     <>
-      <button
-        type="button"
-        class="quiet icon"
-        aria-label="Test the sound"
-        title="Test the sound"
-        onClick={() => setOpen(true)}
-      >
+      <IconButton label="Test the sound" onClick={() => setOpen(true)}>
         {blocked.value ? <VolumeX /> : <Volume2 />}
-      </button>
+      </IconButton>
       {open && (
         <Dialog title="Test the sound" onClose={() => setOpen(false)}>
           <p class="muted">

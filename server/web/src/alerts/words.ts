@@ -1,7 +1,7 @@
 /** The wording of an alert's subject, place and state, shared by every page. */
 import { type Alert, residents } from "../feed";
 import { asNamedNow, describePlace, placeOf, UNKNOWN_PLACE } from "../place";
-import { initials, NOW_WITHIN_S, STALE_AFTER_S } from "../resident-status";
+import { initials, NOW_WITHIN_S, staleAfterS } from "../resident-status";
 import { route } from "../route";
 import { storedChoice } from "../stored-choice";
 import { ageSeconds, ago, moment } from "../time";
@@ -37,9 +37,9 @@ export function whereRaised(alert: Alert): string {
   if (!isOfPerson(alert)) return named;
   const secondsAfter = (time: string) => (Date.parse(position.time) - Date.parse(time)) / 1000;
   const then = describePlace(position, `at ${moment(position.time)}`);
-  if (secondsAfter(alert.ended ?? alert.raised) > STALE_AFTER_S) return `Next seen: ${then}`;
+  if (secondsAfter(alert.ended ?? alert.raised) > staleAfterS()) return `Next seen: ${then}`;
   const old =
-    secondsAfter(alert.since) < -STALE_AFTER_S || alert.kind === "silent" || alert.kind === "not_worn";
+    secondsAfter(alert.since) < -staleAfterS() || alert.kind === "silent" || alert.kind === "not_worn";
   return old ? `Last seen: ${then}` : named;
 }
 
@@ -55,7 +55,7 @@ export function where(alert: Alert): string {
   const moved = !!began && (began.room_id !== latest.room_id || began.floor_id !== latest.floor_id);
   const was = moved && `was: ${began.floor_id === latest.floor_id ? placeOf(began) : describePlace(began)}`;
   const named = describePlace(latest, ageS >= NOW_WITHIN_S && `seen ${ago(latest.time)}`, was);
-  if (ageS >= STALE_AFTER_S || resident?.worn === false)
+  if (ageS >= staleAfterS() || resident?.worn === false)
     return `Last seen: ${describePlace(latest, ago(latest.time), was)}`;
   return `${moved ? "Now: " : ""}${named}`;
 }

@@ -2,13 +2,14 @@
 import { DoorOpen, House } from "lucide-preact";
 import { useRef, useState } from "preact/hooks";
 import { recovered, resolve } from "../alerts/open";
-import { allPages, api, unwrap } from "../api";
+import { allPages, api, type Schemas, unwrap } from "../api";
 import { alerts, now, type Resident, residents } from "../feed";
 import { useFetched } from "../fetched";
 import { residentStatus } from "../resident-status";
 import { fromHomeClock, moment } from "../time";
 import { Problem, useAction } from "../ui/action";
-import { Dialog } from "../ui/dialog";
+import { Field } from "../ui/fields";
+import { FormDialog } from "../ui/parts";
 
 const EVERY_MS = 60_000;
 const ALERT_CHOICES = {
@@ -21,6 +22,13 @@ function absencesOf(id: number) {
   return allPages(api.GET("/api/v1/residents/{id}/absences", { params: { path: { id } } }));
 }
 
+/** Those that have not ended, the earliest first. */
+function notEnded(absences: Schemas["Absence"][] = []) {
+  return absences
+    .filter(({ until }) => !until || Date.parse(until) > now.value)
+    .sort((a, b) => Date.parse(a.since) - Date.parse(b.since));
+}
+
 function endAbsence(id: number, absence_id: number) {
   const params = { path: { id, absence_id } };
   return unwrap(api.PATCH("/api/v1/residents/{id}/absences/{absence_id}", { params, body: {} }));
@@ -30,8 +38,7 @@ function endAbsence(id: number, absence_id: number) {
 export function AskIfBack({ resident: { id, name } }: { resident: Resident }) {
   const { busy, problem, run } = useAction();
   async function markAsBack() {
-    const unfinished = (await absencesOf(id)).filter(({ until }) => !until || Date.parse(until) > now.value);
-    const [current] = unfinished.sort((a, b) => Date.parse(a.since) - Date.parse(b.since));
+    const [current] = notEnded(await absencesOf(id));
     if (current) await endAbsence(id, current.id);
   }
   return (
@@ -57,8 +64,7 @@ export function Absence({ id }: { id: number }) {
   const resident = residents.value?.get(id);
   const absences = useFetched(`absences/${id}`, () => absencesOf(id), EVERY_MS, resident?.away);
   if (!resident) return null;
-  const unfinished = absences.value?.filter(({ until }) => !until || Date.parse(until) > now.value) ?? [];
-  unfinished.sort((a, b) => Date.parse(a.since) - Date.parse(b.since));
+  const unfinished = notEnded(absences.value);
   const current = resident.away ? unfinished[0] : undefined;
   const planned = unfinished.filter(
     (absence) => absence !== current && Date.parse(absence.since) > now.value,
@@ -103,10 +109,9 @@ export function Absence({ id }: { id: number }) {
 }
 
 function AbsenceForm({ id, name, onClose }: { id: number; name: string; onClose: () => void }) {
-  const { busy, problem, submit } = useAction();
   const open = alerts.value.filter((alert) => alert.resident_id === id && !recovered(alert));
   const marked = useRef(false);
-  const save = submit(async (form) => {
+  async function save(form: FormData) {
     const until = String(form.get("until"));
     const body = {
       reason: String(form.get("reason")).trim() || null,
@@ -121,46 +126,33 @@ function AbsenceForm({ id, name, onClose }: { id: number; name: string; onClose:
       const outcome = form.get(`alert-${alert.id}`);
       if (outcome === "real" || outcome === "false") await resolve(alert.id, { outcome, note });
     }
-    onClose();
-  });
+  }
   return (
-    <Dialog title={`Mark ${name} as away`} onClose={onClose}>
-      <form class="stack" onSubmit={save}>
-        <p class="notice caution">
-          While they are away, a fall or a call still rings if the home hears it. Their other alerts are off.
-        </p>
-        {open.map((alert) => (
-          <fieldset key={alert.id}>
-            <legend>
-              Still open: {alert.title}, since {moment(alert.since)}. What should happen to it?
-            </legend>
-            {Object.entries(ALERT_CHOICES).map(([choice, words]) => (
-              <label key={choice} class="choice">
-                <input type="radio" name={`alert-${alert.id}`} value={choice} required />
-                {words}
-              </label>
-            ))}
-          </fieldset>
-        ))}
-        <label class="field">
-          Reason (optional)
-          <input name="reason" maxLength={100} placeholder="Hospital, with family…" />
-        </label>
-        <label class="field">
-          Back at (optional)
-          <input name="until" type="datetime-local" max="2199-12-30T00:00" />
-          <small>By the home's clock. All alerts then resume by themselves.</small>
-        </label>
-        <Problem text={problem} />
-        <div class="actions">
-          <button type="button" class="secondary" onClick={onClose}>
-            Cancel
-          </button>
-          <button type="submit" disabled={busy}>
-            Mark as away
-          </button>
-        </div>
-      </form>
-    </Dialog>
+    <FormDialog title={`Mark ${name} as away`} verb="Mark as away" save={save} onClose={onClose}>
+      <p class="notice caution">
+        While they are away, a fall or a call still rings if the home hears it. Their other alerts are off.
+      </p>
+      {open.map((alert) => (
+        <fieldset key={alert.id}>
+          <legend>
+            Still open: {alert.title}, since {moment(alert.since)}. What should happen to it?
+          </legend>
+          {Object.entries(ALERT_CHOICES).map(([choice, words]) => (
+            <label key={choice} class="choice">
+              <input type="radio" name={`alert-${alert.id}`} value={choice} required />
+              {words}
+            </label>
+          ))}
+        </fieldset>
+      ))}
+      <Field label="Reason (optional)" name="reason" maxLength={100} placeholder="Hospital, with family…" />
+      <Field
+        label="Back at (optional)"
+        hint="By the home's clock. All alerts then resume by themselves."
+        name="until"
+        type="datetime-local"
+        max="2199-12-30T00:00"
+      />
+    </FormDialog>
   );
 }

@@ -2,10 +2,12 @@
 import { ArchiveRestore } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { allPages, api, type Schemas, unwrap } from "../api";
-import { residents, snapshots } from "../feed";
+import { residents, residentsByName, snapshots } from "../feed";
 import { useFetched } from "../fetched";
+import { plural } from "../text";
 import { Problem, useAction } from "../ui/action";
 import { Dialog } from "../ui/dialog";
+import { Options, Select } from "../ui/fields";
 
 type Assignment = Schemas["UnconfirmedAssignment"];
 
@@ -23,8 +25,7 @@ export function ConfirmWearables() {
       <div class="banner">
         <ArchiveRestore />
         <p role="status">
-          Restored from a backup: {value.length === 1 ? "1 wearable" : `${value.length} wearables`} may have
-          changed hands.
+          Restored from a backup: {plural(value.length, "wearable")} may have changed hands.
         </p>
         <button type="button" class="small" onClick={() => setOpen(true)}>
           Confirm wearers
@@ -38,7 +39,7 @@ export function ConfirmWearables() {
 function ConfirmDialog({ assignments, onClose }: { assignments: Assignment[]; onClose: () => void }) {
   const { busy, problem, run } = useAction();
   const [changed, setChanged] = useState<Record<number, number>>({});
-  const everyone = [...(residents.value?.values() ?? [])].sort((a, b) => a.name.localeCompare(b.name));
+  const everyone = residentsByName.value;
   // Its resident has been found to wear another, so nobody is the likelier answer.
   const displaced = ({ resident_id, until }: Assignment) =>
     !!until && !residents.value?.get(resident_id)?.unconfirmed;
@@ -60,20 +61,14 @@ function ConfirmDialog({ assignments, onClose }: { assignments: Assignment[]; on
       <ul class="rows wearers">
         {assignments.map((each) => (
           <li key={each.id}>
-            <label class="field">
-              {each.name ? `${each.name} · ${each.address}` : each.address}
-              <select
-                value={wearer(each)}
-                onChange={(event) => setChanged({ ...changed, [each.id]: Number(event.currentTarget.value) })}
-              >
-                <option value={0}>Nobody on this list</option>
-                {everyone.map(({ id, name }) => (
-                  <option key={id} value={id}>
-                    {name}
-                  </option>
-                ))}
-              </select>
-            </label>
+            <Select
+              label={each.name ? `${each.name} · ${each.address}` : each.address}
+              value={wearer(each)}
+              onChange={(event) => setChanged({ ...changed, [each.id]: Number(event.currentTarget.value) })}
+            >
+              <option value={0}>Nobody on this list</option>
+              <Options of={everyone} />
+            </Select>
             <button
               type="button"
               class="secondary"

@@ -3,23 +3,26 @@ import { Upload } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { allPages, api, type Schemas, unwrap } from "../api";
 import { residents } from "../feed";
+import { useFetched } from "../fetched";
 import { numberText } from "../reports/words";
 import { role } from "../session";
 import { FileButton } from "../setup/parts";
 import { upload } from "../setup/upload";
+import { plural } from "../text";
 import { moment } from "../time";
 import { Problem } from "../ui/action";
-import { FormDialog, useReloadable } from "../ui/parts";
+import { Select } from "../ui/fields";
+import { FormDialog, RowButton } from "../ui/parts";
 
 const MAX_MIB = 64;
 
 type ImportOutcome = Schemas["ImportOutcome"];
 
 const period = ({ since, until }: { since: string; until: string }) => `${moment(since)} to ${moment(until)}`;
-const minutes = (n: number) => `${numberText(n)} ${n === 1 ? "minute" : "minutes"}`;
+const minutes = (count: number) => plural(count, "minute");
 
 export function Imports({ id }: { id: number }) {
-  const { value, problem, reload } = useReloadable(`imports/${id}`, () =>
+  const { value, problem, reload } = useFetched(`imports/${id}`, () =>
     allPages(api.GET("/api/v1/residents/{id}/imports", { params: { path: { id } } })),
   );
   const [file, setFile] = useState<File>();
@@ -72,14 +75,7 @@ export function Imports({ id }: { id: number }) {
                   </small>
                 </div>
                 {allowed && (
-                  <button
-                    type="button"
-                    class="quiet small"
-                    aria-label={`Remove: ${period(each)}`}
-                    onClick={() => setRemoving(each)}
-                  >
-                    Remove
-                  </button>
+                  <RowButton quiet verb="Remove" of={period(each)} onClick={() => setRemoving(each)} />
                 )}
               </li>
             ))}
@@ -94,16 +90,13 @@ export function Imports({ id }: { id: number }) {
           onClose={close}
         >
           <p>The minutes in {file.name} go into their history and reports. They raise no alert.</p>
-          <label class="field">
-            The device was worn
-            <select name="worn">
-              <option value="">As the file says, or else at the waist</option>
-              <option value="waist">At the waist</option>
-              <option value="chest">On the chest</option>
-              <option value="ankle">At the ankle</option>
-              <option value="hand">At the wrist, or in the hand</option>
-            </select>
-          </label>
+          <Select label="The device was worn" name="worn">
+            <option value="">As the file says, or else at the waist</option>
+            <option value="waist">At the waist</option>
+            <option value="chest">On the chest</option>
+            <option value="ankle">At the ankle</option>
+            <option value="hand">At the wrist, or in the hand</option>
+          </Select>
         </FormDialog>
       )}
       {removing && (

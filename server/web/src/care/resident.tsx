@@ -8,7 +8,7 @@ import { role } from "../session";
 import { Problem, useAction } from "../ui/action";
 import { Absence } from "./absence";
 import { Imports } from "./imports";
-import { RoomsByFloor } from "./rooms";
+import { RoomOptions } from "./rooms";
 import { Rules } from "./rules";
 
 export function ResidentCare({ id }: { id: number }) {
@@ -56,17 +56,7 @@ function Bedroom({ id }: { id: number }) {
           onChange={(event) => choose(event.currentTarget.value)}
         >
           <option value="">{resident ? "Not set" : "…"}</option>
-          <RoomsByFloor>
-            {(floor, rooms) => (
-              <optgroup key={floor.id} label={floor.name}>
-                {rooms.map((room) => (
-                  <option key={room.id} value={room.id}>
-                    {room.name}
-                  </option>
-                ))}
-              </optgroup>
-            )}
-          </RoomsByFloor>
+          <RoomOptions />
         </select>
       </div>
       <small>

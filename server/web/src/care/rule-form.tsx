@@ -5,6 +5,7 @@ import { roomsById } from "../place";
 import { fromHomeClock, toHomeClock } from "../time";
 import { Problem, useAction } from "../ui/action";
 import { Dialog } from "../ui/dialog";
+import { Field, Select } from "../ui/fields";
 import { RoomsByFloor } from "./rooms";
 import { describe, type Setting } from "./setting";
 
@@ -82,43 +83,41 @@ export function RuleForm({ rule, residentId, onClose }: Props) {
         </label>
         {!enabled && <p class="notice caution">While this is off, nobody is told when it happens.</p>}
         {offHere && (
-          <label class="field">
-            On again at (optional)
-            <input
-              name="until"
-              type="datetime-local"
-              max="2199-12-30T00:00"
-              defaultValue={rule.until ? toHomeClock(rule.until) : ""}
-            />
-            <small>By the home's clock. Without a time, it stays off until somebody switches it on.</small>
-          </label>
+          <Field
+            label="On again at (optional)"
+            hint="By the home's clock. Without a time, it stays off until somebody switches it on."
+            name="until"
+            type="datetime-local"
+            max="2199-12-30T00:00"
+            defaultValue={rule.until ? toHomeClock(rule.until) : ""}
+          />
         )}
         {enabled && setting.after_s !== null && (
           <div class="fields">
-            <label class="field">
-              After
-              <input
-                type="number"
-                min={Math.ceil(rule.shortest_s / unitS)}
-                value={amount}
-                onInput={(e) => setAmount(e.currentTarget.value)}
-                required
-              />
-            </label>
-            <label class="field">
-              Unit
-              <select value={unitS} onChange={(e) => setUnitS(Number(e.currentTarget.value))}>
-                <option value={1}>seconds</option>
-                <option value={60}>minutes</option>
-              </select>
-            </label>
+            <Field
+              label="After"
+              type="number"
+              min={Math.ceil(rule.shortest_s / unitS)}
+              value={amount}
+              onInput={(e) => setAmount(e.currentTarget.value)}
+              required
+            />
+            <Select label="Unit" value={unitS} onChange={(e) => setUnitS(Number(e.currentTarget.value))}>
+              <option value={1}>seconds</option>
+              <option value={60}>minutes</option>
+            </Select>
           </div>
         )}
         {enabled && setting.below_pct !== null && (
-          <label class="field">
-            Charge left, in %
-            <input name="below" type="number" min={1} max={100} defaultValue={setting.below_pct} required />
-          </label>
+          <Field
+            label="Charge left, in %"
+            name="below"
+            type="number"
+            min={1}
+            max={100}
+            defaultValue={setting.below_pct}
+            required
+          />
         )}
         {enabled && (
           <label class="choice">
@@ -128,22 +127,19 @@ export function RuleForm({ rule, residentId, onClose }: Props) {
         )}
         {enabled && !always && (
           <div class="fields">
-            <label class="field">
-              From
-              <input name="start" type="time" defaultValue={hours.start} required />
-            </label>
-            <label class="field">
-              Until
-              <input name="end" type="time" defaultValue={hours.end} required />
-            </label>
+            <Field label="From" name="start" type="time" defaultValue={hours.start} required />
+            <Field label="Until" name="end" type="time" defaultValue={hours.end} required />
           </div>
         )}
         {(offHere || (enabled && !always && !rule.inherited.hours)) && (
-          <label class="field">
-            Why?
-            <input name="reason" maxLength={100} defaultValue={rule.reason ?? ""} required={offHere} />
-            <small>Staff see this, with your name, on the resident's page and in the handover.</small>
-          </label>
+          <Field
+            label="Why?"
+            hint="Staff see this, with your name, on the resident's page and in the handover."
+            name="reason"
+            maxLength={100}
+            defaultValue={rule.reason ?? ""}
+            required={offHere}
+          />
         )}
         {enabled && setting.room_ids?.some((id) => !roomsById.value.has(id)) && (
           <p class="notice caution">

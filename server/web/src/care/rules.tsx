@@ -6,6 +6,7 @@ import { allPages, api } from "../api";
 import { useFetched } from "../fetched";
 import { moment } from "../time";
 import { Problem } from "../ui/action";
+import { RowButton } from "../ui/parts";
 import { RuleForm } from "./rule-form";
 import { describe } from "./setting";
 
@@ -14,18 +15,17 @@ export function HomeRules() {
 }
 
 export function Rules({ title, about, residentId }: { title: string; about: string; residentId?: number }) {
-  const [saves, setSaves] = useState(0);
   const [editing, setEditing] = useState<string>();
-  const { value: rules, problem } = useFetched(
-    `rules/${residentId}`,
-    () =>
-      allPages(
-        residentId
-          ? api.GET("/api/v1/residents/{id}/rules", { params: { path: { id: residentId } } })
-          : api.GET("/api/v1/rules"),
-      ),
-    undefined,
-    saves,
+  const {
+    value: rules,
+    problem,
+    reload,
+  } = useFetched(`rules/${residentId}`, () =>
+    allPages(
+      residentId
+        ? api.GET("/api/v1/residents/{id}/rules", { params: { path: { id: residentId } } })
+        : api.GET("/api/v1/rules"),
+    ),
   );
   const edited = rules?.find((rule) => rule.kind === editing);
   return (
@@ -53,14 +53,7 @@ export function Rules({ title, about, residentId }: { title: string; about: stri
                 {rule.reason && ` · ${rule.chosen_by}: ${rule.reason}`}
               </small>
             </div>
-            <button
-              type="button"
-              class="secondary small"
-              aria-label={`Change: ${rule.title}`}
-              onClick={() => setEditing(rule.kind)}
-            >
-              Change
-            </button>
+            <RowButton verb="Change" of={rule.title} onClick={() => setEditing(rule.kind)} />
           </li>
         ))}
       </ul>
@@ -70,7 +63,7 @@ export function Rules({ title, about, residentId }: { title: string; about: stri
           residentId={residentId}
           onClose={() => {
             setEditing(undefined);
-            setSaves(saves + 1);
+            reload();
           }}
         />
       )}

@@ -12,6 +12,7 @@ import { ProgressBadge } from "../alerts/listing";
 import { changes, PRIORITIES } from "../alerts/open";
 import { where } from "../alerts/words";
 import { useFetched } from "../fetched";
+import { People } from "../plan/people";
 import { Plan } from "../plan/plan";
 import { session } from "../session";
 import { clock, moment } from "../time";
@@ -110,7 +111,9 @@ function Whereabouts({ alert }: { alert: ExplainedAlert }) {
         </small>
       </div>
       <div class="evidence-plan">
-        <Plan floorId={floorId} markers={[marker]} trail={trail} closeUp jump />
+        <Plan floorId={floorId}>
+          <People markers={[marker]} trail={trail} closeUp jump />
+        </Plan>
       </div>
     </section>
   );

@@ -2,9 +2,10 @@
 import { signal } from "@preact/signals";
 import { AlertList } from "../alerts/listing";
 import { allPages, api } from "../api";
-import { type Alert, residents } from "../feed";
+import { type Alert, residentsByName } from "../feed";
 import { useFetched } from "../fetched";
 import { fromHomeClock, shiftDate, timeZone } from "../time";
+import { Field, Options, Select } from "../ui/fields";
 
 const UNFILTERED = { resident: "", kind: "", state: "", from: "", to: "" };
 /** Outlives the page, so that Back from an alert finds the same list. */
@@ -36,7 +37,7 @@ export function History() {
     from: midnight(from, 0),
     to: midnight(to, 1),
   };
-  const everyone = [...(residents.value?.values() ?? [])].sort((a, b) => a.name.localeCompare(b.name));
+  const everyone = residentsByName.value;
   return (
     <div class="page">
       <div class="page-head">
@@ -55,45 +56,26 @@ export function History() {
       </div>
       <section class="card padded" aria-label="History">
         <div class="fields filters">
-          <label class="field">
-            Resident
-            <select {...bound("resident")}>
-              <option value="">Everyone</option>
-              {everyone.map(({ id, name }) => (
-                <option key={id} value={id}>
-                  {name}
-                </option>
-              ))}
-            </select>
-          </label>
-          <label class="field">
-            Kind
-            <select {...bound("kind")}>
-              <option value="">Any kind</option>
-              {rules?.map((rule) => (
-                <option key={rule.kind} value={rule.kind}>
-                  {rule.title}
-                </option>
-              ))}
-            </select>
-          </label>
-          <label class="field">
-            State
-            <select {...bound("state")}>
-              <option value="">Any state</option>
-              <option value="raised">Not acknowledged</option>
-              <option value="acknowledged">Acknowledged</option>
-              <option value="resolved">Resolved</option>
-            </select>
-          </label>
-          <label class="field">
-            From
-            <input type="date" max={to || undefined} {...bound("from")} />
-          </label>
-          <label class="field">
-            To
-            <input type="date" min={from || undefined} {...bound("to")} />
-          </label>
+          <Select label="Resident" {...bound("resident")}>
+            <option value="">Everyone</option>
+            <Options of={everyone} />
+          </Select>
+          <Select label="Kind" {...bound("kind")}>
+            <option value="">Any kind</option>
+            {rules?.map((rule) => (
+              <option key={rule.kind} value={rule.kind}>
+                {rule.title}
+              </option>
+            ))}
+          </Select>
+          <Select label="State" {...bound("state")}>
+            <option value="">Any state</option>
+            <option value="raised">Not acknowledged</option>
+            <option value="acknowledged">Acknowledged</option>
+            <option value="resolved">Resolved</option>
+          </Select>
+          <Field label="From" type="date" max={to || undefined} {...bound("from")} />
+          <Field label="To" type="date" min={from || undefined} {...bound("to")} />
         </div>
         <AlertList
           query={query}

@@ -10,6 +10,7 @@ import { floors } from "../home";
 import { asNamedNow, floorName, placeOf } from "../place";
 import { FloorCounts } from "../plan/counts";
 import { liveMarkers } from "../plan/live";
+import { People } from "../plan/people";
 import { Plan } from "../plan/plan";
 import { residentStatus } from "../resident-status";
 import { role } from "../session";
@@ -108,12 +109,13 @@ export function Overview() {
         </div>
         {floorId !== undefined && (
           <Boundary>
-            <Plan
-              floorId={floorId}
-              markers={liveMarkers(found, floorId)}
-              selected={(following ? located.id : null) ?? pointedAt ?? only}
-              follow={following}
-            />
+            <Plan floorId={floorId}>
+              <People
+                markers={liveMarkers(found, floorId)}
+                selected={(following ? located.id : null) ?? pointedAt ?? only}
+                follow={following}
+              />
+            </Plan>
           </Boundary>
         )}
         {floors.value?.length === 0 && (

@@ -6,13 +6,13 @@ import { AskIfBack } from "../care/absence";
 import { currentGaps, gapSentences } from "../care/gaps";
 import type { Resident } from "../feed";
 import { type ResidentStatus, residentStatus } from "../resident-status";
+import { byName } from "../text";
 
 const GROUPS = {
   All: () => true,
   "To check": (_: Resident, state: ResidentStatus) => state.toCheck,
   Away: (resident: Resident) => resident.away,
 };
-const NAMES = new Intl.Collator(undefined, { numeric: true });
 
 interface Props {
   found: Resident[];
@@ -27,7 +27,7 @@ export function ResidentList({ found, total, search, onSearch, point }: Props) {
   // By name alone, so that a row stays where the hand expects it. The queue has the order of need.
   const rows = found
     .map((resident) => ({ resident, state: residentStatus(resident) }))
-    .sort((a, b) => NAMES.compare(a.resident.name, b.resident.name));
+    .sort((a, b) => byName(a.resident, b.resident));
   const within = (name: keyof typeof GROUPS) =>
     rows.filter(({ resident, state }) => GROUPS[name](resident, state));
   const shown = within(group);

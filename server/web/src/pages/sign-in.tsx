@@ -2,6 +2,7 @@
 import { Silence } from "../alerts/ringing";
 import { session, signIn } from "../session";
 import { Problem, useAction } from "../ui/action";
+import { Field } from "../ui/fields";
 
 const NOTICES: Record<string, string> = {
   ended: "You have been signed out. Nothing is live until you sign in again.",
@@ -21,14 +22,8 @@ export function SignIn() {
         </h1>
         <Problem text={problem || NOTICES[String(session.value)]} />
         <Silence />
-        <label class="field">
-          User name
-          <input name="user" autocomplete="username" autocapitalize="none" required />
-        </label>
-        <label class="field">
-          Password
-          <input name="password" type="password" autocomplete="current-password" required />
-        </label>
+        <Field label="User name" name="user" autocomplete="username" autocapitalize="none" required />
+        <Field label="Password" name="password" type="password" autocomplete="current-password" required />
         <button type="submit" disabled={busy}>
           Sign in
         </button>

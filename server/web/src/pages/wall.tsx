@@ -8,12 +8,14 @@ import { residents } from "../feed";
 import { floors, home } from "../home";
 import { FloorCounts } from "../plan/counts";
 import { liveMarkers } from "../plan/live";
+import { People } from "../plan/people";
 import { Plan } from "../plan/plan";
 import { residentStatus } from "../resident-status";
 import { Banners } from "../shell/banners";
 import { Boundary } from "../shell/boundary";
 import { ConnectionBadge, Simulated } from "../shell/header";
 import { ThemeSwitch } from "../shell/theme";
+import { IconButton } from "../ui/parts";
 
 /** The plan's dots and words are made for a window about this wide, seen from a chair. */
 const DESK_WIDTH_PX = 1300;
@@ -62,15 +64,15 @@ export function Wall() {
                 <FloorCounts floorId={floor.id} residents={everyone} />
               </div>
               <Boundary>
-                <Plan
-                  floorId={floor.id}
-                  scale={scale}
-                  markers={liveMarkers(everyone, floor.id).map((marker) => ({
-                    ...marker,
-                    name: shownName(marker.name),
-                    href: undefined,
-                  }))}
-                />
+                <Plan floorId={floor.id} scale={scale}>
+                  <People
+                    markers={liveMarkers(everyone, floor.id).map((marker) => ({
+                      ...marker,
+                      name: shownName(marker.name),
+                      href: undefined,
+                    }))}
+                  />
+                </Plan>
               </Boundary>
             </section>
           ))}
@@ -96,15 +98,9 @@ export function Wall() {
         <SoundTest />
         <ThemeSwitch />
         {document.fullscreenEnabled && (
-          <button
-            type="button"
-            class="quiet icon"
-            aria-label="Full screen"
-            title="Full screen"
-            onClick={toggleFullScreen}
-          >
+          <IconButton label="Full screen" onClick={toggleFullScreen}>
             <Maximize />
-          </button>
+          </IconButton>
         )}
         <a class="button quiet" href="#/">
           <X /> Leave

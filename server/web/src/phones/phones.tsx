@@ -2,16 +2,19 @@
 import { Plus, Smartphone } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { allPages, api, type Schemas, unwrap } from "../api";
-import { RoomsByFloor } from "../care/rooms";
-import { residents } from "../feed";
-import { Address, byName, lastHeard, WATCH_MS } from "../setup/parts";
-import { capitalise, FormDialog, Section, useReloadable } from "../ui/parts";
+import { RoomOptions } from "../care/rooms";
+import { residents, residentsByName } from "../feed";
+import { useFetched } from "../fetched";
+import { Address, lastHeard, Secret, WATCH_MS } from "../setup/parts";
+import { capitalise } from "../text";
+import { Options, Select } from "../ui/fields";
+import { FormDialog, RowButton, Section } from "../ui/parts";
 import "./phones.css";
 
 type Issued = Schemas["PhoneWithToken"];
 
 export function Phones() {
-  const { value, problem, reload } = useReloadable(
+  const { value, problem, reload } = useFetched(
     "phones",
     () => Promise.all([allPages(api.GET("/api/v1/phones")), allPages(api.GET("/api/v1/assignments"))]),
     WATCH_MS,
@@ -44,7 +47,13 @@ export function Phones() {
         }
       >
         {issued && phones?.some(({ id }) => id === issued.id) && (
-          <PushUrl key={issued.token} token={issued.token} name={nameOf(issued.id)} />
+          <Secret
+            key={issued.token}
+            text={`${location.origin}/api/v1/phones/push?token=${issued.token}`}
+            ifLocal={`In place of ${location.hostname}, use the address at which the phone reaches this server.`}
+          >
+            The Push URL for {nameOf(issued.id)}. It holds the phone's token, and is shown only this once.
+          </Secret>
         )}
         {phones?.length === 0 && <p class="empty">There is no phone yet.</p>}
         <ul class="rows">
@@ -60,22 +69,17 @@ export function Phones() {
                   {battery_pct !== null && ` · battery ${battery_pct} %`}
                 </small>
               </div>
-              <button
-                type="button"
-                class="secondary small"
-                aria-label={`New URL: ${nameOf(id)}`}
+              <RowButton
+                verb="New URL"
+                of={nameOf(id)}
                 onClick={() => setAsked({ to: "renew", id, name: nameOf(id) })}
-              >
-                New URL
-              </button>
-              <button
-                type="button"
-                class="quiet small"
-                aria-label={`Remove: ${nameOf(id)}`}
+              />
+              <RowButton
+                quiet
+                verb="Remove"
+                of={nameOf(id)}
                 onClick={() => setAsked({ to: "remove", id, name: nameOf(id) })}
-              >
-                Remove
-              </button>
+              />
             </li>
           ))}
         </ul>
@@ -128,7 +132,7 @@ export function Phones() {
 }
 
 function AddDialog({ onAdded, onClose }: { onAdded: (phone: Issued) => void; onClose: () => void }) {
-  const people = [...(residents.value?.values() ?? [])].sort(byName);
+  const people = residentsByName.value;
   const [residentId, setResidentId] = useState(0);
   const chosen = residents.value?.get(residentId);
 
@@ -145,52 +149,30 @@ function AddDialog({ onAdded, onClose }: { onAdded: (phone: Issued) => void; onC
   return (
     <FormDialog title="Add a phone" verb="Add" ready={!!chosen} save={save} onClose={onClose}>
       <div class="fields">
-        <label class="field">
-          Resident
-          <select value={residentId} onChange={(event) => setResidentId(Number(event.currentTarget.value))}>
-            <option value={0}>Choose…</option>
-            {people.map((one) => (
-              <option key={one.id} value={one.id}>
-                {one.name}
-              </option>
-            ))}
-          </select>
-        </label>
-        <label class="field">
-          Carried
-          <select name="worn">
-            <option value="hand">In the hand</option>
-            <option value="waist">At the waist</option>
-            <option value="chest">On the chest</option>
-          </select>
-        </label>
+        <Select
+          label="Resident"
+          value={residentId}
+          onChange={(event) => setResidentId(Number(event.currentTarget.value))}
+        >
+          <option value={0}>Choose…</option>
+          <Options of={people} />
+        </Select>
+        <Select label="Carried" name="worn">
+          <option value="hand">In the hand</option>
+          <option value="waist">At the waist</option>
+          <option value="chest">On the chest</option>
+        </Select>
       </div>
-      <label class="field">
-        Kind of phone
-        <select name="signs" required>
-          <option value="">Choose…</option>
-          <option value="android">Android</option>
-          <option value="ios">iPhone</option>
-          <option value="android">iPhone, with “Standardise Units & Frames” on</option>
-        </select>
-      </label>
-      <label class="field">
-        First recording starts in the middle of
-        <select name="start">
-          <option value="">No particular room</option>
-          <RoomsByFloor>
-            {(floor, rooms) => (
-              <optgroup key={floor.id} label={floor.name}>
-                {rooms.map((room) => (
-                  <option key={room.id} value={room.id}>
-                    {room.name}
-                  </option>
-                ))}
-              </optgroup>
-            )}
-          </RoomsByFloor>
-        </select>
-      </label>
+      <Select label="Kind of phone" name="signs" required>
+        <option value="">Choose…</option>
+        <option value="android">Android</option>
+        <option value="ios">iPhone</option>
+        <option value="android">iPhone, with “Standardise Units & Frames” on</option>
+      </Select>
+      <Select label="First recording starts in the middle of" name="start">
+        <option value="">No particular room</option>
+        <RoomOptions />
+      </Select>
       <small>Without beacons, only a known start puts the phone on the plan.</small>
       {!people.length && <p class="notice">Add a resident first, under Residents.</p>}
       {chosen?.has_wearable && (
@@ -199,33 +181,5 @@ function AddDialog({ onAdded, onClose }: { onAdded: (phone: Issued) => void; onC
         </p>
       )}
     </FormDialog>
-  );
-}
-
-function PushUrl({ token, name }: { token: string; name: string }) {
-  const [copied, setCopied] = useState(false);
-  const url = `${location.origin}/api/v1/phones/push?token=${token}`;
-  return (
-    <div class="notice command" role="status">
-      <p>The Push URL for {name}. It holds the phone's token, and is shown only this once.</p>
-      <code class="secret">{url}</code>
-      {/^(127\.|localhost$|\[::1])/.test(location.hostname) && (
-        <p>In place of {location.hostname}, use the address at which the phone reaches this server.</p>
-      )}
-      {navigator.clipboard && (
-        <button
-          type="button"
-          class="secondary small"
-          onClick={() =>
-            navigator.clipboard.writeText(url).then(
-              () => setCopied(true),
-              () => {},
-            )
-          }
-        >
-          {copied ? "Copied" : "Copy"}
-        </button>
-      )}
-    </div>
   );
 }

@@ -20,11 +20,8 @@ export class Viewport {
     map.on("dragstart zoomstart", () => {
       if (!this.fitting) this.usersSince = performance.now();
     });
-  }
-
-  resized() {
-    this.map.invalidateSize({ animate: false });
-    if (this.usersSince === null) this.fit();
+    map.on("resize", () => this.usersSince === null && this.fit());
+    this.fit();
   }
 
   /** Widens the view to hold these, such as someone who has left by the door, and narrows it again after. */

@@ -9,6 +9,7 @@ import { gapSentences } from "../care/gaps";
 import { now } from "../feed";
 import { useFetched } from "../fetched";
 import { clock, fromHomeClock, moment, today } from "../time";
+import { TableHead } from "../ui/parts";
 import { json } from "./json";
 import { Downloads, LoadingState, OutcomeBadge, Periods } from "./parts";
 import { numberText } from "./words";
@@ -129,14 +130,7 @@ function Shift({ report }: { report: Schemas["Handover"] }) {
           {report.simulated && <span class="badge">Simulated</span>}
         </div>
         <table>
-          <thead>
-            <tr>
-              <th>Name</th>
-              <th class="number">Steps</th>
-              <th class="number">Measured</th>
-              <th class="number">Alerts</th>
-            </tr>
-          </thead>
+          <TableHead columns={["Name", "Steps", "Measured", "Alerts"]} numbersFrom={1} />
           <tbody>
             {residents.map((resident) => (
               <tr key={resident.resident_id}>

@@ -78,3 +78,18 @@ export function OutcomeBadge({ alert }: { alert: Schemas["ListedAlert"] }) {
   if (alert.acknowledged) return <span class="badge caution">Acknowledged</span>;
   return <span class={`badge ${alert.priority}`}>Waiting</span>;
 }
+
+export type KeyEntry = [colourClass: string | undefined, meaning: string];
+
+/** A chart's key. */
+export function Key({ of }: { of: KeyEntry[] }) {
+  return (
+    <ul class="key">
+      {of.map(([colour, meaning], index) => (
+        <li key={index}>
+          <i class={colour} /> {meaning}
+        </li>
+      ))}
+    </ul>
+  );
+}

@@ -4,6 +4,7 @@ import { changes } from "../alerts/open";
 import { api, type Schemas } from "../api";
 import { useFetched } from "../fetched";
 import { fromHomeClock, shiftDate, today } from "../time";
+import { TableHead } from "../ui/parts";
 import { Bars } from "./bars";
 import { json } from "./json";
 import { Downloads, Figures, LoadingState, Periods } from "./parts";
@@ -77,16 +78,7 @@ function Tallies({ report }: { report: Schemas["AlertReport"] }) {
         {/* biome-ignore lint/a11y/noNoninteractiveTabindex: what scrolls must be within a keyboard's reach */}
         <div class="scrolls" tabIndex={0}>
           <table class="tallies">
-            <thead>
-              <tr>
-                <th>Alert</th>
-                {COLUMNS.map((name) => (
-                  <th key={name} class="number">
-                    {name}
-                  </th>
-                ))}
-              </tr>
-            </thead>
+            <TableHead columns={["Alert", ...COLUMNS]} numbersFrom={1} />
             {[care, equipment].map((total) => (
               <tbody key={total.title}>
                 {[...kinds.filter((kind) => kind.care === (total === care)), total].map((tally) => (

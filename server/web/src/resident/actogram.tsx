@@ -1,6 +1,7 @@
 /** Weeks as rows of days, one above the other by the clock, in which a change of routine shows as a shape. */
 import type { Schemas } from "../api";
 import { now } from "../feed";
+import { Key } from "../reports/parts";
 import { numberText, percent, shortDate } from "../reports/words";
 import { clock, today } from "../time";
 import { movementPath } from "./movement";
@@ -69,17 +70,13 @@ export function Actogram({ id, days }: { id: number; days: Day[] }) {
           </a>
         );
       })}
-      <ul class="key">
-        <li>
-          <i class="paint-1" /> Movement
-        </li>
-        <li>
-          <i class="paint-night" /> Night
-        </li>
-        <li>
-          <i class="gap-missing" /> Not measured
-        </li>
-      </ul>
+      <Key
+        of={[
+          ["paint-1", "Movement"],
+          ["paint-night", "Night"],
+          ["gap-missing", "Not measured"],
+        ]}
+      />
     </div>
   );
 }

@@ -10,6 +10,7 @@ import { minutesText, numberText, percent } from "../reports/words";
 import { go } from "../route";
 import { role } from "../session";
 import { clock, longDate, shiftDate, today } from "../time";
+import { IconButton } from "../ui/parts";
 import { Replay } from "./replay";
 import { type Report, roomColours, Timeline } from "./timeline";
 
@@ -34,14 +35,9 @@ export function Day({ id, date }: { id: number; date: string }) {
       <div class="page-head">
         <h2>{isToday ? "Today" : longDate(date)}</h2>
         <div class="day-choice no-print">
-          <button
-            type="button"
-            class="quiet icon"
-            aria-label="Previous day"
-            onClick={() => choose(shiftDate(date, -1))}
-          >
+          <IconButton label="Previous day" onClick={() => choose(shiftDate(date, -1))}>
             <ChevronLeft />
-          </button>
+          </IconButton>
           <input
             type="date"
             aria-label="Day"
@@ -50,15 +46,9 @@ export function Day({ id, date }: { id: number; date: string }) {
             max={today()}
             onChange={({ currentTarget }) => currentTarget.validity.valid && choose(currentTarget.value)}
           />
-          <button
-            type="button"
-            class="quiet icon"
-            aria-label="Next day"
-            disabled={isToday}
-            onClick={() => choose(shiftDate(date, 1))}
-          >
+          <IconButton label="Next day" disabled={isToday} onClick={() => choose(shiftDate(date, 1))}>
             <ChevronRight />
-          </button>
+          </IconButton>
         </div>
         <Downloads path={`/residents/${id}/reports/daily`} query={{ date }} />
       </div>

@@ -7,8 +7,10 @@ import { useFetched } from "../fetched";
 import { floors } from "../home";
 import { placeOf } from "../place";
 import { liveMarkers } from "../plan/live";
-import { type Marker, Plan, type Trail } from "../plan/plan";
-import { STALE_AFTER_S } from "../resident-status";
+import type { Marker, Trail } from "../plan/markers";
+import { People } from "../plan/people";
+import { Plan } from "../plan/plan";
+import { staleAfterS } from "../resident-status";
 import { clock } from "../time";
 import { describe, extent, type Report, Timeline } from "./timeline";
 
@@ -88,7 +90,7 @@ export function Replay({ report, live }: { report: Report; live: boolean }) {
     [floorId, markers] = [position?.floor_id, []];
     said = `${clock(time, true)} · ${problem ?? (positions ? "No position" : "Loading…")}`;
     if (position && place) {
-      const old = !!gap && (gap.why === "not_worn" || time - position.at > STALE_AFTER_S * 1000);
+      const old = !!gap && (gap.why === "not_worn" || time - position.at > staleAfterS() * 1000);
       const detail = old ? `${gap.why === "not_worn" ? "Wearable lying in" : "Last seen"}: ${place}` : place;
       markers = [{ ...position, id, name: report.name, detail, tone: old ? "stale" : "current" }];
       trail = before
@@ -164,14 +166,9 @@ export function Replay({ report, live }: { report: Report; live: boolean }) {
             )}
           </div>
           <div class="replay-plan">
-            <Plan
-              floorId={lastFloor.current}
-              markers={markers}
-              trail={trail}
-              selected={id}
-              follow
-              jump={time !== undefined}
-            />
+            <Plan floorId={lastFloor.current}>
+              <People markers={markers} trail={trail} selected={id} follow jump={time !== undefined} />
+            </Plan>
           </div>
         </section>
       )}

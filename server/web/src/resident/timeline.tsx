@@ -3,6 +3,7 @@ import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { KindIcon } from "../alerts/kinds";
 import type { Schemas } from "../api";
+import { Key, type KeyEntry } from "../reports/parts";
 import { numberText, percent } from "../reports/words";
 import { clock } from "../time";
 import { movementPath, SLOT_MS } from "./movement";
@@ -115,21 +116,15 @@ export function Timeline({ report, cursor, pick, children }: Props) {
           ))}
       </div>
       {children}
-      <ul class="key">
-        <li>
-          <i class="paint-1" /> Movement
-        </li>
-        {stayedIn.map((room) => (
-          <li key={room.room_id}>
-            <i class={colours.get(room.room_id)} /> {room.room}
-          </li>
-        ))}
-        {[...new Set(report.gaps.map((gap) => gap.why))].map((why) => (
-          <li key={why}>
-            <i class={`gap-${why}`} /> {GAPS[why]}
-          </li>
-        ))}
-      </ul>
+      <Key
+        of={[
+          ["paint-1", "Movement"],
+          ...stayedIn.map(({ room_id, room }): KeyEntry => [colours.get(room_id), room]),
+          ...[...new Set(report.gaps.map((gap) => gap.why))].map(
+            (why): KeyEntry => [`gap-${why}`, GAPS[why]],
+          ),
+        ]}
+      />
       <ol class="sr-only" aria-label="Rooms in order">
         {report.stays.map((stay) => (
           <li key={stay.start}>

@@ -5,7 +5,7 @@ import { api, type Schemas } from "../api";
 import { useFetched } from "../fetched";
 import { type Bar, Bars } from "../reports/bars";
 import { json } from "../reports/json";
-import { Downloads, LoadingState, Periods } from "../reports/parts";
+import { Downloads, Key, LoadingState, Periods } from "../reports/parts";
 import { shortDate } from "../reports/words";
 import { shiftDate, today } from "../time";
 import { Actogram } from "./actogram";
@@ -61,20 +61,14 @@ export function Trends({ id }: { id: number }) {
               <TrendCard key={trend.measure} trend={trend} days={shown} />
             ))}
           </div>
-          <ul class="key">
-            <li>
-              <i class="paint-1" /> Counted
-            </li>
-            <li>
-              <i class="paint-excluded" /> Not counted: unfinished, away or poorly covered
-            </li>
-            <li>
-              <i class="gap-missing" /> Not measured
-            </li>
-            <li>
-              <i class="paint-usual" /> This resident's usual
-            </li>
-          </ul>
+          <Key
+            of={[
+              ["paint-1", "Counted"],
+              ["paint-excluded", "Not counted: unfinished, away or poorly covered"],
+              ["gap-missing", "Not measured"],
+              ["paint-usual", "This resident's usual"],
+            ]}
+          />
           <section class="card padded">
             <div class="card-head">
               <h2>Daily rhythm</h2>

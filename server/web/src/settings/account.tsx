@@ -2,7 +2,8 @@
 import { useState } from "preact/hooks";
 import { api, Refusal, unwrap } from "../api";
 import { session } from "../session";
-import { NewPassword, SavedForm, Section } from "../ui/parts";
+import { Field, NewPassword } from "../ui/fields";
+import { SavedForm, Section } from "../ui/parts";
 import { Devices, ThisDevice } from "./devices";
 import { ROLES } from "./user-form";
 
@@ -29,10 +30,13 @@ export function Account() {
         <SavedForm save={save} verb="Change password" done="Changed">
           <div key={changes} class="stack">
             <input hidden readOnly autocomplete="username" value={user} />
-            <label class="field">
-              Current password
-              <input name="current" type="password" autocomplete="current-password" required />
-            </label>
+            <Field
+              label="Current password"
+              name="current"
+              type="password"
+              autocomplete="current-password"
+              required
+            />
             <NewPassword name="new" label="New password" />
             <NewPassword name="again" label="New password again" />
             <small>

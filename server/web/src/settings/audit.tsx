@@ -3,8 +3,10 @@ import { ChevronLeft, ChevronRight } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { api, type Schemas, unwrap } from "../api";
 import { useFetched } from "../fetched";
+import { capitalise } from "../text";
 import { clock, fromHomeClock, moment, shiftDate } from "../time";
-import { capitalise, Section, useResidents } from "../ui/parts";
+import { Field, Options, Select } from "../ui/fields";
+import { Section, TableHead, useResidents } from "../ui/parts";
 
 type Entry = Schemas["AuditEntry"];
 
@@ -64,55 +66,32 @@ export function Audit() {
       problem={problem}
     >
       <div class="fields">
-        <label class="field">
-          User name
-          <input
-            type="search"
-            maxLength={100}
-            placeholder="Anyone"
-            autocapitalize="none"
-            {...filtering("user")}
-          />
-        </label>
-        <label class="field">
-          Resident
-          <select {...filtering("resident")}>
-            <option value="">Any</option>
-            {residents?.map(({ id, name }) => (
-              <option key={id} value={id}>
-                {name}
-              </option>
-            ))}
-          </select>
-        </label>
-        <label class="field">
-          Kind
-          <select {...filtering("kind")}>
-            <option value="">Any</option>
-            {Object.entries(KINDS).map(([kind, { word }]) => (
-              <option key={kind} value={kind}>
-                {word}
-              </option>
-            ))}
-          </select>
-        </label>
-        <label class="field">
-          Day
-          <input type="date" min="2000-01-01" max="2199-12-30" {...filtering("date")} />
-        </label>
+        <Field
+          label="User name"
+          type="search"
+          maxLength={100}
+          placeholder="Anyone"
+          autocapitalize="none"
+          {...filtering("user")}
+        />
+        <Select label="Resident" {...filtering("resident")}>
+          <option value="">Any</option>
+          <Options of={residents} />
+        </Select>
+        <Select label="Kind" {...filtering("kind")}>
+          <option value="">Any</option>
+          {Object.entries(KINDS).map(([kind, { word }]) => (
+            <option key={kind} value={kind}>
+              {word}
+            </option>
+          ))}
+        </Select>
+        <Field label="Day" type="date" min="2000-01-01" max="2199-12-30" {...filtering("date")} />
       </div>
       {page?.items.length === 0 && <p class="empty">No entry matches.</p>}
       {page && page.items.length > 0 && (
         <table class="audit">
-          <thead>
-            <tr>
-              <th>When</th>
-              <th>Who</th>
-              <th>Kind</th>
-              <th>What</th>
-              <th>Resident</th>
-            </tr>
-          </thead>
+          <TableHead columns={["When", "Who", "Kind", "What", "Resident"]} />
           <tbody>
             {page.items.map((entry) => (
               <tr key={entry.id}>

@@ -1,16 +1,11 @@
 /** Adding, changing and removing one contact. */
 import { useState } from "preact/hooks";
 import { api, type Schemas, unwrap } from "../api";
+import { Field, NameField, Select } from "../ui/fields";
 import { FormDialog } from "../ui/parts";
-
-type Priority = Schemas["Contact"]["least_priority"];
+import { ToldOf } from "./told-of";
 
 export const TIERS = [1, 2, 3];
-export const TOLD_OF: Record<Priority, string> = {
-  emergency: "Emergencies only",
-  urgent: "Emergency and urgent",
-  routine: "All alerts",
-};
 
 const EXAMPLES = [
   ["Mail", "mailtos://USER:PASSWORD@HOST?to=ADDRESS"],
@@ -55,23 +50,18 @@ export function ContactForm({ contact, onClose }: { contact?: Schemas["Contact"]
       onClose={onClose}
       onRemove={contact && (() => setRemoving(true))}
     >
-      <label class="field">
-        Name
-        <input name="name" required maxLength={100} autocomplete="off" defaultValue={contact?.name} />
-      </label>
+      <NameField maxLength={100} defaultValue={contact?.name} />
       <div>
-        <label class="field">
-          Apprise URL
-          <input
-            name="url"
-            required={!contact}
-            maxLength={2000}
-            autocomplete="off"
-            autocapitalize="none"
-            spellcheck={false}
-            placeholder={contact && `Leave it empty to keep ${contact.url}`}
-          />
-        </label>
+        <Field
+          label="Apprise URL"
+          name="url"
+          required={!contact}
+          maxLength={2000}
+          autocomplete="off"
+          autocapitalize="none"
+          spellcheck={false}
+          placeholder={contact && `Leave it empty to keep ${contact.url}`}
+        />
         <small class="hint">It may hold a password, so it is never shown again.</small>
       </div>
       <dl class="examples">
@@ -85,26 +75,14 @@ export function ContactForm({ contact, onClose }: { contact?: Schemas["Contact"]
         ))}
       </dl>
       <div class="fields tier-and-priority">
-        <label class="field">
-          Tier
-          <select value={tier} onChange={(event) => setTier(Number(event.currentTarget.value))}>
-            {TIERS.map((each) => (
-              <option key={each} value={each}>
-                Tier {each}
-              </option>
-            ))}
-          </select>
-        </label>
-        <label class="field">
-          Told of
-          <select value={least} onChange={(event) => setLeast(event.currentTarget.value as Priority)}>
-            {Object.entries(TOLD_OF).map(([priority, words]) => (
-              <option key={priority} value={priority}>
-                {words}
-              </option>
-            ))}
-          </select>
-        </label>
+        <Select label="Tier" value={tier} onChange={(event) => setTier(Number(event.currentTarget.value))}>
+          {TIERS.map((each) => (
+            <option key={each} value={each}>
+              Tier {each}
+            </option>
+          ))}
+        </Select>
+        <ToldOf label="Told of" value={least} choose={setLeast} />
       </div>
     </FormDialog>
   );

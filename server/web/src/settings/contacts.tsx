@@ -4,8 +4,9 @@ import { useState } from "preact/hooks";
 import { api, type Schemas, unwrap } from "../api";
 import { moment } from "../time";
 import { Problem, useAction } from "../ui/action";
-import { NO_TIMEOUT, Section } from "../ui/parts";
-import { ContactForm, TOLD_OF } from "./contact-form";
+import { NO_TIMEOUT, RowButton, Section } from "../ui/parts";
+import { ContactForm } from "./contact-form";
+import { TOLD_OF } from "./told-of";
 
 type Contact = Schemas["Contact"];
 
@@ -73,18 +74,8 @@ function Row({ contact, onEdit, onTested }: { contact: Contact; onEdit: () => vo
         <Problem text={problem} />
       </div>
       <span class="row">
-        <button
-          type="button"
-          class="secondary small"
-          aria-label={`Test: ${contact.name}`}
-          disabled={busy}
-          onClick={() => run(test).then(onTested)}
-        >
-          Test
-        </button>
-        <button type="button" class="secondary small" aria-label={`Change: ${contact.name}`} onClick={onEdit}>
-          Change
-        </button>
+        <RowButton verb="Test" of={contact.name} disabled={busy} onClick={() => run(test).then(onTested)} />
+        <RowButton verb="Change" of={contact.name} onClick={onEdit} />
       </span>
     </li>
   );

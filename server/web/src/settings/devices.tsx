@@ -2,6 +2,7 @@
 import { Bell, Smartphone } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { api, unwrap } from "../api";
+import { useFetched } from "../fetched";
 import {
   check,
   lapsed,
@@ -13,11 +14,9 @@ import {
   turnOn,
 } from "../push/subscription";
 import { Problem, useAction } from "../ui/action";
-import { NO_TIMEOUT, Section, useReloadable } from "../ui/parts";
-import { TOLD_OF } from "./contact-form";
+import { NO_TIMEOUT, Section } from "../ui/parts";
 import { LastAttempt } from "./contacts";
-
-type Priority = Subscription["least_priority"];
+import { type Priority, TOLD_OF, ToldOf } from "./told-of";
 
 const EVERY_MS = 5000;
 const ENDINGS = {
@@ -53,24 +52,15 @@ export function ThisDevice() {
         {blocked ? (
           <p class="notice caution">{blocked}</p>
         ) : (
-          <label class="field">
-            Tell me of
-            <select
-              value={least}
-              disabled={busy}
-              onChange={({ currentTarget }) => {
-                const priority = currentTarget.value as Priority;
-                setChosen(priority);
-                if (own.value) run(() => turnOn(priority));
-              }}
-            >
-              {Object.entries(TOLD_OF).map(([priority, words]) => (
-                <option key={priority} value={priority}>
-                  {words}
-                </option>
-              ))}
-            </select>
-          </label>
+          <ToldOf
+            label="Tell me of"
+            value={least}
+            disabled={busy}
+            choose={(priority) => {
+              setChosen(priority);
+              if (own.value) run(() => turnOn(priority));
+            }}
+          />
         )}
         <small>
           It sounds like any message, so a phone that is silenced or in Do Not Disturb stays quiet. It needs
@@ -97,7 +87,7 @@ export function ThisDevice() {
 
 /** One user's, or everybody's. */
 export function Devices({ user }: { user?: string }) {
-  const { value, problem, reload } = useReloadable(`devices/${own.value?.id}`, subscriptions, EVERY_MS);
+  const { value, problem, reload } = useFetched(`devices/${own.value?.id}`, subscriptions, EVERY_MS);
   const listed = value?.filter((each) => !user || each.user_name === user);
   if (user && !listed?.length && !problem) return null;
   return (

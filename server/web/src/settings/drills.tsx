@@ -2,14 +2,15 @@
 import { Siren } from "lucide-preact";
 import { DRILL_EVERY_MS, DrillResult } from "../alerts/drill";
 import { api, unwrap } from "../api";
+import { useFetched } from "../fetched";
 import { Problem, useAction } from "../ui/action";
-import { Section, useReloadable } from "../ui/parts";
+import { Section } from "../ui/parts";
 
 const SHOWN = 5;
 
 export function Drills() {
   const load = () => unwrap(api.GET("/api/v1/drills", { params: { query: { limit: SHOWN } } }));
-  const { value, problem, reload } = useReloadable("drills", load, DRILL_EVERY_MS);
+  const { value, problem, reload } = useFetched("drills", load, DRILL_EVERY_MS);
   const starting = useAction();
   const start = () => starting.run(() => unwrap(api.POST("/api/v1/drills"))).then(reload);
   return (

@@ -1,7 +1,8 @@
 /** What happens when nobody acknowledges an alert, and when the server itself fails. */
 import { PRIORITIES } from "../alerts/open";
 import { allPages, api, type Schemas, unwrap } from "../api";
-import { SavedForm, Section, useReloadable } from "../ui/parts";
+import { useFetched } from "../fetched";
+import { SavedForm, Section, TableHead } from "../ui/parts";
 import { TIERS } from "./contact-form";
 import { Contacts } from "./contacts";
 import { Devices } from "./devices";
@@ -14,7 +15,7 @@ const OUTBOX_ROWS = 20;
 const BY_PRIORITY = ["emergency", "urgent", "routine"] as const;
 
 export function Escalation() {
-  const { value, problem, reload } = useReloadable(
+  const { value, problem, reload } = useFetched(
     "escalation",
     async () => {
       const [contacts, waiting, newest] = await Promise.all([
@@ -60,14 +61,7 @@ interface Column {
 function Minutes({ columns }: { columns: Column[] }) {
   return (
     <table class="delays">
-      <thead>
-        <tr>
-          <th>Priority</th>
-          {columns.map(({ heading }) => (
-            <th key={heading}>{heading}</th>
-          ))}
-        </tr>
-      </thead>
+      <TableHead columns={["Priority", ...columns.map(({ heading }) => heading)]} />
       <tbody>
         {BY_PRIORITY.map((priority) => (
           <tr key={priority}>
@@ -107,7 +101,7 @@ function save(form: FormData) {
 }
 
 function Delays() {
-  const { value: delays, problem } = useReloadable("delays", () => unwrap(api.GET("/api/v1/escalation")));
+  const { value: delays, problem } = useFetched("delays", () => unwrap(api.GET("/api/v1/escalation")));
   return (
     <Section
       title="When each tier is told"

@@ -2,9 +2,11 @@
 import { Check, TriangleAlert } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { api, type Schemas, unwrap } from "../api";
+import { useFetched } from "../fetched";
 import { moment } from "../time";
 import { Problem, useAction } from "../ui/action";
-import { SavedForm, Section, useReloadable } from "../ui/parts";
+import { Field } from "../ui/fields";
+import { SavedForm, Section } from "../ui/parts";
 
 const EVERY_MS = 2000;
 
@@ -13,7 +15,7 @@ export function Heartbeat() {
     value: monitor,
     problem,
     reload,
-  } = useReloadable("heartbeat", () => unwrap(api.GET("/api/v1/heartbeat")), EVERY_MS);
+  } = useFetched("heartbeat", () => unwrap(api.GET("/api/v1/heartbeat")), EVERY_MS);
   const [saves, setSaves] = useState(0);
   const stopping = useAction();
 
@@ -50,28 +52,24 @@ export function Heartbeat() {
             }
           >
             <div class="monitor">
-              <label class="field">
-                The monitor’s address
-                <input
-                  key={saves}
-                  name="url"
-                  type="url"
-                  required={!monitor.url}
-                  autocomplete="off"
-                  placeholder={monitor.url ?? "https://…"}
-                />
-              </label>
-              <label class="field">
-                Every (seconds)
-                <input
-                  name="period"
-                  type="number"
-                  min={5}
-                  max={3600}
-                  required
-                  defaultValue={monitor.period_s}
-                />
-              </label>
+              <Field
+                label="The monitor’s address"
+                key={saves}
+                name="url"
+                type="url"
+                required={!monitor.url}
+                autocomplete="off"
+                placeholder={monitor.url ?? "https://…"}
+              />
+              <Field
+                label="Every (seconds)"
+                name="period"
+                type="number"
+                min={5}
+                max={3600}
+                required
+                defaultValue={monitor.period_s}
+              />
             </div>
           </SavedForm>
         </>

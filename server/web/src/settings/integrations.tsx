@@ -2,9 +2,12 @@
 import { Check, TriangleAlert } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { api, type Schemas, unwrap } from "../api";
+import { useFetched } from "../fetched";
+import { capitalise } from "../text";
 import { moment } from "../time";
 import { Problem, useAction } from "../ui/action";
-import { capitalise, SavedForm, Section, useReloadable } from "../ui/parts";
+import { Field } from "../ui/fields";
+import { SavedForm, Section } from "../ui/parts";
 
 const EVERY_MS = 2000;
 
@@ -22,7 +25,7 @@ function Mqtt() {
     value: broker,
     problem,
     reload,
-  } = useReloadable("mqtt", () => unwrap(api.GET("/api/v1/mqtt")), EVERY_MS);
+  } = useFetched("mqtt", () => unwrap(api.GET("/api/v1/mqtt")), EVERY_MS);
   const [saves, setSaves] = useState(0);
   const stopping = useAction();
 
@@ -64,45 +67,45 @@ function Mqtt() {
           <Last {...broker} />
           <SavedForm save={save}>
             <div class="monitor">
-              <label class="field">
-                Broker
-                <input
-                  name="host"
-                  required
-                  placeholder="homeassistant.local"
-                  defaultValue={broker.host ?? ""}
-                />
-              </label>
-              <label class="field">
-                Port
-                <input name="port" type="number" min={1} max={65535} required defaultValue={broker.port} />
-              </label>
+              <Field
+                label="Broker"
+                name="host"
+                required
+                placeholder="homeassistant.local"
+                defaultValue={broker.host ?? ""}
+              />
+              <Field
+                label="Port"
+                name="port"
+                type="number"
+                min={1}
+                max={65535}
+                required
+                defaultValue={broker.port}
+              />
             </div>
             <label class="choice">
               <input name="tls" type="checkbox" defaultChecked={broker.tls} /> Encrypt with TLS, usually on
               port 8883
             </label>
             <div class="fields">
-              <label class="field">
-                User
-                <input name="user" autocomplete="off" defaultValue={broker.user} />
-              </label>
-              <label class="field">
-                Password
-                <input
-                  key={saves}
-                  name="password"
-                  type="password"
-                  autocomplete="new-password"
-                  placeholder={broker.has_password ? "Unchanged" : ""}
-                />
-              </label>
+              <Field label="User" name="user" autocomplete="off" defaultValue={broker.user} />
+              <Field
+                label="Password"
+                key={saves}
+                name="password"
+                type="password"
+                autocomplete="new-password"
+                placeholder={broker.has_password ? "Unchanged" : ""}
+              />
             </div>
-            <label class="field">
-              Topic
-              <input name="topic" required defaultValue={broker.topic} />
-              <small class="hint">Two homes on one broker need different ones.</small>
-            </label>
+            <Field
+              label="Topic"
+              name="topic"
+              required
+              defaultValue={broker.topic}
+              hint="Two homes on one broker need different ones."
+            />
           </SavedForm>
         </>
       )}

@@ -1,7 +1,9 @@
 /** The server's address in the "I'm going" links of notices. */
 import { TriangleAlert } from "lucide-preact";
 import { api, unwrap } from "../api";
-import { SavedForm, Section, useReloadable } from "../ui/parts";
+import { useFetched } from "../fetched";
+import { Field } from "../ui/fields";
+import { SavedForm, Section } from "../ui/parts";
 
 const EVERY_MS = 5000;
 const SOURCES = {
@@ -13,7 +15,7 @@ const SOURCES = {
 
 export function LinkAddress() {
   const load = () => unwrap(api.GET("/api/v1/escalation/address"));
-  const { value, problem, reload } = useReloadable("link-address", load, EVERY_MS);
+  const { value, problem, reload } = useFetched("link-address", load, EVERY_MS);
   const save = (form: FormData) => {
     const body = { address: String(form.get("address")).trim() || null };
     return unwrap(api.PUT("/api/v1/escalation/address", { body })).then(reload);
@@ -35,15 +37,13 @@ export function LinkAddress() {
               Enter the address at which phones reach it.
             </p>
           )}
-          <label class="field">
-            The server's address
-            <input
-              name="address"
-              type="url"
-              placeholder="https://HOST"
-              defaultValue={value.source === "setting" ? (value.address ?? "") : ""}
-            />
-          </label>
+          <Field
+            label="The server's address"
+            name="address"
+            type="url"
+            placeholder="https://HOST"
+            defaultValue={value.source === "setting" ? (value.address ?? "") : ""}
+          />
           {value.source && (
             <small>
               Links begin with {value.address}, {SOURCES[value.source]}.

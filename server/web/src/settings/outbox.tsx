@@ -1,14 +1,15 @@
 /** The notices that are still to be delivered, then the latest others. */
 import type { Schemas } from "../api";
+import { capitalise, plural } from "../text";
 import { moment } from "../time";
-import { capitalise, Section } from "../ui/parts";
+import { Section } from "../ui/parts";
 
 type Notice = Schemas["Notice"];
 
 const PURPOSES = { alert: "Alert", reminder: "Reminder of alert", answer: "Answer to alert", test: "Test" };
 
 function deliveryStatus(notice: Notice): { tone: string; word: string; detail?: string } {
-  const tries = `${notice.attempts} ${notice.attempts === 1 ? "attempt" : "attempts"}`;
+  const tries = plural(notice.attempts, "attempt");
   const cause = `${capitalise(notice.error ?? "")}.`;
   switch (notice.state) {
     case "delivered":

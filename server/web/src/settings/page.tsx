@@ -1,8 +1,6 @@
-/** The settings page and its tabs. */
-import type { FunctionComponent } from "preact";
 import { HomeRules } from "../care/rules";
 import { role } from "../session";
-import { Tabs } from "../ui/tabs";
+import { type Tab, TabbedPages } from "../ui/tabs";
 import { Account } from "./account";
 import { Audit } from "./audit";
 import { Drills } from "./drills";
@@ -10,13 +8,6 @@ import { Escalation } from "./escalation";
 import { Integrations } from "./integrations";
 import { People } from "./people";
 import { Privacy } from "./privacy";
-
-interface Tab {
-  slug: string;
-  name: string;
-  /** Is given the rest of the address. */
-  Page: FunctionComponent<{ path: string[] }>;
-}
 
 const ACCOUNT: Tab = { slug: "account", name: "My account", Page: Account };
 
@@ -32,22 +23,12 @@ const TABS: [Tab, ...Tab[]] = [
   ACCOUNT,
 ];
 
-const href = (tab: Tab) => `#/settings/${tab.slug}`;
-
-export function SettingsPage({ path }: { path: string[] }) {
+export function SettingsPage() {
   const administers = role() === "administrator";
-  const shown = administers ? (TABS.find((tab) => tab.slug === path[0]) ?? TABS[0]) : ACCOUNT;
   return (
     <div class="page settings">
       <h1>{administers ? "Settings" : ACCOUNT.name}</h1>
-      {administers && (
-        <Tabs
-          label="Settings"
-          current={href(shown)}
-          tabs={TABS.map((tab) => ({ href: href(tab), name: tab.name }))}
-        />
-      )}
-      <shown.Page key={shown.slug} path={path.slice(1)} />
+      <TabbedPages label="Settings" tabs={administers ? TABS : [ACCOUNT]} />
     </div>
   );
 }

@@ -2,15 +2,16 @@
 import { Heart, Plus, ShieldCheck, Stethoscope } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { allPages, api, type Schemas } from "../api";
+import { useFetched } from "../fetched";
 import { session } from "../session";
-import { Section, useReloadable, useResidents } from "../ui/parts";
+import { RowButton, Section, useResidents } from "../ui/parts";
 import { Tokens } from "./tokens";
 import { ROLES, UserForm } from "./user-form";
 
 const ICONS = { administrator: ShieldCheck, caregiver: Stethoscope, family: Heart };
 
 export function People() {
-  const users = useReloadable("users", () => allPages(api.GET("/api/v1/users")));
+  const users = useFetched("users", () => allPages(api.GET("/api/v1/users")));
   const residents = useResidents().value;
   const [editing, setEditing] = useState<Schemas["User"] | "new">();
   const me = typeof session.value === "object" && session.value.user;
@@ -50,14 +51,7 @@ export function People() {
                     </p>
                     <small>{describe(user)}</small>
                   </div>
-                  <button
-                    type="button"
-                    class="secondary small"
-                    aria-label={`Change: ${user.name}`}
-                    onClick={() => setEditing(user)}
-                  >
-                    Change
-                  </button>
+                  <RowButton verb="Change" of={user.name} onClick={() => setEditing(user)} />
                 </li>
               );
             })}

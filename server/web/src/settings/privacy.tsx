@@ -2,6 +2,7 @@
 import { Download, Trash2 } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { api, type Schemas, unwrap } from "../api";
+import { Field, Select } from "../ui/fields";
 import { FormDialog, NO_TIMEOUT, Section, useResidents } from "../ui/parts";
 import { Retention } from "./retention";
 
@@ -27,17 +28,18 @@ function OneResident() {
       about="For a resident, or their representative, who asks for a copy or for erasure."
       problem={problem}
     >
-      <label class="field">
-        Resident
-        <select value={resident?.id ?? 0} onChange={(event) => setChosen(Number(event.currentTarget.value))}>
-          <option value={0}>Choose…</option>
-          {residents?.map(({ id, name }) => (
-            <option key={id} value={id}>
-              {namesakes(name) ? `${name} (resident ${id})` : name}
-            </option>
-          ))}
-        </select>
-      </label>
+      <Select
+        label="Resident"
+        value={resident?.id ?? 0}
+        onChange={(event) => setChosen(Number(event.currentTarget.value))}
+      >
+        <option value={0}>Choose…</option>
+        {residents?.map(({ id, name }) => (
+          <option key={id} value={id}>
+            {namesakes(name) ? `${name} (resident ${id})` : name}
+          </option>
+        ))}
+      </Select>
       {erased && !resident && (
         <p class="notice good" role="status">
           Everything about {erased} has been erased.
@@ -121,10 +123,12 @@ function Erasure({
         Backups and notices that were sent are not reached. The audit log keeps their number, without their
         name.
       </small>
-      <label class="field">
-        Type their name to confirm
-        <input value={typed} autocomplete="off" onInput={(event) => setTyped(event.currentTarget.value)} />
-      </label>
+      <Field
+        label="Type their name to confirm"
+        value={typed}
+        autocomplete="off"
+        onInput={(event) => setTyped(event.currentTarget.value)}
+      />
     </FormDialog>
   );
 }

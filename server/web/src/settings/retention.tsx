@@ -2,7 +2,8 @@
 import { TriangleAlert } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { api, unwrap } from "../api";
-import { SavedForm, Section, useReloadable } from "../ui/parts";
+import { useFetched } from "../fetched";
+import { SavedForm, Section } from "../ui/parts";
 
 const KINDS = [
   ["positions_days", "Positions", "Trails, and replay on the plan"],
@@ -19,7 +20,7 @@ export function Retention() {
     value: stored,
     problem,
     reload,
-  } = useReloadable("retention", () => unwrap(api.GET("/api/v1/retention")));
+  } = useFetched("retention", () => unwrap(api.GET("/api/v1/retention")));
   const [changes, setChanges] = useState<Periods>({});
   const periods = { ...stored, ...changes };
   const shortened = KINDS.filter(([key]) => (periods[key] ?? Infinity) < (stored?.[key] ?? Infinity));

@@ -2,16 +2,14 @@
 import { KeyRound, Plus } from "lucide-preact";
 import { useEffect, useState } from "preact/hooks";
 import { allPages, api, type Schemas, unwrap } from "../api";
+import { useFetched } from "../fetched";
 import { moment } from "../time";
-import { FormDialog, Section, useReloadable } from "../ui/parts";
+import { NameField } from "../ui/fields";
+import { FormDialog, RowButton, Section } from "../ui/parts";
 
 /** Loads again when `version` changes, since a change to a user can end their tokens. */
 export function Tokens({ version }: { version: unknown }) {
-  const {
-    value: tokens,
-    problem,
-    reload,
-  } = useReloadable("tokens", () => allPages(api.GET("/api/v1/tokens")));
+  const { value: tokens, problem, reload } = useFetched("tokens", () => allPages(api.GET("/api/v1/tokens")));
   const [asked, setAsked] = useState<Schemas["Token"] | "new">();
   const [issued, setIssued] = useState<Schemas["IssuedToken"]>();
   useEffect(reload, [version]);
@@ -50,14 +48,7 @@ export function Tokens({ version }: { version: unknown }) {
                 Token {token.id} · acts as {token.user} · made {moment(token.created)}
               </small>
             </div>
-            <button
-              type="button"
-              class="secondary small"
-              aria-label={`Revoke: ${token.name}`}
-              onClick={() => setAsked(token)}
-            >
-              Revoke
-            </button>
+            <RowButton verb="Revoke" of={token.name} onClick={() => setAsked(token)} />
           </li>
         ))}
       </ul>
@@ -70,10 +61,7 @@ export function Tokens({ version }: { version: unknown }) {
             setIssued(await unwrap(api.POST("/api/v1/tokens", { body: { name: String(form.get("name")) } })))
           }
         >
-          <label class="field">
-            What it is for
-            <input name="name" required maxLength={100} autocomplete="off" />
-          </label>
+          <NameField label="What it is for" maxLength={100} />
           <small>It will act as you, an administrator.</small>
         </FormDialog>
       ) : (

@@ -2,7 +2,8 @@
 import { useState } from "preact/hooks";
 import { api, type Schemas, unwrap } from "../api";
 import { resumeSession } from "../session";
-import { FormDialog, NewPassword } from "../ui/parts";
+import { NameField, NewPassword } from "../ui/fields";
+import { FormDialog } from "../ui/parts";
 
 type Role = Schemas["User"]["role"];
 
@@ -61,12 +62,7 @@ export function UserForm({ user, residents, onClose }: Props) {
       onClose={onClose}
       onRemove={user && (() => setRemoving(true))}
     >
-      {!user && (
-        <label class="field">
-          User name
-          <input name="name" required maxLength={100} autocomplete="off" autocapitalize="none" />
-        </label>
-      )}
+      {!user && <NameField label="User name" maxLength={100} autocapitalize="none" />}
       <fieldset>
         <legend>Role</legend>
         {Object.entries(ROLES).map(([key, { name, may }]) => (

@@ -5,13 +5,14 @@ import { allPages, api, type Schemas, unwrap } from "../api";
 import { layoutVersion, residents } from "../feed";
 import { useFetched } from "../fetched";
 import { floors, home, rooms } from "../home";
+import { staleAfterS } from "../resident-status";
+import { plural } from "../text";
 import { ageSeconds } from "../time";
 import { FormDialog, Section } from "../ui/parts";
 import { HomeFields } from "./home-fields";
-import { count, useGateways } from "./parts";
+import { useGateways } from "./parts";
 
 const UNNAMED = "Stepward";
-const CURRENT_S = 60;
 
 interface Step {
   name: string;
@@ -46,7 +47,7 @@ function steps(gateways: Schemas["Gateway"][], beacons: Schemas["Beacon"][]): St
   const down = gateways.find((gateway) => !gateway.online || gateway.radio_problem);
   const people = [...(residents.value?.values() ?? [])];
   const wearing = people.filter((one) => one.has_wearable).length;
-  const seen = people.filter(({ position }) => position?.room && ageSeconds(position.time) < CURRENT_S);
+  const seen = people.filter(({ position }) => position?.room && ageSeconds(position.time) < staleAfterS());
   return [
     {
       name: "Name the home",
@@ -60,7 +61,7 @@ function steps(gateways: Schemas["Gateway"][], beacons: Schemas["Beacon"][]): St
       state: withoutRooms
         ? `${withoutRooms.name} has no rooms yet`
         : all.length
-          ? `${count(rooms.value.length, "room")} on ${count(all.length, "floor")}`
+          ? `${plural(rooms.value.length, "room")} on ${plural(all.length, "floor")}`
           : "Upload a picture of each, and trace its rooms",
     },
     {
@@ -87,14 +88,14 @@ function steps(gateways: Schemas["Gateway"][], beacons: Schemas["Beacon"][]): St
       name: "Add the residents",
       href: "#/setup/residents",
       done: people.length > 0,
-      state: people.length ? count(people.length, "resident") : "One by one, or from a spreadsheet",
+      state: people.length ? plural(people.length, "resident") : "One by one, or from a spreadsheet",
     },
     {
       name: "Give out the wearables",
       href: "#/setup/wearables",
       done: wearing > 0,
       state: wearing
-        ? `${wearing} of ${count(people.length, "resident")} equipped`
+        ? `${wearing} of ${plural(people.length, "resident")} equipped`
         : "Switch one on, and it appears",
     },
     {

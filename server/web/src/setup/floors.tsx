@@ -6,6 +6,7 @@ import { useFetched } from "../fetched";
 import { floors } from "../home";
 import { go } from "../route";
 import { Problem } from "../ui/action";
+import { NameField } from "../ui/fields";
 import { FormDialog } from "../ui/parts";
 import { forgetDraft } from "./editor/draft";
 import { Editor } from "./editor/editor";
@@ -95,16 +96,10 @@ function FloorForm({ asked, floor, ask }: Props) {
       onClose={() => ask()}
       onRemove={asked === "rename" ? () => ask("remove") : undefined}
     >
-      <label class="field">
-        Name
-        <input
-          name="name"
-          defaultValue={asked === "rename" ? floor?.name : floor ? "" : "Ground floor"}
-          maxLength={100}
-          autocomplete="off"
-          required
-        />
-      </label>
+      <NameField
+        defaultValue={asked === "rename" ? floor?.name : floor ? "" : "Ground floor"}
+        maxLength={100}
+      />
     </FormDialog>
   );
 }

@@ -2,9 +2,11 @@
 import { Plus, Router } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { api, type Schemas, unwrap } from "../api";
-import { capitalise, FormDialog, Section } from "../ui/parts";
+import { capitalise, plural } from "../text";
+import { NameField } from "../ui/fields";
+import { FormDialog, RowButton, Section } from "../ui/parts";
 import { Joining } from "./joining";
-import { count, lastHeard, useGateways, useNewDevices } from "./parts";
+import { lastHeard, Secret, useGateways, useNewDevices } from "./parts";
 
 type Gateway = Schemas["Gateway"];
 
@@ -32,7 +34,14 @@ export function Gateways() {
         }
       >
         {issued && gateways?.some(({ id }) => id === issued.id) && (
-          <Command key={issued.token} gateway={issued} />
+          <Secret
+            key={issued.token}
+            text={`STEPWARD_TOKEN=${issued.token} stepward gateway --server ${location.origin}`}
+            ifLocal="From another computer, use the address at which that one reaches this server."
+          >
+            Run this where the coordinator of “{issued.name}” is plugged in. The token is shown only this
+            once.
+          </Secret>
         )}
         {gateways?.length === 0 && <p class="empty">There is no gateway yet.</p>}
         <ul class="rows">
@@ -54,22 +63,17 @@ export function Gateways() {
                     </small>
                   ))}
               </div>
-              <button
-                type="button"
-                class="secondary small"
-                aria-label={`New token: ${gateway.name}`}
+              <RowButton
+                verb="New token"
+                of={gateway.name}
                 onClick={() => setAsked({ to: "renew", gateway })}
-              >
-                New token
-              </button>
-              <button
-                type="button"
-                class="quiet small"
-                aria-label={`Remove: ${gateway.name}`}
+              />
+              <RowButton
+                quiet
+                verb="Remove"
+                of={gateway.name}
                 onClick={() => setAsked({ to: "remove", gateway })}
-              >
-                Remove
-              </button>
+              />
             </li>
           ))}
         </ul>
@@ -92,10 +96,7 @@ export function Gateways() {
             )
           }
         >
-          <label class="field">
-            Name
-            <input name="name" placeholder="Where it stands" maxLength={100} autocomplete="off" required />
-          </label>
+          <NameField placeholder="Where it stands" maxLength={100} />
         </FormDialog>
       ) : asked?.to === "renew" ? (
         <FormDialog
@@ -131,36 +132,6 @@ function State({ gateway }: { gateway: Gateway }) {
   return <span class="badge good">Connected</span>;
 }
 
-function Command({ gateway }: { gateway: Schemas["GatewayWithToken"] }) {
-  const [copied, setCopied] = useState(false);
-  const command = `STEPWARD_TOKEN=${gateway.token} stepward gateway --server ${location.origin}`;
-  return (
-    <div class="notice command" role="status">
-      <p>
-        Run this where the coordinator of “{gateway.name}” is plugged in. The token is shown only this once.
-      </p>
-      <code class="secret">{command}</code>
-      {/^(127\.|localhost$|\[::1])/.test(location.hostname) && (
-        <p>From another computer, use the address at which that one reaches this server.</p>
-      )}
-      {navigator.clipboard && (
-        <button
-          type="button"
-          class="secondary small"
-          onClick={() =>
-            navigator.clipboard.writeText(command).then(
-              () => setCopied(true),
-              () => {},
-            )
-          }
-        >
-          {copied ? "Copied" : "Copy"}
-        </button>
-      )}
-    </div>
-  );
-}
-
 function Waiting() {
   const [beacons, wearables] = [useNewDevices("beacon").value, useNewDevices("wearable").value];
   if (!beacons || !wearables) return null;
@@ -168,8 +139,8 @@ function Waiting() {
     <dl class="figures">
       {(
         [
-          ["Waiting for a place", "floors", count(beacons.length, "beacon")],
-          ["Waiting for a resident", "wearables", count(wearables.length, "wearable")],
+          ["Waiting for a place", "floors", plural(beacons.length, "beacon")],
+          ["Waiting for a resident", "wearables", plural(wearables.length, "wearable")],
         ] as const
       ).map(([title, slug, figure]) => (
         <div key={slug}>

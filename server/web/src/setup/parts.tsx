@@ -1,31 +1,24 @@
 /** What the set-up pages have in common. */
 import type { ComponentChildren } from "preact";
-import { useRef } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import { allPages, api, type Schemas } from "../api";
+import { useFetched } from "../fetched";
 import { ago } from "../time";
-import { useReloadable } from "../ui/parts";
+import { Field } from "../ui/fields";
 
 export const WATCH_MS = 2000;
 
 export function useGateways(everyMs = WATCH_MS) {
-  return useReloadable("gateways", () => allPages(api.GET("/api/v1/gateways")), everyMs);
+  return useFetched("gateways", () => allPages(api.GET("/api/v1/gateways")), everyMs);
 }
 
 /** Heard but not registered. The newest is first, so that the one just switched on is easy to find. */
 export function useNewDevices(kind: Schemas["UnknownDevice"]["kind"]) {
-  return useReloadable(
+  return useFetched(
     `new ${kind}`,
     async () => (await allPages(api.GET("/api/v1/unknown-devices"))).filter((d) => d.kind === kind).reverse(),
     WATCH_MS,
   );
-}
-
-export function count(n: number, one: string, many = `${one}s`): string {
-  return `${n} ${n === 1 ? one : many}`;
-}
-
-export function byName<T extends { name: string }>(a: T, b: T): number {
-  return a.name.localeCompare(b.name, undefined, { numeric: true });
 }
 
 export function lastHeard(time: string | null): string {
@@ -44,18 +37,16 @@ export function Address({ of }: { of: string }) {
 
 export function AddressField({ value }: { value?: string }) {
   return (
-    <label class="field">
-      Radio address
-      <input
-        name="address"
-        defaultValue={value}
-        placeholder="0013A20041B2C3D4"
-        pattern="[\s:\-]*([0-9A-Fa-f][\s:\-]*){16}"
-        title="The 16 digits and letters on the radio's label"
-        autocomplete="off"
-        required
-      />
-    </label>
+    <Field
+      label="Radio address"
+      name="address"
+      defaultValue={value}
+      placeholder="0013A20041B2C3D4"
+      pattern="[\s:\-]*([0-9A-Fa-f][\s:\-]*){16}"
+      title="The 16 digits and letters on the radio's label"
+      autocomplete="off"
+      required
+    />
   );
 }
 
@@ -94,5 +85,27 @@ export function FileButton({
         }}
       />
     </>
+  );
+}
+
+/** A command or URL with a token in it, to copy. `ifLocal` is shown when the page's address is localhost. */
+export function Secret(props: { text: string; ifLocal: string; children: ComponentChildren }) {
+  const [copied, setCopied] = useState(false);
+  const copy = () =>
+    navigator.clipboard.writeText(props.text).then(
+      () => setCopied(true),
+      () => {},
+    );
+  return (
+    <div class="notice command" role="status">
+      <p>{props.children}</p>
+      <code class="secret">{props.text}</code>
+      {/^(127\.|localhost$|\[::1])/.test(location.hostname) && <p>{props.ifLocal}</p>}
+      {navigator.clipboard && (
+        <button type="button" class="secondary small" onClick={copy}>
+          {copied ? "Copied" : "Copy"}
+        </button>
+      )}
+    </div>
   );
 }

@@ -2,10 +2,11 @@
 import { FileSpreadsheet, Plus } from "lucide-preact";
 import { useEffect, useState } from "preact/hooks";
 import { api, type Schemas, unwrap } from "../api";
-import { RoomsByFloor } from "../care/rooms";
+import { RoomOptions } from "../care/rooms";
 import { residents as live, snapshots } from "../feed";
 import { rooms } from "../home";
-import { FormDialog, Section, useResidents } from "../ui/parts";
+import { Field, NameField, Select } from "../ui/fields";
+import { FormDialog, RowButton, Section, useResidents } from "../ui/parts";
 import { FileButton } from "./parts";
 import { Roster } from "./roster";
 
@@ -51,14 +52,7 @@ export function Residents() {
                 {resident.height_m ? `${Math.round(resident.height_m * 100)} cm` : "height unknown"}
               </small>
             </div>
-            <button
-              type="button"
-              class="secondary small"
-              aria-label={`Edit: ${resident.name}`}
-              onClick={() => setEdited(resident)}
-            >
-              Edit
-            </button>
+            <RowButton verb="Edit" of={resident.name} onClick={() => setEdited(resident)} />
           </li>
         ))}
       </ul>
@@ -87,38 +81,20 @@ function ResidentForm({ resident, onClose }: { resident?: Resident; onClose: () 
       save={save}
       onClose={onClose}
     >
-      <label class="field">
-        Name
-        <input name="name" defaultValue={resident?.name} maxLength={100} autocomplete="off" required />
-      </label>
+      <NameField defaultValue={resident?.name} maxLength={100} />
       <div class="fields">
-        <label class="field">
-          Height in cm
-          <input
-            name="height"
-            type="number"
-            min={50}
-            max={250}
-            defaultValue={resident?.height_m ? String(Math.round(resident.height_m * 100)) : ""}
-          />
-        </label>
-        <label class="field">
-          Bedroom
-          <select name="bedroom">
-            <option value="">Not set</option>
-            <RoomsByFloor>
-              {(floor, own) => (
-                <optgroup key={floor.id} label={floor.name}>
-                  {own.map((room) => (
-                    <option key={room.id} value={room.id} selected={room.id === resident?.bedroom_id}>
-                      {room.name}
-                    </option>
-                  ))}
-                </optgroup>
-              )}
-            </RoomsByFloor>
-          </select>
-        </label>
+        <Field
+          label="Height in cm"
+          name="height"
+          type="number"
+          min={50}
+          max={250}
+          defaultValue={resident?.height_m ? String(Math.round(resident.height_m * 100)) : ""}
+        />
+        <Select label="Bedroom" name="bedroom">
+          <option value="">Not set</option>
+          <RoomOptions selected={resident?.bedroom_id} />
+        </Select>
       </div>
       <small>
         Height gives the length of their steps. The night rules take the bed in their bedroom for theirs.

@@ -2,10 +2,10 @@
 import { useEffect, useState } from "preact/hooks";
 import { api, type Schemas, unwrap } from "../api";
 import { rooms } from "../home";
+import { capitalise, plural } from "../text";
 import { Problem, useAction } from "../ui/action";
 import { Dialog } from "../ui/dialog";
-import { capitalise } from "../ui/parts";
-import { count } from "./parts";
+import { TableHead } from "../ui/parts";
 import { upload } from "./upload";
 
 const MAX_MIB = 2;
@@ -33,7 +33,7 @@ export function Roster({ file, onClose }: { file: File; onClose: () => void }) {
         <p class={refused.length ? "notice caution" : "notice"}>
           {added.length} new, {known.length} here already
           {refused.length
-            ? `, and ${count(refused.length, "row")} with a mistake. Those are left out: mend them and import the file again. Nobody is added twice.`
+            ? `, and ${plural(refused.length, "row")} with a mistake. Those are left out: mend them and import the file again. Nobody is added twice.`
             : "."}
         </p>
       )}
@@ -41,13 +41,7 @@ export function Roster({ file, onClose }: { file: File; onClose: () => void }) {
         // biome-ignore lint/a11y/noNoninteractiveTabindex: a keyboard must be able to scroll it
         <section class="roster" tabIndex={0} aria-label="Rows">
           <table>
-            <thead>
-              <tr>
-                <th>Row</th>
-                <th>Name</th>
-                <th>Outcome</th>
-              </tr>
-            </thead>
+            <TableHead columns={["Row", "Name", "Outcome"]} />
             <tbody>
               {[...refused, ...added, ...known].map((row) => (
                 <tr key={row.row}>
@@ -70,7 +64,7 @@ export function Roster({ file, onClose }: { file: File; onClose: () => void }) {
           disabled={busy || !added.length}
           onClick={() => read && run(() => send(read.content, false).then(onClose))}
         >
-          Add {count(added.length, "resident")}
+          Add {plural(added.length, "resident")}
         </button>
       </div>
     </Dialog>

@@ -3,10 +3,13 @@ import { Plus, Watch } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { allPages, api, type Schemas, unwrap } from "../api";
-import { residents } from "../feed";
-import { capitalise, FormDialog, Section, useReloadable } from "../ui/parts";
+import { residents, residentsByName } from "../feed";
+import { useFetched } from "../fetched";
+import { byName, capitalise } from "../text";
+import { Options, Select } from "../ui/fields";
+import { FormDialog, RowButton, Section } from "../ui/parts";
 import { Joining } from "./joining";
-import { Address, AddressField, byName, lastHeard, useGateways, useNewDevices } from "./parts";
+import { Address, AddressField, lastHeard, useGateways, useNewDevices } from "./parts";
 
 type Device = Omit<Schemas["Wearable"], "name" | "calibration"> | Schemas["UnknownDevice"];
 type Assignment = Schemas["Assignment"];
@@ -24,7 +27,7 @@ const nameOf = (assignment: Assignment) => residents.value?.get(assignment.resid
 export function Wearables() {
   const fresh = useNewDevices("wearable");
   const gateways = useGateways();
-  const { value, problem, reload } = useReloadable(
+  const { value, problem, reload } = useFetched(
     "wearables",
     () => Promise.all([allPages(api.GET("/api/v1/wearables")), allPages(api.GET("/api/v1/assignments"))]),
     10_000,
@@ -88,16 +91,7 @@ export function Wearables() {
           {listed.map(({ device, held, name }) => (
             <Line key={device.id} device={device} title={held ? name : "Spare"} worn={held?.worn}>
               {give(device, held ? "Change" : "Give")}
-              {held && (
-                <button
-                  type="button"
-                  class="quiet small"
-                  aria-label={`Take back: ${name}`}
-                  onClick={() => setTaking(held)}
-                >
-                  Take back
-                </button>
-              )}
+              {held && <RowButton quiet verb="Take back" of={name} onClick={() => setTaking(held)} />}
             </Line>
           ))}
         </ul>
@@ -157,7 +151,7 @@ function AssignDialog({
   const [wearableId, setWearableId] = useState(device && !("kind" in device) ? device.id : undefined);
   const held = open.find((each) => each.wearable_id === wearableId);
   const [residentId, setResidentId] = useState(held?.resident_id);
-  const people = [...(residents.value?.values() ?? [])].sort(byName);
+  const people = residentsByName.value;
   const replaced = open.find((each) => each.resident_id === residentId && each !== held);
 
   async function save(form: FormData) {
@@ -180,30 +174,17 @@ function AssignDialog({
     >
       {!device && <AddressField />}
       <div class="fields">
-        <label class="field">
-          Resident
-          <select
-            value={residentId ?? ""}
-            onChange={(event) => setResidentId(Number(event.currentTarget.value))}
-          >
-            <option value="">Choose…</option>
-            {people.map((one) => (
-              <option key={one.id} value={one.id}>
-                {one.name}
-              </option>
-            ))}
-          </select>
-        </label>
-        <label class="field">
-          Worn
-          <select name="worn">
-            {Object.entries(WORN).map(([worn, words]) => (
-              <option key={worn} value={worn} selected={worn === (held?.worn ?? "waist")}>
-                {words}
-              </option>
-            ))}
-          </select>
-        </label>
+        <Select
+          label="Resident"
+          value={residentId ?? ""}
+          onChange={(event) => setResidentId(Number(event.currentTarget.value))}
+        >
+          <option value="">Choose…</option>
+          <Options of={people} />
+        </Select>
+        <Select label="Worn" name="worn">
+          <Options of={WORN} selected={held?.worn ?? "waist"} />
+        </Select>
       </div>
       {!people.length && <p class="notice">Add a resident first, under Residents.</p>}
       {held && held.resident_id !== residentId && (

@@ -3,7 +3,7 @@ import { api, Refusal, unwrap } from "../api";
 import { go } from "../route";
 import { session } from "../session";
 import { Problem, useAction } from "../ui/action";
-import { NewPassword } from "../ui/parts";
+import { Field, NewPassword } from "../ui/fields";
 import { HomeFields } from "./home-fields";
 
 const SPENT = "this link has been used, or the server has been restarted and has printed a new one";
@@ -37,10 +37,14 @@ export function Welcome({ secret }: { secret: string }) {
         </h1>
         <p class="muted">Name the home, and make yourself its first administrator.</p>
         <HomeFields />
-        <label class="field">
-          User name
-          <input name="user" autocomplete="username" autocapitalize="none" maxLength={100} required />
-        </label>
+        <Field
+          label="User name"
+          name="user"
+          autocomplete="username"
+          autocapitalize="none"
+          maxLength={100}
+          required
+        />
         <NewPassword name="password" label="Password, of 10 characters or more" />
         <NewPassword name="again" label="The same again" />
         <Problem text={problem} />

@@ -2,6 +2,7 @@
 import { computed, signal } from "@preact/signals";
 import { Moon, Sun } from "lucide-preact";
 import { storedChoice } from "../stored-choice";
+import { IconButton } from "../ui/parts";
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 const systemDark = signal(prefersDark.matches);
@@ -21,16 +22,13 @@ export function ThemeSwitch() {
   const other = theme.value === "dark" ? "light" : "dark";
   const words = `Switch to the ${other} theme`;
   return (
-    <button
-      type="button"
-      class="quiet icon"
-      aria-label={words}
-      title={words}
+    <IconButton
+      label={words}
       onClick={() => {
         chosen.value = other === system.value ? "system" : other;
       }}
     >
       {other === "dark" ? <Moon /> : <Sun />}
-    </button>
+    </IconButton>
   );
 }

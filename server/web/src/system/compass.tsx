@@ -4,9 +4,11 @@ import { api, type Schemas, unwrap } from "../api";
 import { useFetched } from "../fetched";
 import { floors } from "../home";
 import { go } from "../route";
+import { capitalise, plural } from "../text";
 import { Problem, useAction } from "../ui/action";
-import { capitalise, Section, useReloadable } from "../ui/parts";
-import { Bar, BeforeAfter, plural, WearableChoice } from "./parts";
+import { Field, Options, Select } from "../ui/fields";
+import { Section } from "../ui/parts";
+import { Bar, BeforeAfter, WearableChoice } from "./parts";
 
 const EVERY_MS = 1000;
 /** More than a compass sits askew on a board. */
@@ -23,7 +25,7 @@ const AGAIN: Partial<Record<Schemas["CompassLeg"]["state"], string>> = {
 };
 
 export function Compass({ id }: { id?: number }) {
-  const { value, problem } = useReloadable("devices", () => unwrap(api.GET("/api/v1/checkup")));
+  const { value, problem } = useFetched("devices", () => unwrap(api.GET("/api/v1/checkup")));
   return (
     <div class="beside">
       <Section
@@ -69,7 +71,7 @@ export function Compass({ id }: { id?: number }) {
 
 function Calibration({ id }: { id: number }) {
   const params = { path: { id } };
-  const { value, problem, reload } = useReloadable(
+  const { value, problem, reload } = useFetched(
     `${id}`,
     () => unwrap(api.GET("/api/v1/wearables/{id}/compass", { params })),
     EVERY_MS,
@@ -188,32 +190,25 @@ function WalkSetup({ begin, busy }: { begin: (firstDeg: number) => void; busy: b
       </div>
       <div class="fields">
         {floorId && (
-          <label class="field">
-            On which floor
-            <select value={floorId} onChange={(event) => setChosen(Number(event.currentTarget.value))}>
-              {floors.value?.map(({ id, name }) => (
-                <option key={id} value={id}>
-                  {name}
-                </option>
-              ))}
-            </select>
-          </label>
+          <Select
+            label="On which floor"
+            value={floorId}
+            onChange={(event) => setChosen(Number(event.currentTarget.value))}
+          >
+            <Options of={floors.value} />
+          </Select>
         )}
-        <label class="field">
-          Direction from A to B, in degrees
-          <input
-            type="number"
-            min={0}
-            max={360}
-            step="any"
-            required
-            value={bearing}
-            onInput={(event) => setBearing(event.currentTarget.value)}
-          />
-          <small>
-            {floorId ? "0 is up the plan, and 90 is to its right." : "Clockwise from magnetic north."}
-          </small>
-        </label>
+        <Field
+          label="Direction from A to B, in degrees"
+          type="number"
+          min={0}
+          max={360}
+          step="any"
+          required
+          value={bearing}
+          onInput={(event) => setBearing(event.currentTarget.value)}
+          hint={floorId ? "0 is up the plan, and 90 is to its right." : "Clockwise from magnetic north."}
+        />
       </div>
       <Problem text={problem} />
       <div class="taps">

@@ -3,10 +3,13 @@ import { useMemo, useState } from "preact/hooks";
 import { allPages, api, type Schemas, unwrap } from "../api";
 import { layoutVersion } from "../feed";
 import { useFetched } from "../fetched";
+import { type Mark, Marks, Shading } from "../plan/marks";
+import { Plan } from "../plan/plan";
+import { plural } from "../text";
 import { Problem, useAction } from "../ui/action";
+import { Field } from "../ui/fields";
 import { NO_TIMEOUT, Section } from "../ui/parts";
-import { FloorMap, type Mark } from "./map";
-import { FloorChoice, OnFloor, plural } from "./parts";
+import { FloorChoice, OnFloor } from "./parts";
 
 type Cell = Schemas["Cell"];
 
@@ -56,14 +59,8 @@ function CoverageOf({ floorId }: { floorId: number }) {
   const present = value?.[0];
   const beacons = value?.[1].filter((beacon) => beacon.floor_id === floorId) ?? [];
   const shown = plan?.coverage ?? present;
-  const shading = useMemo(
-    () =>
-      shown
-        ? {
-            cellM: shown.cell_m,
-            cells: shown.cells.map((cell) => ({ ...cell, band: LAYERS[layer].band(cell) })),
-          }
-        : undefined,
+  const cells = useMemo(
+    () => shown?.cells.map((cell) => ({ ...cell, band: LAYERS[layer].band(cell) })) ?? [],
     [shown, layer],
   );
   const marks: Mark[] = [
@@ -98,7 +95,15 @@ function CoverageOf({ floorId }: { floorId: number }) {
             ))}
           </div>
         )}
-        <FloorMap floorId={floorId} marks={marks} shading={shading} />
+        <Plan
+          floorId={floorId}
+          hideBeacons
+          options={{ scrollWheelZoom: false }}
+          class={shown ? "shaded" : ""}
+        >
+          <Marks marks={marks} />
+          {shown && <Shading cellM={shown.cell_m} cells={cells} />}
+        </Plan>
         {shown ? (
           <>
             <ul class="bands" aria-label="Key">
@@ -120,10 +125,15 @@ function CoverageOf({ floorId }: { floorId: number }) {
       </Section>
       <Section title="Suggest places" about="Along the walls, where a socket would be. Nothing is changed.">
         <form class="stack" onSubmit={suggest}>
-          <label class="field">
-            Beacons to place
-            <input name="count" type="number" min={1} max={100} defaultValue="8" required />
-          </label>
+          <Field
+            label="Beacons to place"
+            name="count"
+            type="number"
+            min={1}
+            max={100}
+            defaultValue="8"
+            required
+          />
           {beacons.length > 0 && (
             <label class="choice">
               <input name="keep" type="checkbox" /> Keep the {plural(beacons.length, "beacon")} on this floor

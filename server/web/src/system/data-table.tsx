@@ -1,6 +1,7 @@
 /** A table that shows its first rows, and that a phone shows as one block a row. */
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
+import { TableHead } from "../ui/parts";
 
 const [FIRST_ROWS, MORE_ROWS] = [12, 100];
 
@@ -10,13 +11,7 @@ export function DataTable(props: { none: string; columns: string[]; rows: Compon
   return (
     <>
       <table class="listing">
-        <thead>
-          <tr>
-            {props.columns.map((column) => (
-              <th key={column}>{column}</th>
-            ))}
-          </tr>
-        </thead>
+        <TableHead columns={props.columns} />
         <tbody>
           {props.rows.slice(0, shown).map((cells, row) => (
             <tr key={row}>

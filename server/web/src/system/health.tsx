@@ -4,18 +4,16 @@ import { api, type Schemas, unwrap } from "../api";
 import { layoutVersion } from "../feed";
 import { useFetched } from "../fetched";
 import { floors } from "../home";
+import { plural } from "../text";
 import { ago, span } from "../time";
 import { NO_TIMEOUT, Section } from "../ui/parts";
 import { DataTable } from "./data-table";
 import { Faults } from "./faults";
-import { Bar, nameOf, plural } from "./parts";
+import { Bar, nameOf } from "./parts";
 
 const EVERY_MS = 4000;
 const [PLACES_EVERY_MS, BETWEEN_FLOORS_MS] = [60_000, 2000];
-const LOW_BATTERY_PCT = 15;
-/** One lost in a handful is chance. */
-const [HIGH_LOSS, MIN_LOST] = [0.15, 4];
-const WEAK_DBM = -80;
+const WARNINGS = { low_battery: "Battery low", high_loss: "Losing packets", weak_signal: "Weak signal" };
 const SEARCH_FROM = 13;
 
 type Device = Schemas["DeviceHealth"];
@@ -133,14 +131,12 @@ function movedOf(beacon: Device, places?: Places) {
 }
 
 function warningsOf(device: Device, places?: Places): string[] {
-  const { state, battery_pct, loss, signal_dbm } = device;
+  const { state, warnings } = device;
   return [
     state === "silent" && "Silent",
     state === "never_heard" && "Never heard",
     movedOf(device, places) && "Moved?",
-    battery_pct !== null && battery_pct < LOW_BATTERY_PCT && "Battery low",
-    loss && loss.lost >= Math.max(MIN_LOST, HIGH_LOSS * loss.sent) && "Losing packets",
-    !places && signal_dbm !== null && signal_dbm < WEAK_DBM && "Weak signal",
+    ...warnings.map((warning) => WARNINGS[warning]),
   ].filter((trouble) => typeof trouble === "string");
 }
 

@@ -3,15 +3,13 @@ import type { ComponentChildren } from "preact";
 import type { Schemas } from "../api";
 import { floors } from "../home";
 import { go } from "../route";
+import { Options, Select } from "../ui/fields";
+import { TableHead } from "../ui/parts";
 
 type Device = Schemas["DeviceHealth"];
 
 export function nameOf(device: Pick<Device, "name" | "address">): string {
   return device.name ?? device.address;
-}
-
-export function plural(count: number, noun: string): string {
-  return `${count.toLocaleString("en-GB")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /** The floor in the address, or else the first. */
@@ -30,11 +28,7 @@ export function FloorChoice({ page, floorId }: { page: string; floorId: number }
       value={floorId}
       onChange={(event) => go(`#/system/${page}/${event.currentTarget.value}`, true)}
     >
-      {floors.value.map(({ id, name }) => (
-        <option key={id} value={id}>
-          {name}
-        </option>
-      ))}
+      <Options of={floors.value} />
     </select>
   );
 }
@@ -47,28 +41,25 @@ export function WearableChoice(props: {
 }) {
   const resident = props.wearables.find(({ id }) => id === props.chosen)?.resident;
   return (
-    <label class="field">
-      {props.label}
-      <select
-        value={props.chosen ?? ""}
-        onChange={(event) => props.onChoose(Number(event.currentTarget.value))}
-      >
-        <option value="" disabled>
-          {props.wearables.length ? "Choose one" : "No wearable is registered"}
+    <Select
+      label={props.label}
+      hint={
+        resident &&
+        `${resident} has this wearable. What you do with it is recorded as theirs, and can raise an alert.`
+      }
+      value={props.chosen ?? ""}
+      onChange={(event) => props.onChoose(Number(event.currentTarget.value))}
+    >
+      <option value="" disabled>
+        {props.wearables.length ? "Choose one" : "No wearable is registered"}
+      </option>
+      {props.wearables.map((wearable) => (
+        <option key={wearable.id} value={wearable.id}>
+          {nameOf(wearable)}
+          {wearable.resident && ` (${wearable.resident})`}
         </option>
-        {props.wearables.map((wearable) => (
-          <option key={wearable.id} value={wearable.id}>
-            {nameOf(wearable)}
-            {wearable.resident && ` (${wearable.resident})`}
-          </option>
-        ))}
-      </select>
-      {resident && (
-        <small>
-          {resident} has this wearable. What you do with it is recorded as theirs, and can raise an alert.
-        </small>
-      )}
-    </label>
+      ))}
+    </Select>
   );
 }
 
@@ -85,15 +76,16 @@ export function Bar({ label, share, tone = "" }: { label: string; share: number;
 export function BeforeAfter({ rows }: { rows: [what: string, before: string, after: string][] }) {
   return (
     <table>
-      <thead>
-        <tr>
-          <th>
-            <span class="sr-only">Figure</span>
-          </th>
-          <th class="number">Before</th>
-          <th class="number">After</th>
-        </tr>
-      </thead>
+      <TableHead
+        columns={[
+          <span key="figure" class="sr-only">
+            Figure
+          </span>,
+          "Before",
+          "After",
+        ]}
+        numbersFrom={1}
+      />
       <tbody>
         {rows.map(([what, before, after]) => (
           <tr key={what}>

@@ -1,10 +1,13 @@
 /** The guided radio survey, for a phone in one hand. The server keeps the draft across a reload. */
 import { useEffect, useState } from "preact/hooks";
 import { api, type Schemas, unwrap } from "../api";
+import { useFetched } from "../fetched";
+import { type Mark, Marks } from "../plan/marks";
+import { Plan } from "../plan/plan";
+import { plural } from "../text";
 import { Problem, useAction } from "../ui/action";
-import { FormDialog, NO_TIMEOUT, Section, useReloadable } from "../ui/parts";
-import { FloorMap, type Mark } from "./map";
-import { Bar, BeforeAfter, FloorChoice, nameOf, OnFloor, plural, WearableChoice } from "./parts";
+import { FormDialog, NO_TIMEOUT, Section } from "../ui/parts";
+import { Bar, BeforeAfter, FloorChoice, nameOf, OnFloor, WearableChoice } from "./parts";
 
 const LISTENING_EVERY_MS = 1000;
 
@@ -20,8 +23,8 @@ function FloorSurvey({ floorId }: { floorId: number }) {
     value: draft,
     problem,
     reload,
-  } = useReloadable(`${floorId}`, () => unwrap(api.GET("/api/v1/floors/{id}/survey-draft", { params })));
-  const { value: devices } = useReloadable("devices", () => unwrap(api.GET("/api/v1/checkup")));
+  } = useFetched(`${floorId}`, () => unwrap(api.GET("/api/v1/floors/{id}/survey-draft", { params })));
+  const { value: devices } = useFetched("devices", () => unwrap(api.GET("/api/v1/checkup")));
   const [chosen, setChosen] = useState<number>();
   const [picked, setPicked] = useState<Place>();
   const [skipped, setSkipped] = useState<string[]>([]);
@@ -51,6 +54,14 @@ function FloorSurvey({ floorId }: { floorId: number }) {
     ...draft.spots.map(({ x, y }): Mark => ({ x, y, kind: "taken", text: "✓" })),
     ...(here ? [{ x: here.x, y: here.y, kind: "here" } as const] : []),
   ];
+  const wearableChoice = (
+    <WearableChoice
+      label="The wearable that you carry"
+      wearables={devices?.wearables ?? []}
+      chosen={wearableId}
+      onChoose={setChosen}
+    />
+  );
 
   async function take({ x, y }: Place, wearable_id: number) {
     await unwrap(api.POST("/api/v1/floors/{id}/survey-draft/spots", { params, body: { x, y, wearable_id } }));
@@ -86,20 +97,14 @@ function FloorSurvey({ floorId }: { floorId: number }) {
         action={<FloorChoice page="survey" floorId={floorId} />}
         problem={problem}
       >
-        {!draft.spots.length && !listening && (
-          <WearableChoice
-            label="The wearable that you carry"
-            wearables={devices?.wearables ?? []}
-            chosen={wearableId}
-            onChoose={setChosen}
+        {!draft.spots.length && !listening && wearableChoice}
+        <Plan floorId={floorId} hideBeacons options={{ scrollWheelZoom: false }}>
+          <Marks
+            marks={marks}
+            focus={here}
+            onPick={(x, y) => listening || setPicked({ x: +x.toFixed(2), y: +y.toFixed(2) })}
           />
-        )}
-        <FloorMap
-          floorId={floorId}
-          marks={marks}
-          focus={here}
-          onPick={(x, y) => listening || setPicked({ x: +x.toFixed(2), y: +y.toFixed(2) })}
-        />
+        </Plan>
         <Problem text={taking.problem} />
         {draft.listening?.unheard && (
           <Problem text="No beacon of this floor heard the wearable there. Check that it is on and try again. If it is, that spot needs a beacon." />
@@ -161,14 +166,7 @@ function FloorSurvey({ floorId }: { floorId: number }) {
           <strong>{plural(draft.spots.length, "spot")} taken</strong>, {left.length} to go
         </p>
         <Bar label="Spots taken" share={draft.spots.length / (draft.spots.length + left.length || 1)} />
-        {draft.spots.length > 0 && (
-          <WearableChoice
-            label="The wearable that you carry"
-            wearables={devices?.wearables ?? []}
-            chosen={wearableId}
-            onChoose={setChosen}
-          />
-        )}
+        {draft.spots.length > 0 && wearableChoice}
         {draft.spots.length < draft.min_spots && (
           <small>From {draft.min_spots} spots on, you can see the error before and after.</small>
         )}

@@ -1,29 +1,18 @@
 /** Sections, forms and fields that many pages share. */
 import { Check } from "lucide-preact";
-import type { ComponentChildren } from "preact";
+import type { ComponentChildren, ComponentProps } from "preact";
 import { useState } from "preact/hooks";
 import { allPages, api } from "../api";
 import { useFetched } from "../fetched";
+import { byName } from "../text";
 import { Problem, useAction } from "./action";
 import { Dialog } from "./dialog";
 
 /** For a request that may rightly take longer than the client's usual timeout. */
 export const NO_TIMEOUT = { fetch: (request: Request) => fetch(request) };
 
-/** Fetched data, and a `reload` to call after changing it. */
-export function useReloadable<T>(key: string, load: () => Promise<T>, everyMs?: number) {
-  const [version, setVersion] = useState(0);
-  return { ...useFetched(key, load, everyMs, version), reload: () => setVersion((last) => last + 1) };
-}
-
 export function useResidents() {
-  return useReloadable("residents", async () =>
-    (await allPages(api.GET("/api/v1/residents"))).sort((a, b) => a.name.localeCompare(b.name)),
-  );
-}
-
-export function capitalise(text: string): string {
-  return `${text.charAt(0).toUpperCase()}${text.slice(1)}`;
+  return useFetched("residents", async () => (await allPages(api.GET("/api/v1/residents"))).sort(byName));
 }
 
 interface SectionProps {
@@ -128,26 +117,49 @@ export function FormDialog({
   );
 }
 
-export function NewPassword({
-  name,
-  label,
-  required = true,
+interface RowButtonProps {
+  verb: string;
+  /** The name of the row, for those who hear the button without seeing it. */
+  of: string;
+  quiet?: boolean;
+  disabled?: boolean;
+  onClick: () => void;
+}
+
+export function RowButton({ verb, of, quiet, ...button }: RowButtonProps) {
+  return (
+    <button
+      type="button"
+      class={quiet ? "quiet small" : "secondary small"}
+      aria-label={`${verb}: ${of}`}
+      {...button}
+    >
+      {verb}
+    </button>
+  );
+}
+
+export function IconButton({ label, ...button }: { label: string } & ComponentProps<"button">) {
+  return <button type="button" class="quiet icon" aria-label={label} title={label} {...button} />;
+}
+
+/** The columns from `numbersFrom` on are aligned right. */
+export function TableHead({
+  columns,
+  numbersFrom = Infinity,
 }: {
-  name: string;
-  label: string;
-  required?: boolean;
+  columns: ComponentChildren[];
+  numbersFrom?: number;
 }) {
   return (
-    <label class="field">
-      {label}
-      <input
-        name={name}
-        type="password"
-        autocomplete="new-password"
-        minLength={10}
-        maxLength={200}
-        required={required}
-      />
-    </label>
+    <thead>
+      <tr>
+        {columns.map((column, index) => (
+          <th key={index} class={index >= numbersFrom ? "number" : undefined}>
+            {column}
+          </th>
+        ))}
+      </tr>
+    </thead>
   );
 }

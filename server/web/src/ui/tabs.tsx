@@ -1,5 +1,7 @@
 /** Tabs that are links. */
+import type { FunctionComponent } from "preact";
 import { useEffect, useRef } from "preact/hooks";
+import { route } from "../route";
 
 interface Props {
   label: string;
@@ -23,5 +25,25 @@ export function Tabs({ label, tabs, current }: Props) {
         </a>
       ))}
     </nav>
+  );
+}
+
+export interface Tab {
+  slug: string;
+  name: string;
+  /** Is given the rest of the address. */
+  Page: FunctionComponent<{ path: string[] }>;
+}
+
+/** The tabs of a section such as `#/setup`, and the one that the address names, or else the first. */
+export function TabbedPages({ label, tabs }: { label: string; tabs: [Tab, ...Tab[]] }) {
+  const [section, slug, ...path] = route.value;
+  const shown = tabs.find((tab) => tab.slug === slug) ?? tabs[0];
+  const link = (tab: Tab) => ({ href: `#/${section}${tab.slug && "/"}${tab.slug}`, name: tab.name });
+  return (
+    <>
+      {tabs.length > 1 && <Tabs label={label} current={link(shown).href} tabs={tabs.map(link)} />}
+      <shown.Page key={shown.slug} path={path} />
+    </>
   );
 }

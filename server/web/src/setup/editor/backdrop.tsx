@@ -3,6 +3,7 @@ import { ArrowUp, ImageUp, Ruler } from "lucide-preact";
 import { api, Refusal, type Schemas, unwrap } from "../../api";
 import type { Placement } from "../../plan/picture";
 import { Problem, useAction } from "../../ui/action";
+import { Field } from "../../ui/fields";
 import { FormDialog } from "../../ui/parts";
 import { FileButton } from "../parts";
 import { upload } from "../upload";
@@ -132,10 +133,7 @@ export function ScaleForm({ ends: [from, to], drawing, change, onClose }: ScaleP
 
   return (
     <FormDialog title="How long is that?" verb="Set the scale" save={save} onClose={onClose}>
-      <label class="field">
-        Length in metres
-        <input name="length" type="number" step="any" min={0.1} required autofocus />
-      </label>
+      <Field label="Length in metres" name="length" type="number" step="any" min={0.1} required autofocus />
       {drawing.shapes.length > 0 && (
         <label class="choice">
           <input type="checkbox" name="along" defaultChecked={!!drawing.picture} /> Resize what is drawn along

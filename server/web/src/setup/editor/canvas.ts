@@ -1,6 +1,8 @@
 /** Shows the drawing on the map and reports Geoman's edits. It does not change the drawing itself. */
 import L from "leaflet";
+import { useLayoutEffect } from "preact/hooks";
 import { element, nameCorner, pin } from "../../plan/floor";
+import { usePlan } from "../../plan/plan";
 import { corners, type Geometry, isAddress, type Point, point, type Shape } from "./shapes";
 
 /** What clicks on the board make. A `pair` is two points. */
@@ -14,6 +16,8 @@ export interface Listener {
   reshaped(from: Geometry, to: Geometry): void;
   chosen(geometry: Geometry | null): void;
 }
+
+export const MAP_OPTIONS: L.MapOptions = { doubleClickZoom: false, minZoom: -4, maxZoom: 9, pmIgnore: false };
 
 const SNAP_PX = 10;
 const MAX_HANDLES = 300;
@@ -31,37 +35,23 @@ const geometryOf = (layer: Layer) => layer.toGeoJSON(DECIMALS).geometry as Geome
 const boundsOf = (points: Point[]) => L.latLngBounds(points.map(([x, y]) => [y, x]));
 
 export class EditorCanvas {
-  private readonly map: L.Map;
   private readonly layers = new Map<Geometry, Layer>();
   private readonly notes = L.layerGroup();
   private readonly ruler = L.polyline([], { className: "ruler", interactive: false });
-  private readonly resizing: ResizeObserver;
   private ground: L.Layer | null = null;
   private pen: DrawMode | null = null;
   private first: L.LatLng | null = null;
   private editing: Layer | undefined;
 
   constructor(
-    container: HTMLElement,
+    private readonly map: L.Map,
     private readonly listener: () => Listener,
   ) {
-    const map = L.map(container, {
-      crs: L.CRS.Simple,
-      attributionControl: false,
-      zoomControl: false,
-      zoomAnimation: false,
-      doubleClickZoom: false,
-      zoomSnap: 0,
-      minZoom: -4,
-      maxZoom: 9,
-      trackResize: false,
-      pmIgnore: false,
-    }).fitBounds(BLANK);
-    this.map = map.addLayer(this.notes).addLayer(this.ruler);
-    L.control.zoom({ position: "topright" }).addTo(map);
-    L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
-    this.resizing = new ResizeObserver(() => map.invalidateSize({ animate: false }));
-    this.resizing.observe(container);
+    map.addLayer(this.notes).addLayer(this.ruler).fitBounds(BLANK);
+    map.on("unload", () => {
+      this.use(null);
+      this.setEditing(undefined);
+    });
 
     // Geoman's handles would be nameless buttons that no key moves.
     map.on("layeradd", ({ layer }) => {
@@ -77,13 +67,6 @@ export class EditorCanvas {
       else if (!this.pen) listener().chosen(null);
     });
     map.on("mousemove", ({ latlng }) => this.first && this.ruler.setLatLngs([this.first, latlng]));
-  }
-
-  remove() {
-    this.resizing.disconnect();
-    this.use(null);
-    this.setEditing(undefined);
-    this.map.remove();
   }
 
   use(pen: DrawMode | null) {
@@ -225,4 +208,11 @@ export class EditorCanvas {
     this.ruler.setLatLngs([first ?? place, place]).bringToFront();
     if (first) this.listener().drawn({ type: "LineString", coordinates: [rounded(first), rounded(place)] });
   }
+}
+
+/** The plan's layer for the editor. It hands its canvas to `onReady`. */
+export function EditorLayer(props: { listener: () => Listener; onReady: (canvas: EditorCanvas) => void }) {
+  const { map } = usePlan();
+  useLayoutEffect(() => props.onReady(new EditorCanvas(map, props.listener)), []);
+  return null;
 }

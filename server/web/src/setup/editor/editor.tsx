@@ -6,10 +6,12 @@ import { api, type Schemas, unwrap } from "../../api";
 import { layoutVersion } from "../../feed";
 import { useFetched } from "../../fetched";
 import { pictureLayer } from "../../plan/picture";
+import { Plan } from "../../plan/plan";
+import { capitalise } from "../../text";
 import { Problem, useAction } from "../../ui/action";
-import { capitalise, FormDialog } from "../../ui/parts";
+import { FormDialog } from "../../ui/parts";
 import { Backdrop, pointedNorth, ScaleForm, shifted, UNSCALED } from "./backdrop";
-import { EditorCanvas, type Listener } from "./canvas";
+import { type EditorCanvas, EditorLayer, type Listener, MAP_OPTIONS } from "./canvas";
 import { useDraft } from "./draft";
 import { ImportExport } from "./import-export";
 import { Inspector } from "./inspector";
@@ -28,15 +30,14 @@ import { beaconTool, NORTH, SCALE, SELECT, type Tool, Toolbar } from "./tools";
 import { BeaconTray, DRAGGED } from "./tray";
 
 export function Editor({ floorId, chooser }: { floorId: number; chooser: ComponentChildren }) {
-  const [version, setVersion] = useState(0);
   const params = { path: { id: floorId } };
   const load = async () => ({
     floor: await unwrap(api.GET("/api/v1/floors/{id}", { params })),
     fetched: fromGeoJson(await unwrap(api.GET("/api/v1/floors/{id}/drawing", { params }))),
   });
-  const { value, problem } = useFetched("drawing", load, undefined, `${layoutVersion.value}/${version}`);
+  const { value, problem, reload } = useFetched("drawing", load, undefined, layoutVersion.value);
   if (!value) return <Problem text={problem} />;
-  return <LoadedEditor {...value} chooser={chooser} reload={() => setVersion((last) => last + 1)} />;
+  return <LoadedEditor {...value} chooser={chooser} reload={reload} />;
 }
 
 interface Props {
@@ -60,8 +61,7 @@ function LoadedEditor({ floor, fetched, chooser, reload }: Props) {
   const [measured, setMeasured] = useState<[Point, Point]>();
   const [discarding, setDiscarding] = useState(false);
   const [imports, setImports] = useState(0);
-  const container = useRef<HTMLDivElement>(null);
-  const canvas = useRef<EditorCanvas | null>(null);
+  const [canvas, setCanvas] = useState<EditorCanvas>();
   const listener = useRef<Listener | null>(null);
 
   const chosen = choice && shapes[choice.index];
@@ -94,7 +94,7 @@ function LoadedEditor({ floor, fetched, chooser, reload }: Props) {
   ) {
     setTool(SELECT);
     setChoice(shape && { index: shapes.indexOf(shape) });
-    if (at) canvas.current?.reveal(at);
+    if (at) canvas?.reveal(at);
   }
 
   async function save() {
@@ -128,28 +128,23 @@ function LoadedEditor({ floor, fetched, chooser, reload }: Props) {
     },
   };
 
-  useLayoutEffect(() => {
-    const made = new EditorCanvas(container.current as HTMLElement, () => listener.current as Listener);
-    canvas.current = made;
-    return () => made.remove();
-  }, []);
-  useLayoutEffect(() => canvas.current?.use(tool.mode), [tool]);
+  useLayoutEffect(() => canvas?.use(tool.mode), [canvas, tool]);
   useLayoutEffect(
-    () => canvas.current?.setBackground(pictureLayer(floor, drawing.picture ?? UNSCALED)),
-    [floor.picture?.digest, JSON.stringify(drawing.picture)],
+    () => canvas?.setBackground(pictureLayer(floor, drawing.picture ?? UNSCALED)),
+    [canvas, floor.picture?.digest, JSON.stringify(drawing.picture)],
   );
   useLayoutEffect(
-    () => canvas.current?.frame(shapes),
-    [floor.picture?.digest, drawing.picture?.width_m, imports],
+    () => canvas?.frame(shapes),
+    [canvas, floor.picture?.digest, drawing.picture?.width_m, imports],
   );
   useLayoutEffect(
     () =>
-      canvas.current?.show(
+      canvas?.show(
         shapes,
         chosen,
         flaws.map(({ at }) => at),
       ),
-    [shapes, chosen, tool, found],
+    [canvas, shapes, chosen, tool, found],
   );
   useEffect(() => {
     function pressed(event: KeyboardEvent) {
@@ -221,14 +216,16 @@ function LoadedEditor({ floor, fetched, chooser, reload }: Props) {
         </p>
         {/* biome-ignore lint/a11y/noStaticElementInteractions: a click on a beacon does what dropping it does */}
         <div
-          class="plan"
+          class="drop-target"
           onDragOver={(event) => event.dataTransfer?.types.includes(DRAGGED) && event.preventDefault()}
           onDrop={(event) => {
             const address = event.dataTransfer?.getData(DRAGGED);
-            if (address && canvas.current) add(beaconTool(address), point(canvas.current.placeOf(event)));
+            if (address && canvas) add(beaconTool(address), point(canvas.placeOf(event)));
           }}
         >
-          <div ref={container} />
+          <Plan scale={1.1} options={MAP_OPTIONS}>
+            <EditorLayer listener={() => listener.current as Listener} onReady={setCanvas} />
+          </Plan>
         </div>
       </div>
       <div class="panel">

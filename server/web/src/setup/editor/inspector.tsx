@@ -1,6 +1,7 @@
 /** The shape that is chosen: its name, its use and its size. */
 import { Trash2 } from "lucide-preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
+import { Field, Select } from "../../ui/fields";
 import { corners, isAddress, KINDS, type Point, plainAddress, point, type Shape } from "./shapes";
 
 const USES = {
@@ -62,33 +63,29 @@ export function Inspector({ shape, fresh, namesake, edit, remove }: Props) {
       )}
       {namesake && <small>Another room has this name. The two will count as one.</small>}
       {kind === "room" && (
-        <label class="field">
-          Use
-          <select
-            value={shape.use ?? ""}
-            onChange={(event) => edit({ use: (event.currentTarget.value as Shape["use"]) || undefined })}
-          >
-            {Object.entries(USES)
-              .filter(([use]) => use || !shape.room_id)
-              .map(([use, words]) => (
-                <option key={use} value={use}>
-                  {words}
-                </option>
-              ))}
-          </select>
-        </label>
+        <Select
+          label="Use"
+          value={shape.use ?? ""}
+          onChange={(event) => edit({ use: (event.currentTarget.value as Shape["use"]) || undefined })}
+        >
+          {Object.entries(USES)
+            .filter(([use]) => use || !shape.room_id)
+            .map(([use, words]) => (
+              <option key={use} value={use}>
+                {words}
+              </option>
+            ))}
+        </Select>
       )}
       {kind === "beacon" && (
-        <label class="field">
-          Radio address
-          <input
-            value={shape.id}
-            maxLength={40}
-            autocomplete="off"
-            aria-invalid={!isAddress(shape.id)}
-            onInput={(event) => edit({ id: plainAddress(event.currentTarget.value) })}
-          />
-        </label>
+        <Field
+          label="Radio address"
+          value={shape.id}
+          maxLength={40}
+          autocomplete="off"
+          aria-invalid={!isAddress(shape.id)}
+          onInput={(event) => edit({ id: plainAddress(event.currentTarget.value) })}
+        />
       )}
       {geometry.type === "Point" && (
         <div class="numbers">

@@ -2,10 +2,11 @@
 import { GripVertical, Plus } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { Refusal } from "../../api";
+import { plural } from "../../text";
 import { Problem } from "../../ui/action";
 import { FormDialog } from "../../ui/parts";
 import { Joining } from "../joining";
-import { Address, AddressField, count, useGateways, useNewDevices } from "../parts";
+import { Address, AddressField, useGateways, useNewDevices } from "../parts";
 import type { Change } from "./draft";
 import { isAddress, plainAddress, type Shape } from "./shapes";
 
@@ -65,7 +66,7 @@ export function BeaconTray({ shapes, change, place }: Props) {
       </div>
       {nameless.length > 0 && (
         <div class="notice caution stack">
-          {count(nameless.length, "beacon has", "beacons have")} no radio address. Click each on the plan to
+          {plural(nameless.length, "beacon has", "beacons have")} no radio address. Click each on the plan to
           give it one.
           <button
             type="button"
