@@ -1,5 +1,7 @@
 """The application: its routes and its middleware."""
 
+import importlib
+import pkgutil
 from collections.abc import AsyncIterator, Collection
 from contextlib import asynccontextmanager, suppress
 from functools import cache
@@ -11,97 +13,31 @@ from pydantic import TypeAdapter
 from sqlalchemy.exc import SQLAlchemyError
 
 from server import web
-from server.api import access_control, errors
+from server.api import access_control, errors, routes
 from server.api.audit_middleware import AuditMiddleware
 from server.api.concurrency import ConcurrencyLimits
 from server.api.lifespan import run_components
 from server.api.operations import PREFIX, Operation, operations_of
 from server.api.request_limits import RequestLimits
-from server.api.routes import (
-    absences,
-    alerts,
-    answer_link,
-    assignments,
-    audit,
-    compass,
-    devices,
-    drills,
-    equipment,
-    first_user,
-    floors,
-    gateways,
-    health,
-    history,
-    home,
-    imports,
-    integrations,
-    known_walks,
-    live,
-    notices,
-    phones,
-    pictures,
-    planning,
-    privacy,
-    push,
-    reports,
-    residents,
-    roster,
-    rules,
-    session,
-    surveys,
-    tokens,
-    uplink,
-    users,
-)
 from server.cluster.broker import Broker
 from server.live.messages import LiveMessage
 from server.notices import address
 from server.notices.keys import Keys
 from server.store.database import Database
 
-_RESOURCES = (
-    session,
-    tokens,
-    users,
-    audit,
-    home,
-    residents,
-    absences,
-    history,
-    reports,
-    privacy,
-    alerts,
-    rules,
-    notices,
-    push,
-    drills,
-    integrations,
-    known_walks,
-    assignments,
-    devices,
-    floors,
-    pictures,
-    planning,
-    surveys,
-    compass,
-    equipment,
-    roster,
-    imports,
-    phones,
-    first_user,
-    gateways,
-    live,
-    uplink,
-)
+_OUTSIDE_THE_API = ("health", "answer_link")
 
 
 @cache  # FastAPI takes half a second to prepare them
 def _routes() -> APIRouter:
+    """The `router` of every module in `routes`."""
     router = APIRouter(generate_unique_id_function=lambda route: route.name)
-    for resource in _RESOURCES:
-        router.include_router(resource.router, prefix=PREFIX, responses=errors.RESPONSES)
-    router.include_router(health.router)
-    router.include_router(answer_link.router)
+    for _, name, _ in pkgutil.iter_modules(routes.__path__):
+        resource = importlib.import_module(f"{routes.__name__}.{name}").router
+        if name in _OUTSIDE_THE_API:
+            router.include_router(resource)
+        else:
+            router.include_router(resource, prefix=PREFIX, responses=errors.RESPONSES)
     return router
 
 

@@ -1,10 +1,13 @@
 """The server's components, as a dependency of routes."""
 
 import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Annotated
 
 from fastapi import Depends
+from sqlalchemy import Connection
 from starlette.requests import HTTPConnection
 
 from server.api.throttle import SignInThrottle
@@ -35,6 +38,13 @@ class Components:
     def set_up_changed(self) -> None:
         """Call after committing anything that a dashboard shows. Safe from any thread."""
         self.loop.call_soon_threadsafe(self.bus.send, "set-up")
+
+    @contextmanager
+    def changing_set_up(self) -> Iterator[Connection]:
+        """A write transaction, after whose commit `set_up_changed` is called."""
+        with self.database.write() as db:
+            yield db
+        self.set_up_changed()
 
     def alerts_changed(self) -> None:
         """Call after committing a change to an alert. Safe from any thread."""

@@ -24,7 +24,6 @@ KEEP_MS = 3_600_000  # its packets stay in the journal longer, unless a million 
 RECENT_MS, RECENT_COPIES = 120_000, 60
 MAX_COPIES = 15_000
 TUMBLE_MS = 180_000
-SIDES = 6
 SIDE_COS = 0.8  # of the tilt within which a side counts as up
 
 # Round a square, then out and back along each diagonal: degrees clockwise from its first side.

@@ -1,16 +1,17 @@
 """How long each kind of data is kept, and the sweep that deletes what is older."""
 
 import asyncio
-import datetime as dt
 import logging
 import math
 from collections.abc import Iterator
 from typing import Annotated
+from zoneinfo import ZoneInfo
 
 from pydantic import Field
 from sqlalchemy import Connection, exists, func, null, select
 
 from server.privacy.secure_delete import delete_some, secure_write
+from server.reports import clock
 from server.reports.days import keep_summaries, prepare_to_keep
 from server.store import clock_steps, home, schema
 from server.store.database import Database, now_ms
@@ -46,13 +47,12 @@ class Retention(Settings):
         super().save(db)
 
 
-def _midnight_ms(time_ms: int, zone: dt.tzinfo, days_later: int) -> int:
-    day = dt.datetime.fromtimestamp(time_ms / 1000, zone).date() + dt.timedelta(days=days_later)
-    return round(dt.datetime.combine(day, dt.time(), zone).timestamp() * 1000)
+def _midnight_ms(time_ms: int, zone: ZoneInfo, days_later: int) -> int:
+    return clock.day_span_ms(clock.local(time_ms, zone).date() + days_later * clock.DAY, zone)[0]
 
 
 def _sweep_readings(
-    database: Database, resident_id: int, periods: Retention, zone: dt.tzinfo, now: int
+    database: Database, resident_id: int, periods: Retention, zone: ZoneInfo, now: int
 ) -> Iterator[None]:
     """A day at a time, each after its summary is safe."""
     for time, days in (

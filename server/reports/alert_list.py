@@ -3,14 +3,14 @@
 from typing import Any
 
 from pydantic import Field
-from sqlalchemy import ColumnElement, Connection, func, select
+from sqlalchemy import ColumnElement, Connection
 
 from server.alerts.rule import Kind
 from server.alerts.rules import RULES
 from server.live.views import Time, View
 from server.store import alert_events
-from server.store.alerts import REAL, Outcome, Priority
-from server.store.schema import alerts, devices, gateways, residents
+from server.store.alerts import REAL, Outcome, Priority, described
+from server.store.schema import alerts
 
 
 class ListedAlert(View):
@@ -49,13 +49,7 @@ def listed(
     db: Connection, *where: ColumnElement[bool], notes: bool, as_of_ms: int | None = None
 ) -> list[ListedAlert]:
     """List alerts, oldest first and without drills. What was done from `as_of_ms` on is left out."""
-    name = func.coalesce(residents.c.name, devices.c.name, devices.c.address, gateways.c.name)
-    subjects = (
-        alerts.outerjoin(residents)
-        .outerjoin(devices, devices.c.id == func.coalesce(alerts.c.beacon_id, alerts.c.wearable_id))
-        .outerjoin(gateways, gateways.c.id == alerts.c.gateway_id)
-    )
-    query = select(alerts, name.label("subject_name")).select_from(subjects).where(REAL, *where)
+    query = described().where(REAL, *where)
     found = []
     for row in db.execute(query.order_by(alerts.c.since_ms, alerts.c.id)):
         rule, room = RULES[row.kind], (row.position or {}).get("room")

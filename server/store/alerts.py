@@ -41,7 +41,8 @@ class Subject:
 
 
 @cache
-def _described() -> Select[*tuple[Any, ...]]:
+def described() -> Select[*tuple[Any, ...]]:
+    """Select alerts with their `state`, `subject_name`, and how many notices are `undelivered`."""
     failed = (notices.c.ring == alerts.c.rings, notices.c.purpose != "answer", notices.c.error.is_not(None))
     undelivered = select(func.count()).where(notices.c.alert_id == alerts.c.id, *failed)
     name = func.coalesce(residents.c.name, devices.c.name, devices.c.address, gateways.c.name, DRILL_SUBJECT)
@@ -59,8 +60,8 @@ def _described() -> Select[*tuple[Any, ...]]:
 
 
 def get(db: Connection, alert_id: int) -> Record:
-    """Return an alert, with its `state`, `subject_name`, and how many notices are `undelivered`."""
-    if found := db.execute(_described().where(alerts.c.id == alert_id)).first():
+    """Return an alert as `described` has it."""
+    if found := db.execute(described().where(alerts.c.id == alert_id)).first():
         return found
     raise NotFoundError("alert", alert_id)
 
@@ -69,7 +70,7 @@ def open_now(db: Connection) -> list[Record]:
     """List the unresolved alerts: the unacknowledged first, then by priority, then the oldest."""
     rank = case({name: rank for rank, name in enumerate(get_args(Priority))}, value=alerts.c.priority)
     order = (alerts.c.acknowledged_ms.is_not(None), ~REAL, rank, alerts.c.id)
-    return list(db.execute(_described().where(OPEN).order_by(*order).limit(MAX_OPEN)))
+    return list(db.execute(described().where(OPEN).order_by(*order).limit(MAX_OPEN)))
 
 
 def newest(
@@ -95,7 +96,7 @@ def newest(
         wanted.append(alerts.c.raised_ms >= start_ms)
     if end_ms is not None:
         wanted.append(alerts.c.raised_ms < end_ms)
-    return list(db.execute(_described().where(*wanted).order_by(alerts.c.id.desc()).limit(limit)))
+    return list(db.execute(described().where(*wanted).order_by(alerts.c.id.desc()).limit(limit)))
 
 
 def lasting_until(db: Connection, subject: Subject, kinds: Collection[str], time_ms: int) -> list[Record]:

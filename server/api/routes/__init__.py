@@ -1,1 +1,1 @@
-"""One file for each resource."""
+"""One file for each resource. The app includes the `router` of each."""

@@ -41,16 +41,14 @@ def list_absences(id: PathId, server: Server, paging: Paging) -> Page[Absence]:
 @router.post("", status_code=201)
 def add_absence(id: PathId, new: NewAbsence, server: Server) -> Absence:
     since_ms, until_ms = new.period_ms()
-    with server.database.write() as db:
-        added = absences.add(db, id, since_ms, until_ms, new.reason)
-    server.set_up_changed()
-    return Absence.model_validate(added)
+    with server.changing_set_up() as db:
+        return Absence.model_validate(absences.add(db, id, since_ms, until_ms, new.reason))
 
 
 @router.patch("/{absence_id}")
 def end_absence(id: PathId, absence_id: PathId, end: AbsenceEnd, server: Server) -> Absence:
     """Ending one before it begins calls it off."""
-    with server.database.write() as db:
-        ended = absences.end(db, id, absence_id, to_ms(end.until) if end.until else now_ms())
-    server.set_up_changed()
-    return Absence.model_validate(ended)
+    with server.changing_set_up() as db:
+        return Absence.model_validate(
+            absences.end(db, id, absence_id, to_ms(end.until) if end.until else now_ms())
+        )

@@ -73,10 +73,8 @@ def list_unconfirmed_assignments(server: Server) -> Page[UnconfirmedAssignment]:
 @router.post("/assignments/{id}/confirm")
 def confirm_assignment(id: PathId, confirmation: Confirmation, server: Server) -> Assignment:
     """After a restore. If someone else wears it, this assignment ends now and theirs begins."""
-    with server.database.write() as db:
-        confirmed = assignments.confirm(db, id, confirmation.resident_id, now_ms())
-    server.set_up_changed()
-    return Assignment.model_validate(confirmed)
+    with server.changing_set_up() as db:
+        return Assignment.model_validate(assignments.confirm(db, id, confirmation.resident_id, now_ms()))
 
 
 @router.get("/assignments")
@@ -93,18 +91,15 @@ def list_assignments(
 def add_assignment(new: NewAssignment, server: Server) -> Assignment:
     since_ms, until_ms = new.period_ms()
     start = new.start.model_dump() if new.start else None
-    with server.database.write() as db:
+    with server.changing_set_up() as db:
         added = assignments.add(
             db, new.resident_id, new.wearable_id, since_ms, until_ms, new.worn, new.forward, start
         )
-    server.set_up_changed()
     return Assignment.model_validate(added)
 
 
 @router.patch("/assignments/{id}")
 def end_assignment(id: PathId, end: AssignmentEnd, server: Server) -> Assignment:
     """What was stored during the assignment stays with its resident."""
-    with server.database.write() as db:
-        ended = assignments.end(db, id, to_ms(end.until) if end.until else now_ms())
-    server.set_up_changed()
-    return Assignment.model_validate(ended)
+    with server.changing_set_up() as db:
+        return Assignment.model_validate(assignments.end(db, id, to_ms(end.until) if end.until else now_ms()))

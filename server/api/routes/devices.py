@@ -118,6 +118,5 @@ def change_beacon(id: PathId, change: BeaconChange, server: Server) -> Beacon:
 
 @router.delete("/beacons/{id}", status_code=204)
 def remove_beacon(id: PathId, server: Server) -> None:
-    with server.database.write() as db:
+    with server.changing_set_up() as db:
         devices.remove_beacon(db, id)
-    server.set_up_changed()

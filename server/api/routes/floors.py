@@ -143,9 +143,8 @@ def change_floor(id: PathId, change: FloorChange, server: Server) -> SavedFloor:
 @router.delete("/floors/{id}", status_code=204)
 def remove_floor(id: PathId, server: Server) -> None:
     """With its beacons. Refused once anyone has been located on it."""
-    with server.database.write() as db:
+    with server.changing_set_up() as db:
         floors.remove(db, id)
-    server.set_up_changed()
 
 
 @router.get("/floors/{id}/drawing")

@@ -35,7 +35,6 @@ def get_home(server: Server) -> Home:
 
 @router.patch("/home")
 def change_home(change: HomeChange, server: Server) -> Home:
-    with server.database.write() as db:
+    with server.changing_set_up() as db:
         home.change(db, **change.given())
-    server.set_up_changed()
     return get_home(server)

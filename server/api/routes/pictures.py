@@ -24,13 +24,11 @@ def get_picture(id: PathId, request: Request, server: Server) -> Response:
 def set_picture(id: PathId, data: Upload, server: Server) -> None:
     """PNG, JPEG, WebP, GIF, BMP or TIFF, of at most 25 MiB and 64 million pixels."""
     picture = read_picture(data)
-    with server.database.write() as db:
+    with server.changing_set_up() as db:
         pictures.put(db, id, picture.content, picture.width_px, picture.height_px)
-    server.set_up_changed()
 
 
 @router.delete("/floors/{id}/picture", status_code=204)
 def remove_picture(id: PathId, server: Server) -> None:
-    with server.database.write() as db:
+    with server.changing_set_up() as db:
         pictures.remove(db, id)
-    server.set_up_changed()

@@ -61,10 +61,8 @@ def list_residents(caller: Caller, server: Server, paging: Paging) -> Page[Resid
 
 @router.post("/residents", status_code=201)
 def add_resident(new: NewResident, server: Server) -> Resident:
-    with server.database.write() as db:
-        resident = save(db, None, new.model_dump())
-    server.set_up_changed()
-    return Resident.model_validate(resident)
+    with server.changing_set_up() as db:
+        return Resident.model_validate(save(db, None, new.model_dump()))
 
 
 @router.get("/residents/{id}")
@@ -75,7 +73,5 @@ def get_resident(id: PathId, server: Server) -> Resident:
 
 @router.patch("/residents/{id}")
 def change_resident(id: PathId, change: ResidentChange, server: Server) -> Resident:
-    with server.database.write() as db:
-        resident = save(db, id, change.given())
-    server.set_up_changed()
-    return Resident.model_validate(resident)
+    with server.changing_set_up() as db:
+        return Resident.model_validate(save(db, id, change.given()))

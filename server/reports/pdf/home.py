@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from reportlab.platypus import Flowable
 
 from server.reports import formatting
+from server.reports.formatting import moment, number, wait
 from server.reports.handover import Handover, ShiftAlert
 from server.reports.pdf import charts
 from server.reports.pdf.page import Cell, beside, document, heading, remark, table, tiles
@@ -35,7 +36,7 @@ def handover(report: Handover) -> bytes:
     def alert_row(alert: ShiftAlert) -> list[Cell]:
         waiting = (alert.ringing_again or not alert.acknowledged) and not alert.resolved
         return [
-            formatting.moment(alert.since, zone, report.end),
+            moment(alert.since, zone, report.end),
             text(clipped(alert.subject_name, 26), SIZE, bold=True),
             clipped(", ".join(filter(None, (alert.title, alert.place))), 90),
             text(
@@ -56,8 +57,8 @@ def handover(report: Handover) -> bytes:
     everyone = [
         (
             clipped(resident.name, 26),
-            formatting.number(resident.steps),
-            formatting.number(min(round(100 * resident.measured_minutes / length), 100), "%"),
+            number(resident.steps),
+            number(min(round(100 * resident.measured_minutes / length), 100), "%"),
             str(resident.alerts or ""),
         )
         for resident in report.residents
@@ -94,7 +95,7 @@ def handover(report: Handover) -> bytes:
         some = everyone[first : first + MAX_ONE_PAGE_RESIDENTS]
         half = (len(some) + 1) // 2
         body.append(beside(column(some[:half]), column(some[half:]) if some[half:] else []))
-    period = f"{formatting.moment(report.start, zone)} to {formatting.moment(report.end, zone)}"
+    period = f"{moment(report.start, zone)} to {moment(report.end, zone)}"
     one_page = len(everyone) <= MAX_ONE_PAGE_RESIDENTS and len(gaps) <= MAX_WATCHED  # none is left out
     return document("Shift handover", report.home, period, zone, report.simulated, body, one_page=one_page)
 
@@ -117,9 +118,9 @@ def alerts(report: AlertReport) -> bytes:
         (
             text(tally.title, 8, bold=tally is care or tally is report.equipment),
             *(str(count) for count in (tally.raised, tally.real, tally.false, tally.recovered, tally.open)),
-            formatting.wait(tally.to_acknowledge.median_s),
-            formatting.wait(tally.to_acknowledge.p90_s),
-            formatting.wait(tally.to_resolve.median_s),
+            wait(tally.to_acknowledge.median_s),
+            wait(tally.to_acknowledge.p90_s),
+            wait(tally.to_resolve.median_s),
         )
         for tally in (
             *(kind for kind in report.kinds if kind.care),
@@ -131,16 +132,12 @@ def alerts(report: AlertReport) -> bytes:
     body = [
         tiles(
             [
-                (
-                    "Care alerts",
-                    formatting.number(care.raised),
-                    f"{care.open} open, {care.unanswered} unanswered",
-                ),
-                ("False alarms", formatting.number(care.false), f"of {judged} with an outcome"),
-                ("Acknowledged in", formatting.wait(care.to_acknowledge.median_s), "median"),
+                ("Care alerts", number(care.raised), f"{care.open} open, {care.unanswered} unanswered"),
+                ("False alarms", number(care.false), f"of {judged} with an outcome"),
+                ("Acknowledged in", wait(care.to_acknowledge.median_s), "median"),
                 (
                     "9 in 10 within",
-                    formatting.wait(care.to_acknowledge.p90_s),
+                    wait(care.to_acknowledge.p90_s),
                     f"of {care.to_acknowledge.count} acknowledged",
                 ),
             ]
@@ -158,5 +155,5 @@ def alerts(report: AlertReport) -> bytes:
         ),
         remark("Times run from when an alert was raised. Alerts that nobody acknowledged are not in them."),
     ]
-    period = f"{formatting.moment(report.start, zone)} to {formatting.moment(report.end, zone)}"
+    period = f"{moment(report.start, zone)} to {moment(report.end, zone)}"
     return document("Alerts and response times", report.home, period, zone, report.simulated, body)

@@ -7,6 +7,7 @@ from reportlab.platypus import Flowable, Spacer
 
 from server.reports import formatting
 from server.reports.daily import DailyReport
+from server.reports.formatting import minutes, moment, number
 from server.reports.pdf import charts
 from server.reports.pdf.page import beside, document, heading, remark, table, tiles
 from server.reports.pdf.text import INK, WARNING, clipped, text
@@ -21,28 +22,16 @@ _STANDING = {"counted": "", "unfinished": "not over", "away": "away", "poorly_co
 def _figures(report: DailyReport) -> Flowable:
     night, coverage = report.night, report.minutes
     elapsed = coverage.measured + coverage.not_worn + coverage.missing - report.minutes_to_come
-    share = formatting.number(100 * coverage.measured // elapsed if elapsed else None, "%")
+    share = number(100 * coverage.measured // elapsed if elapsed else None, "%")
     return tiles(
         [
-            ("Steps", formatting.number(report.steps), formatting.number(report.distance_m, "m")),
-            (
-                "Walking speed",
-                formatting.number(report.walking_speed_ms, "m/s", 2),
-                _SPEED[report.speed_source],
-            ),
-            ("MET-hours", formatting.number(report.met_hours, digits=1), "an hour at rest is 1"),
-            (
-                "Longest sedentary spell",
-                formatting.minutes(report.longest_sedentary_minutes),
-                "07:00 to 22:00",
-            ),
-            (
-                "Night rest",
-                formatting.minutes(night.rest_minutes),
-                f"of {formatting.minutes(night.measured_minutes)} measured",
-            ),
-            ("Times up at night", formatting.number(night.times_up), "22:00 the day before to 07:00"),
-            ("Bathroom visits", formatting.number(report.bathroom_visits), "day and night"),
+            ("Steps", number(report.steps), number(report.distance_m, "m")),
+            ("Walking speed", number(report.walking_speed_ms, "m/s", 2), _SPEED[report.speed_source]),
+            ("MET-hours", number(report.met_hours, digits=1), "an hour at rest is 1"),
+            ("Longest sedentary spell", minutes(report.longest_sedentary_minutes), "07:00 to 22:00"),
+            ("Night rest", minutes(night.rest_minutes), f"of {minutes(night.measured_minutes)} measured"),
+            ("Times up at night", number(night.times_up), "22:00 the day before to 07:00"),
+            ("Bathroom visits", number(report.bathroom_visits), "day and night"),
             ("Measured", share, "of the day so far" if report.minutes_to_come else "of the day"),
         ]
     )
@@ -64,11 +53,11 @@ def daily(report: DailyReport) -> bytes:
     ]
 
     def times(found: Sequence[tuple[str, int | None]]) -> Flowable:
-        return table((), [(name, formatting.minutes(count)) for name, count in found], (5, 2), figures={1})
+        return table((), [(name, minutes(count)) for name, count in found], (5, 2), figures={1})
 
     alerts = [
         (
-            formatting.moment(a.since, zone, report.start),
+            moment(a.since, zone, report.start),
             a.title,
             a.room or "",
             a.status_text,
@@ -142,13 +131,13 @@ def trends(report: TrendReport) -> bytes:
     rows = [
         (
             f"{day.date:%a} {day.date.day} {day.date:%b}",
-            formatting.number(day.steps),
-            formatting.number(day.walking_speed_ms, digits=2),
-            formatting.number(_value(day, "active_minutes"), "min"),
-            formatting.minutes(day.night_rest_minutes),
-            formatting.number(day.times_up),
-            formatting.number(day.bathroom_visits),
-            formatting.minutes(day.measured_minutes),
+            number(day.steps),
+            number(day.walking_speed_ms, digits=2),
+            number(_value(day, "active_minutes"), "min"),
+            minutes(day.night_rest_minutes),
+            number(day.times_up),
+            number(day.bathroom_visits),
+            minutes(day.measured_minutes),
             _STANDING[day.standing],
         )
         for day in reversed(list(dropwhile(lambda day: not day.measured_minutes, days)))

@@ -21,7 +21,7 @@ interface Props {
 const DATE_LABELS = 4;
 
 /** A round top for the scale, whose half is round too. */
-export function roundUp(highest: number, whole = true): number {
+function roundUp(highest: number, whole = true): number {
   const unit = 10 ** Math.floor(Math.log10(highest || 1));
   const tops = [1, 1.2, 1.6, 2, 3, 4, 6, 8, 10].map((times) => times * unit);
   return tops.find((top) => top >= highest && (!whole || top % 2 === 0)) ?? 10 * unit;
