@@ -63,8 +63,7 @@ class Resident:
         """A position for each time, with the metres walked since the one before."""
         place = {"floor_id": 1, "room_id": self.rooms[room], "x": 2 + 4 * ROOMS.index(room), "y": 2}
         positions.record(
-            db,
-            [{"resident_id": self.id, "time_ms": t, **place, "radius_m": 1, "model_m": m} for t, m in walked],
+            db, [positions.PositionRow(self.id, t, **place, radius_m=1, model_m=m) for t, m in walked]
         )
 
     def lives(self, db, date, steps_an_hour=200):
