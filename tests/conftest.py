@@ -1,4 +1,3 @@
-import gc
 import os
 import shutil
 import socket
@@ -7,13 +6,17 @@ from contextlib import closing
 import psycopg
 import pytest
 from argon2 import PasswordHasher, profiles
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
-from sqlalchemy import Pool, event, make_url
+from sqlalchemy import Engine, Pool, event, make_url
 
+import stepward
 from server.store import accounts
 from server.store.database import Database, locate
-from tests.kit import databases
+from stepward.cli.process import tune_interpreter
+from tests.kit import databases, tiers
 from tests.kit.home import running_home
+from tests.kit.walks import write_hall_walk
 
 settings.register_profile(
     "quick",
@@ -25,30 +28,33 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 event.listen(Pool, "checkout", databases.skip_fsync)
+event.listen(Engine, "engine_connect", databases.share_statements)
+tune_interpreter()
 accounts._hasher = PasswordHasher.from_parameters(profiles.CHEAPEST)  # other processes hash as ever
 
 POSTGRES = os.environ.get("TEST_POSTGRES_URL", "postgresql:///postgres")
 NATS = os.environ.get("TEST_NATS_URL", "nats://127.0.0.1:4222")
 
 
-# These start whole processes or a browser, and take most of the time. `-m "not slow"` leaves them out.
-SLOW = (
-    *("deploy/", "faults/", "server/web/", "server/cluster/", "server/api/test_generated_requests.py"),
-    *("stepward/test_commands.py", "stepward/test_replay.py"),
-)
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(config, items):
+    for item in filter(tiers.is_slow, items):
+        item.add_marker("slow")
+    yield  # `-m` chooses
+    if hasattr(config, "workerinput"):
+        items[:] = tiers.slow_first(items, config.workerinput["workercount"])
+    tune_interpreter()
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    for item in items:
-        if item.nodeid.removeprefix("tests/").startswith(SLOW):
-            item.add_marker("slow")
-
-
-def pytest_collection_finish():
-    # Or the garbage collector would go through every imported module again and again, in 0.3 s each time.
-    gc.freeze()
-    gc.set_threshold(20_000)
+@pytest.fixture(scope="session", autouse=True)
+def _compiled_once(request, tmp_path_factory):
+    """On a first run one worker compiles the estimators. Otherwise every worker and server would, at once."""
+    if hasattr(request.config, "workerinput"):
+        folder = tmp_path_factory.mktemp("compiling")
+        with FileLock(tmp_path_factory.getbasetemp().parent / "compiling.lock"):
+            if not (done := tmp_path_factory.getbasetemp().parent / "compiled").exists():
+                stepward.analyse(write_hall_walk(folder), folder, picture=False)
+                done.touch()
 
 
 def pytest_addoption(parser):

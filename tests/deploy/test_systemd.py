@@ -40,7 +40,7 @@ def test_the_server_the_gateway_and_the_nightly_backup_work_together(tmp_path):
     (serve,), environment = service("stepward", STEPWARD_PORT=str(port))
     with programs.running(serve, tmp_path / "server.log", port, env=environment):
         assert httpx.get(f"{url}/healthz", trust_env=False, timeout=60).is_success
-        token = commands.run("token", "gateway", "Hall", *data).stdout.strip()
+        token = commands.invoke("token", "gateway", "Hall", *data).stdout.strip()
         (gateway,), environment = service(
             "stepward-gateway",
             STEPWARD_SERVER=url,

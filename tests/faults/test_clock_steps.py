@@ -20,10 +20,10 @@ from tests.kit.ward import OFFICE, Ward
 
 # The waits that are minutes long in a home are seconds here.
 SERVE = """
-from server.alerts import rounds
+from server.alerts import silence
 from server.pipeline import clock_watch
 from stepward.cli import main
-clock_watch.SETTLE_S, rounds.QUIET_MS, rounds.BACK_GRACE_MS["silent"] = 2.5, 1000, 0
+clock_watch.SETTLE_S, silence.QUIET_MS, silence.BACK_GRACE_MS["silent"] = 2.5, 1000, 0
 main()
 """
 YEAR_S = 365 * 86_400

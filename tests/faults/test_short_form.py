@@ -27,6 +27,7 @@ def _linux(unavailable):
         unavailable("the fault suite needs Linux")
 
 
+@pytest.mark.faults
 @pytest.mark.timeout(300)
 def test_one_server_loses_nothing():
     faults = [
@@ -51,6 +52,7 @@ def test_one_server_loses_nothing():
     assert trial.run(scenario, seed=1).failures == []
 
 
+@pytest.mark.faults
 @pytest.mark.timeout(300)
 def test_a_cluster_loses_nothing_and_stores_what_one_server_would(unavailable):
     for name in ("initdb", "nats-server"):

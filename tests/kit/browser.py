@@ -7,6 +7,14 @@ from tests.kit.home import PASSWORD, USER
 
 PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1300, "height": 800}
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# Chromium draws its own address bar, and starts a spare renderer, for each profile: half of a short test's
+# cost. This flag replaces Playwright's, so the second and third lines repeat those that matter here.
+_UNUSED_FEATURES = """
+WebUIOmniboxPopup WebUIOmniboxAimPopup PreloadTopChromeWebUI InitialWebUI SpareRendererForSitePerProcess
+AvoidUnnecessaryBeforeUnloadCheckSync DestroyProfileOnBrowserClose HttpsUpgrades PaintHolding LensOverlay
+MediaRouter OptimizationHints NetworkTimeServiceQuerying AimEnabled PreconnectToSearch Translate
+"""
+FLAGS = [*QUIET, f"--disable-features={','.join(_UNUSED_FEATURES.split())}"]
 # Neither the home's (Berlin) nor the server's.
 TIME_ZONE = "Pacific/Auckland"
 

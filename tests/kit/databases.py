@@ -48,3 +48,21 @@ def skip_fsync(connection, record, _):
     if isinstance(connection, sqlite3.Connection) and not record.info.get("unsynced"):
         connection.execute("PRAGMA synchronous = OFF")
         record.info["unsynced"] = True
+
+
+class _SharedStatements(dict):
+    """SQLAlchemy's keys begin with an engine's own dialect. Here only the dialect's name counts."""
+
+    def get(self, key):
+        return super().get((key[0].name, *key[1:]))
+
+    def __setitem__(self, key, compiled):
+        super().__setitem__((key[0].name, *key[1:]), compiled)
+
+
+_STATEMENTS = _SharedStatements()
+
+
+def share_statements(connection):
+    """An engine's `engine_connect` listener. Without it each test would compile the same SQL again."""
+    connection.execution_options(compiled_cache=_STATEMENTS)

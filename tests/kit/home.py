@@ -21,9 +21,8 @@ from tests.kit.waiting import eventually
 
 USER, PASSWORD = "nurse", "correct horse battery"
 PASSWORD_HASH = PasswordHasher.from_parameters(profiles.CHEAPEST).hash(PASSWORD)
-_TLS = ssl.SSLContext(
-    ssl.PROTOCOL_TLS_CLIENT
-)  # unused, but httpx would load every root certificate for each client
+# Unused, but without it httpx would load every root certificate for each client.
+_TLS = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 WEARABLE, BEACON = "0013A20041B2C3D4", "0013A20041000001"
 
 

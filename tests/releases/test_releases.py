@@ -80,7 +80,7 @@ def test_its_database_and_spool_open_whole(release, tmp_path):
 @each_release
 def test_its_backup_restores(release, database_url, tmp_path):
     url = database_url.render_as_string(hide_password=False)
-    commands.run("restore", release / "home.backup", "--database", url, "--data-dir", tmp_path, check=True)
+    commands.invoke("restore", release / "home.backup", "--database", url, "--data-dir", tmp_path, check=True)
     check_home(release, database_url, tmp_path)
 
 

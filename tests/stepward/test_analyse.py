@@ -82,7 +82,7 @@ def test_a_bad_file_is_named_and_costs_neither_the_others_nor_its_earlier_result
     shutil.copy(good, bad)
     stepward.analyse(bad, tmp_path / "out")
     bad.write_text(good.read_text().replace("\n0.100,", "\n0.100,oops"))
-    result = commands.run("analyse", bad, tmp_path / "absent.csv", good, "--out", tmp_path / "out")
+    result = commands.invoke("analyse", bad, tmp_path / "absent.csv", good, "--out", tmp_path / "out")
     assert result.returncode == 1
     assert "bad.csv, line 7" in result.stderr
     assert "absent.csv: No such file" in result.stderr

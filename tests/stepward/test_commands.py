@@ -41,7 +41,7 @@ def test_the_demo_has_a_past_and_a_present_and_is_reused(tmp_path):
             assert 500 < report["steps"] < 10_000
             assert report["minutes"]["measured"] > 700
             assert all(wearable["last_heard"] for wearable in api.get("/wearables").json()["items"])
-        assert "another server" in commands.run("demo", "--port", 0, "--data-dir", tmp_path).stderr
+        assert "another server" in commands.invoke("demo", "--port", 0, "--data-dir", tmp_path).stderr
         demo.terminate()
         assert (demo.wait(20), demo.stdout.read()) == (0, "")
 
@@ -71,7 +71,7 @@ def test_the_demos_page_is_served_while_it_warms_up_and_says_so(tmp_path):
 
 
 def test_the_demo_keeps_out_of_a_real_home(home, tmp_path):
-    result = commands.run("demo", "--port", 0, "--data-dir", tmp_path)
+    result = commands.invoke("demo", "--port", 0, "--data-dir", tmp_path)
     assert (result.returncode, "no demo made" in result.stderr) == (1, True)
     assert home.items("/residents") == []
 
@@ -85,10 +85,12 @@ def test_serve_is_on_loopback_has_no_user_and_can_hold_a_gateway(tmp_path):
             assert "Nobody can sign in" in server.stdout.readline()
             assert (
                 "10 to 200"
-                in commands.run("user", "add", "ana", "--data-dir", tmp_path, input="short").stderr
+                in commands.invoke("user", "add", "ana", "--data-dir", tmp_path, input="short").stderr
             )
-            commands.run("user", "add", "ana", "--data-dir", tmp_path, input="a long password\n", check=True)
-            token = commands.run("token", "api", "ana", "--data-dir", tmp_path).stdout.strip()
+            commands.invoke(
+                "user", "add", "ana", "--data-dir", tmp_path, input="a long password\n", check=True
+            )
+            token = commands.invoke("token", "api", "ana", "--data-dir", tmp_path).stdout.strip()
             with coordinator.accept()[0] as line, client(url, token) as api:
                 packet = codec.encode(codec.Packet(1, 1, 1, summary()))
                 line.sendall(frames.encode(xbee.receive(WEARABLE, packet), escaped=False))
@@ -105,17 +107,17 @@ def test_a_flag_beats_a_variable_which_beats_the_file(tmp_path):
         (variable, [], "from-variable"),
         (variable, ["--data-dir", "from-flag"], "from-flag"),
     ):
-        commands.run(
+        commands.invoke(
             "token", "gateway", "Main", "--config", "s.toml", *flags, env=env, cwd=tmp_path, check=True
         )
         assert (tmp_path / folder / "stepward.db").exists()
     (tmp_path / "s.toml").write_text("prot = 1")
-    assert "'prot'" in commands.run("serve", "--config", "s.toml", cwd=tmp_path).stderr
+    assert "'prot'" in commands.invoke("serve", "--config", "s.toml", cwd=tmp_path).stderr
 
 
 def test_a_taken_port_and_a_wrong_zone_are_explained(home, tmp_path):
     assert "cannot listen" in commands.run("serve", "--port", home.port, "--data-dir", tmp_path).stderr
-    assert "Mars/Olympus" in commands.run("demo", "--time-zone", "Mars/Olympus").stderr
+    assert "Mars/Olympus" in commands.invoke("demo", "--time-zone", "Mars/Olympus").stderr
 
 
 def test_the_gateway_runs_without_the_servers_libraries(home, tmp_path):

@@ -17,7 +17,7 @@ SECRET = "Brightwell"
 FAULTY = """
 import asyncio, os, threading, warnings
 from server.api.routes import reports
-from server.pipeline.wearable_state import Wearer
+from server.pipeline.wearable_state import WearableState
 from stepward.cli import main
 
 def fail(*_):
@@ -39,7 +39,7 @@ def report(*_, **__):
     asyncio.run(strays())
     fail()
 
-reports.daily_report, Wearer.handle = report, fail
+reports.daily_report, WearableState.handle = report, fail
 main()
 """
 

@@ -94,9 +94,9 @@ def test_a_known_walk_teaches_the_step_length(any_home, kind):
         "--to",
         iso(BOOT + 2 * MINUTE),
     )
-    refused = commands.run("calibrate", "steps", *flags, "--distance", 800)
+    refused = commands.invoke("calibrate", "steps", *flags, "--distance", 800)
     assert (refused.returncode, "too far off" in refused.stderr) == (1, True)
-    commands.run("calibrate", "steps", *flags, "--distance", 48, check=True)
+    commands.invoke("calibrate", "steps", *flags, "--distance", 48, check=True)
     any_home.send(*laps[1])
     assert sum(m["distance_m"] for m in any_home.minutes(resident, BOOT + 10 * MINUTE, 2)) == pytest.approx(
         48, rel=0.03

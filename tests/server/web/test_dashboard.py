@@ -136,7 +136,7 @@ def test_a_stopped_server_is_announced_and_the_page_recovers_by_itself(ward, vis
 
 @pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="this system cannot freeze a process")
 def test_a_frozen_server_is_announced_though_its_socket_stays_open(visit, tmp_path):
-    commands.run("user", "add", USER, "--data-dir", tmp_path, input=PASSWORD, check=True)
+    commands.invoke("user", "add", USER, "--data-dir", tmp_path, input=PASSWORD, check=True)
     with commands.started("serve", "--port", 0, "--data-dir", tmp_path) as server:
         # As in a hidden tab, the page's own repeating timers do not run.
         page = visit(server.stdout.readline().split()[3], script="window.setInterval = () => 0")
@@ -147,7 +147,9 @@ def test_a_frozen_server_is_announced_though_its_socket_stays_open(visit, tmp_pa
         finally:
             server.send_signal(signal.SIGCONT)
         expect(page.locator(".connection")).to_contain_text("Live")
-        commands.run("user", "password", USER, "--data-dir", tmp_path, input="another password", check=True)
+        commands.invoke(
+            "user", "password", USER, "--data-dir", tmp_path, input="another password", check=True
+        )
         expect(page.get_by_role("alert")).to_contain_text("You have been signed out")
 
 
