@@ -19,7 +19,7 @@ PATH = os.pathsep.join(
 _POSTGRESQL_USER = "nobody" if os.getuid() == 0 else None  # which PostgreSQL insists on
 # Below the range from which the kernel picks, or any new connection could take the port of a program that is
 # down. Each process begins at a place of its own.
-_PORTS = (10_000 + number % 22_000 for number in itertools.count(os.getpid() * 211))
+_PORTS = (10_000 + number % 22_000 for number in itertools.count(os.getpid() * 1709))
 
 
 def free_port() -> int:

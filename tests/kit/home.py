@@ -17,6 +17,7 @@ from server.run import listen, run_server
 from server.store import accounts, gateways, journal
 from server.store import home as stored_home
 from server.store.database import now_ms
+from tests.kit.programs import free_port
 from tests.kit.waiting import eventually
 
 USER, PASSWORD = "nurse", "correct horse battery"
@@ -62,13 +63,12 @@ class Home:
             self.token = accounts.issue(db, user.id, "token", "tests")[1]
             self.gateway_token = gateways.token_for(db, "Main gateway")
         self._server = stack.enter_context(ExitStack())
-        self.port = 0
+        self.port = free_port()  # not one of the kernel's, which a connection could take between two starts
         self.start()
         self.api = stack.enter_context(self.client(Authorization=f"Bearer {self.token}"))
 
     def start(self):
         listener = self._server.enter_context(listen("127.0.0.1", self.port))
-        self.port = listener.getsockname()[1]
         self.url = self._server.enter_context(run_server(self.database, listener, (), self._broker())).url
 
     def stop(self):
