@@ -32,7 +32,7 @@ from server.reports.trends import trend_report
 from server.store import assignments, devices, home, rows, schema
 from server.store.database import SQLITE_FILE, Database, locate, now_ms
 from server.store.days import DAY_MS
-from server.store.schema.readings import revisions
+from server.store.schema import revisions
 from stepward.simulator.routine import Routine
 from stepward.simulator.seeding import seed_home
 from stepward.simulator.world import Script, World

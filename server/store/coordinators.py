@@ -7,7 +7,7 @@ from sqlalchemy import Connection, bindparam, select
 
 from server.store import bulk, gateways, rows
 from server.store.rows import ConflictError, Record
-from server.store.schema.radio import coordinators
+from server.store.schema import coordinators
 
 Joining = Literal["closed", "opening", "open", "closing", "failed"]
 

@@ -14,7 +14,7 @@ from sqlalchemy import Connection, Text, cast, select
 from server.store import rows
 from server.store.database import now_ms
 from server.store.rows import Record
-from server.store.schema.readings import days, revisions
+from server.store.schema import days, revisions
 
 DAY_MS = 86_400_000
 # Younger readings are not counted, so live ones cost no statement.

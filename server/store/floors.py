@@ -13,8 +13,7 @@ from server.store import bulk, home, plan_changes, rows
 from server.store.landmarks import Landmarks, find_landmarks
 from server.store.plan_changes import PlanChange
 from server.store.rows import ConflictError, Moment, NotFoundError, Record
-from server.store.schema import devices, floors, residents, rooms, surveys
-from server.store.schema.building import former_room_names
+from server.store.schema import devices, floors, former_room_names, residents, rooms, surveys
 
 
 def add(db: Connection, name: str, plan: dict[str, Any] | PlanChange) -> Record:

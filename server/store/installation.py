@@ -7,8 +7,7 @@ from sqlalchemy import Connection, select
 
 from server.store import assignments, rows, schema
 from server.store.rows import ConflictError, NotFoundError, Record
-from server.store.schema import devices, floors, residents
-from server.store.schema.fitting import compass_runs, survey_spots
+from server.store.schema import compass_runs, devices, floors, residents, survey_spots
 
 MAX_SPOTS = 400
 

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, select
 from server.store import assignments, devices, rows, schema
 from server.store.accounts import digest, new_secret
 from server.store.rows import NotFoundError, Record
-from server.store.schema.phones import phones
+from server.store.schema import phones
 
 Signs = Literal["android", "ios"]
 

@@ -18,8 +18,7 @@ from server.store import bulk, home, plans, room_matching, rows, rule_settings
 from server.store.database import Database, now_ms
 from server.store.room_matching import Matching
 from server.store.rows import ConflictError
-from server.store.schema import floors, positions, residents, rooms
-from server.store.schema.building import former_room_names
+from server.store.schema import floors, former_room_names, positions, residents, rooms
 
 MAX_TRIES = 5
 MAX_NOTES = 50

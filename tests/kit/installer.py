@@ -11,7 +11,7 @@ from estimators.floor import read_floor
 from gateway.packets import bodies, codec
 from server.store import installation
 from server.store.database import now_ms
-from server.store.schema.fitting import compass_runs, survey_spots
+from server.store.schema import compass_runs, survey_spots
 from tests.kit import cottage
 from tests.kit.home import WEARABLE, summary
 
