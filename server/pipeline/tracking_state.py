@@ -25,6 +25,7 @@ from server.store.reading import Reading
 GAP_MS = 25_000  # a shorter break holds nothing that a rule would raise
 KEEP_GAPS = 12
 GAP_EDGE_MS = 250  # a repeat of the packet at a gap's edge may be dated so much otherwise
+SENSOR_TRIED_MS = 10_000  # sooner after a boot, a wearable cannot know that its sensor is still dead
 EVALUATE_EVERY_MS = 900  # of the wearable's time: so with each report of someone walking
 
 
@@ -77,7 +78,8 @@ class TrackingState:
         if previous and previous.assignment_id == assignment.id:  # a reboot: the resident is where they were
             previous.note_gap(time_ms)
             stream = Stream(previous.stream.tracker.restarted())
-            return cls(*who, stream, previous.situation, previous.trace, time_ms, gaps=previous.gaps)
+            kept = (previous.situation, previous.trace, time_ms)
+            return cls(*who, stream, *kept, sensor_ok=previous.sensor_ok, gaps=previous.gaps)
         # A wearable that was on before has reckoned a way of its own, which is no part of this resident's.
         tracker = Tracker.begin(start=assignment.start)
         if assignment.start and clock.origin_ms < assignment.since_ms - MAX_DELAY_MS:
@@ -94,7 +96,8 @@ class TrackingState:
             self.stream.step_total,
         )
         if isinstance(body, bodies.Status) and ticks_ms > self.status_ticks_ms:
-            self.worn, self.sensor_ok = body.worn, body.sensor_ok
+            self.worn = body.worn
+            self.sensor_ok = body.sensor_ok and (self.sensor_ok or ticks_ms > SENSOR_TRIED_MS)
             self.battery_pct, self.status_ticks_ms = body.battery_pct, ticks_ms
         if not stream.is_new(ticks_ms, packet.sequence, reading.beacon):
             return None

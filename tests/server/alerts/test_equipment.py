@@ -146,6 +146,16 @@ def test_a_dead_accelerometer_is_a_broken_wearable_and_not_one_taken_off(ward, s
     assert [(alert.kind, alert.priority) for alert in ward.alerts()] == [("broken", "urgent")]
 
 
+def test_a_broken_wearable_rings_though_it_keeps_rebooting(ward):
+    for boot in range(2, 6):
+        boot_ms, ward.now_ms = ward.now_ms, ward.now_ms + 60_000
+        works, dead = (bodies.Status(80, "1.0.0", ok, ok) for ok in (True, False))
+        sent = ((500, summary()), (1000, works), (7000, dead), (60_000, summary()))
+        ward.send(*(heard(boot_ms, *each, boot=boot, device=ward.ada.address) for each in sent))
+        ward.walk()
+    assert ward.kinds() == ["broken"]
+
+
 def test_resolved_while_still_silent_rings_again_after_the_rules_time(ward):
     ward.ada.heard = False
     ward.wait(6)
