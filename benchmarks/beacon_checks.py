@@ -77,7 +77,7 @@ def _surveys() -> None:
             heard = [(s.t, s.beacon, round(s.rssi_dbm)) for t, at in circle for s in trial.heard(t, at)]
             spots += [survey.Spot(x, y, heard)] if heard else []
         found.append(
-            [(e.position_m, 100 * e.right_room, e.signal_db) for e in survey.before_and_after(site, 1, spots)]
+            [(e.position_m, e.right_room_pct, e.signal_db) for e in survey.before_and_after(site, 1, spots)]
         )
     for when, (position_m, right, signal_db) in zip(("before", "after"), np.mean(found, axis=0), strict=True):
         errors = f"{position_m:.2f} m, {right:.0f} % right room, {signal_db:.1f} dB"

@@ -9,11 +9,12 @@ What a user may then do is in `roles`.
 import asyncio
 import contextlib
 import hmac
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Annotated
 from urllib.parse import urlsplit
 
 from fastapi import Depends
+from sqlalchemy import Connection
 from sqlalchemy.exc import SQLAlchemyError
 from starlette.requests import HTTPConnection
 from starlette.responses import JSONResponse
@@ -25,7 +26,7 @@ from server.api.operations import SOCKET, Operation
 from server.notices import address
 from server.store import accounts, gateways, phones
 from server.store.database import Database
-from server.store.rows import Record
+from server.store.transactions import Result, read
 
 COOKIE = "stepward_session"
 CSRF_HEADER = "X-CSRF-Token"
@@ -97,15 +98,15 @@ class AccessControl:
         token = bearer_token(connection)
         identity = connection.state.identity = None
         if (method, path) == (SOCKET, UPLINK_PATH):
-            connection.state.gateway = token and await asyncio.to_thread(self._gateway, token)
+            connection.state.gateway = token and await self._look_up(gateways.with_token, token)
             if not connection.state.gateway:
                 return _unauthorised("the uplink needs a gateway's token")
         elif (method, path) == PUSH and "token" in connection.query_params:  # the app is given only a URL
-            connection.state.phone = await asyncio.to_thread(self._phone, connection.query_params["token"])
+            connection.state.phone = await self._look_up(phones.with_token, connection.query_params["token"])
             if connection.state.phone is None:
                 return _unauthorised("this token is no phone's")
             connection.state.operation = None  # readings, like a gateway's, are not for the audit log
-        elif (method, path) == WELCOME and token and await asyncio.to_thread(self._is_welcome, token):
+        elif (method, path) == WELCOME and token and await self._look_up(accounts.is_welcome, token):
             pass
         elif (method, path) != SIGN_IN:
             kind: accounts.Kind = "session" if token is None else "token"
@@ -139,17 +140,8 @@ class AccessControl:
                 self._database, used, browser=identity.kind == "session", about_notices=about_notices
             )
 
-    def _gateway(self, token: str) -> Record | None:
-        with self._database.read() as db:
-            return gateways.with_token(db, token)
-
-    def _phone(self, token: str) -> Record | None:
-        with self._database.read() as db:
-            return phones.with_token(db, token)
-
-    def _is_welcome(self, secret: str) -> bool:
-        with self._database.read() as db:
-            return accounts.is_welcome(db, secret)
+    async def _look_up(self, find: Callable[[Connection, str], Result], token: str) -> Result:
+        return await asyncio.to_thread(read, self._database, find, token)
 
     def _is_same_origin(self, connection: HTTPConnection) -> bool:
         origin = connection.headers.get("Origin")

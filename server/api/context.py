@@ -17,7 +17,9 @@ from server.live.feed import Feed
 from server.monitoring.health import Health
 from server.notices.heartbeat import Heartbeat
 from server.privacy.audit_writer import AuditWriter
+from server.store import transactions
 from server.store.database import Database
+from server.store.transactions import Args, Result, Work
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,14 @@ class Components:
     health: Health
     loop: asyncio.AbstractEventLoop
     access_watchers: set[asyncio.Event] = field(default_factory=set)  # one for each open feed
+
+    def read(self, work: Work[Args, Result], *args: Args.args, **named: Args.kwargs) -> Result:
+        """Make one call in a read transaction. It is given the connection first."""
+        return transactions.read(self.database, work, *args, **named)
+
+    def write(self, work: Work[Args, Result], *args: Args.args, **named: Args.kwargs) -> Result:
+        """Make one call in a write transaction. It is given the connection first."""
+        return transactions.write(self.database, work, *args, **named)
 
     def set_up_changed(self) -> None:
         """Call after committing anything that a dashboard shows. Safe from any thread."""

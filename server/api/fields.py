@@ -69,11 +69,8 @@ def _check_year(moment: dt.date) -> dt.date:
 
 def _restore_plus(value: Any) -> Any:
     # An offset's "+" that was not escaped in a URL arrives as a space.
-    return (
-        re.sub(r"(?<=:\d\d) (?=\d\d:?\d\d$)|(?<=\d{3}) (?=\d\d:?\d\d$)", "+", value)
-        if isinstance(value, str)
-        else value
-    )
+    space = r"(?<=:\d\d) (?=\d\d:?\d\d$)|(?<=\d{3}) (?=\d\d:?\d\d$)"
+    return re.sub(space, "+", value) if isinstance(value, str) else value
 
 
 Name = Annotated[
@@ -104,10 +101,8 @@ class NewPeriod(Input):
     until: Moment | None = None
 
     def period_ms(self) -> tuple[int, int | None]:
-        since_ms, until_ms = (
-            to_ms(self.since) if self.since else now_ms(),
-            to_ms(self.until) if self.until else None,
-        )
+        since_ms = to_ms(self.since) if self.since else now_ms()
+        until_ms = to_ms(self.until) if self.until else None
         if until_ms is not None and until_ms <= since_ms:
             raise HTTPException(422, "`until` must be later than `since`")
         return since_ms, until_ms

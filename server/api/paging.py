@@ -2,18 +2,24 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, TypeVar, TypeVarTuple
 
 from fastapi import Depends, Query, Request
 from pydantic import BaseModel, Field
+from sqlalchemy import Connection
 from starlette.datastructures import URL
 
+from server.api.context import Server
 from server.api.fields import MAX_ID
+from server.store.database import Database
 
 DEFAULT_LIMIT = 2000  # a day of minutes fits
 MAX_LIMIT = 10_000
 
 Item = TypeVar("Item", bound=BaseModel)
+
+
+Filters = TypeVarTuple("Filters")
 
 
 class Page(BaseModel, Generic[Item]):
@@ -25,6 +31,7 @@ class Page(BaseModel, Generic[Item]):
 class Pager:
     """The cursor and page size of a list request."""
 
+    database: Database
     url: URL
     cursor: int | None
     size: int
@@ -39,6 +46,16 @@ class Pager:
         """How many rows to fetch: the extra one shows whether a next page exists."""
         return self.size + 1
 
+    def read(
+        self,
+        view: type[Item],
+        query: Callable[[Connection, *Filters, int | None, int], Sequence[Any]],
+        *filters: *Filters,
+    ) -> Page[Item]:
+        """Fetch a page that goes by id. `query` is given a connection, the filters, `after` and `limit`."""
+        with self.database.read() as db:
+            return self.page(view, query(db, *filters, self.after, self.limit))
+
     def page(
         self, view: type[Item], rows: Sequence[Any], key: Callable[[Any], int] = lambda row: row.id
     ) -> Page[Item]:
@@ -52,10 +69,11 @@ class Pager:
 
 async def _pager(
     request: Request,
+    server: Server,
     limit: Annotated[int, Query(ge=1, le=MAX_LIMIT)] = DEFAULT_LIMIT,
     cursor: Annotated[int | None, Query(ge=0, le=2**53, description="As given in `next`.")] = None,
 ) -> Pager:
-    return Pager(request.url, cursor, limit)
+    return Pager(server.database, request.url, cursor, limit)
 
 
 Paging = Annotated[Pager, Depends(_pager)]

@@ -20,6 +20,7 @@ from server.store.imports import StoredTotals
 from server.store.minute_row import MeasuredMinute, MinuteRow
 from server.store.minutes import IMPORTED, MIN_COVERED_S, MINUTE_MS
 from server.store.schema import residents
+from server.store.transactions import write
 
 # Vertical counts, and the vector magnitudes of the same intensity. The last lies far along the same line.
 _VERTICAL, _MAGNITUDE = (
@@ -66,11 +67,7 @@ def _add_part(
     """Returns the import's id, once it has one, and how many minutes were added."""
     rows.get(db, residents, resident_id, lock=True)  # or the same file, sent twice at once, would count twice
     known = imports.stored_totals(db, resident_id, min(timed), max(timed) + MINUTE_MS)
-    new = {
-        start_ms: row
-        for start_ms, row in timed.items()
-        if _adds_anything(row, known.get(start_ms, StoredTotals()))
-    }
+    new = {ms: row for ms, row in timed.items() if _adds_anything(row, known.get(ms, StoredTotals()))}
     if not new:
         return import_id, 0
     if import_id is None:
@@ -88,10 +85,7 @@ def _add_part(
 
 def remove(database: Database, resident_id: int, import_id: int) -> None:
     """Delete an import and its minutes, in short transactions."""
-    while True:
-        with database.write() as db:
-            if not imports.remove_part(db, resident_id, import_id):
-                return
+    while write(database, imports.remove_part, resident_id, import_id):
         time.sleep(imports.PAUSE_S)
 
 

@@ -33,8 +33,6 @@ _GZIP = b"\x1f\x8b"
 class UploadError(InvalidInputError):
     """An uploaded file cannot be imported. The message says why."""
 
-    pass
-
 
 @dataclass(frozen=True)
 class Uploaded:

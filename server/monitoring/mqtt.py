@@ -20,6 +20,7 @@ from server.monitoring import topics
 from server.monitoring.topics import OFFLINE, ONLINE, State, Topics
 from server.store.database import Database, now_ms
 from server.store.settings import Settings
+from server.store.transactions import read
 
 log = logging.getLogger(__name__)
 
@@ -54,7 +55,7 @@ class PublishStatus(Settings):
     problem: str | None = None
 
 
-def set_broker(db: Connection, password: str | None = "", **choice: object) -> None:
+def set_broker(db: Connection, /, password: str | None = "", **choice: object) -> None:
     """Store the broker's settings. A password of None stays, unless the host or the user changes."""
     before, broker = Broker.load(db), Broker.model_validate(choice)
     same_account = (before.host, before.user) == (broker.host, broker.user)
@@ -178,7 +179,10 @@ class Publisher:
     async def _publish(self, broker: Broker, session: _Session) -> Broker:
         """Until the settings change. Returns the new ones."""
         while (chosen := await asyncio.to_thread(self._broker)) == broker:
-            await session.publish_residents(await asyncio.to_thread(self._residents))
+            residents = await asyncio.to_thread(
+                read, self._database, lambda db: topics.residents(db, now_ms())
+            )
+            await session.publish_residents(residents)
             wrong = self._problem()
             await session.status(OFFLINE if wrong else ONLINE)
             await self._save_status(broker, wrong and f"everything is marked unavailable, because {wrong}")
@@ -198,12 +202,7 @@ class Publisher:
             await asyncio.to_thread(save)
 
     def _broker(self) -> Broker:
-        with self._database.read() as db:
-            broker = Broker.load(db)
+        broker = read(self._database, Broker.load)
         if not broker.host:
             self._saved = None
         return broker
-
-    def _residents(self) -> dict[int, tuple[str, State]]:
-        with self._database.read() as db:
-            return topics.residents(db, now_ms())

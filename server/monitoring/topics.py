@@ -79,19 +79,9 @@ class Topics:
                 "availability_mode": "all",
                 "expire_after": EXPIRE_AFTER_S,
             }
-        return json.dumps(
-            {
-                "device": {
-                    "identifiers": [device],
-                    "name": name,
-                    "manufacturer": "Stepward",
-                    "model": "Resident",
-                },
-                "origin": {"name": "Stepward"},
-                "state_topic": state,
-                "components": components,
-            }
-        )
+        about = {"identifiers": [device], "name": name, "manufacturer": "Stepward", "model": "Resident"}
+        origin = {"name": "Stepward"}
+        return json.dumps({"device": about, "origin": origin, "state_topic": state, "components": components})
 
 
 def _state(line: OverviewRow, kinds: list[str], now_ms: int) -> State:

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 from server.store.database import Database
 from server.store.settings import Settings
+from server.store.transactions import read, write
 
 Source = Literal["setting", "origin", "browser", "token"]
 
@@ -48,32 +49,21 @@ class OutsideAddress(Settings):
 
     @property
     def source(self) -> Source | None:
-        return (
-            "setting"
-            if self.chosen
-            else "origin"
-            if self.origin
-            else (self.learnt and self.learnt_from) or None
-        )
+        if self.chosen or self.origin:
+            return "setting" if self.chosen else "origin"
+        return self.learnt_from if self.learnt else None
 
     @property
     def address(self) -> str | None:
         return self.chosen or self.origin or self.learnt
 
 
-def _store(database: Database, **changes: str | None) -> None:
-    with database.write() as db:
-        OutsideAddress.change(db, **changes)
-
-
 def remember_origin(database: Database, origins: list[str]) -> None:
     """Store the best of the `--origin` flags. Call it at the start."""
     usable = [origin.lower() for origin in origins if _ADDRESS.fullmatch(origin.lower())]
     origin = min(usable, key=is_local, default=None)
-    with database.read() as db:
-        known = OutsideAddress.load(db)
-    if known.origin != origin:
-        _store(database, origin=origin)
+    if read(database, OutsideAddress.load).origin != origin:
+        write(database, OutsideAddress.change, origin=origin)
 
 
 def learn(database: Database, address: str, *, browser: bool, about_notices: bool) -> None:
@@ -90,8 +80,7 @@ def learn(database: Database, address: str, *, browser: bool, about_notices: boo
         address = check(address)
     except ValueError:
         return
-    with database.read() as db:
-        known = OutsideAddress.load(db)
+    known = read(database, OutsideAddress.load)
     old, new = quality(known.learnt, known.learnt_from == "browser"), quality(address, browser)
     if new > old or (new == old and address != known.learnt and (about_notices or not old)):
-        _store(database, learnt=address, learnt_from="browser" if browser else "token")
+        write(database, OutsideAddress.change, learnt=address, learnt_from="browser" if browser else "token")

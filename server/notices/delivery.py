@@ -117,9 +117,8 @@ def _send(url: str, message: Message) -> str | None:
         service = service_for(url, message)
     except ValueError as error:
         return str(error)
-    kind = {"emergency": NotifyType.FAILURE, "urgent": NotifyType.WARNING}.get(
-        message.priority, NotifyType.INFO
-    )
+    kinds = {"emergency": NotifyType.FAILURE, "urgent": NotifyType.WARNING}
+    kind = kinds.get(message.priority, NotifyType.INFO)
     # Declared as text, so that Apprise escapes it for services that take HTML or Markdown.
     body = _body(message, service)
     with Apprise(service, _ASSET).notify(body, message.title, kind, NotifyFormat.TEXT) as result:

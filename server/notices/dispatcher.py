@@ -21,6 +21,7 @@ from server.notices.keys import Keys
 from server.store import alerts, contacts, home, notices
 from server.store.database import Database, now_ms
 from server.store.rows import Record
+from server.store.transactions import write
 
 log = logging.getLogger(__name__)
 
@@ -142,17 +143,13 @@ async def send_test(database: Database, contact: Record, user: str) -> Record:
     def prepare() -> tuple[wording.Message, Keys, str | None]:
         keys = Keys.obtain(database)
         with database.read() as db:
-            return (
-                wording.message_for_test(contact, home.get(db).name, user),
-                keys,
-                OutsideAddress.load(db).address,
-            )
+            message = wording.message_for_test(contact, home.get(db).name, user)
+            return message, keys, OutsideAddress.load(db).address
 
-    def record() -> Record:
-        with database.write() as db:
-            contacts.record_attempt(db, contact, error, now_ms())
-            return notices.add_test(db, contact, error, began_ms, now_ms())
+    def record(db: Connection) -> Record:
+        contacts.record_attempt(db, contact, error, now_ms())
+        return notices.add_test(db, contact, error, began_ms, now_ms())
 
     began_ms = now_ms()
     error = await deliver(contact, *await asyncio.to_thread(prepare))
-    return await asyncio.to_thread(record)
+    return await asyncio.to_thread(write, database, record)

@@ -58,11 +58,8 @@ class ExplainedAlert(Alert):
 def explained_alert(db: Connection, alert_id: int) -> ExplainedAlert:
     """Gather the trail, minutes, events and history of an alert."""
     alert = alerts.get(db, alert_id)
-    evidence: dict[str, object] = {
-        "trail": [],
-        "minutes": [],
-        "events": alarms.of_alert(db, alert_id, MAX_EVENTS),
-    }
+    events = alarms.of_alert(db, alert_id, MAX_EVENTS)
+    evidence: dict[str, object] = {"trail": [], "minutes": [], "events": events}
     if alert.resident_id:
         due_ms = min(alert.raised_ms, alert.ended_ms or alert.raised_ms)
         end_ms = min(due_ms + AFTER_MS, now_ms())

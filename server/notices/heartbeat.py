@@ -5,13 +5,14 @@ import contextlib
 import logging
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import httpx
 from sqlalchemy.exc import SQLAlchemyError
 
+from server.live.views import Time, View, as_time
 from server.store.database import Database, now_ms
 from server.store.settings import Settings
+from server.store.transactions import read
 
 GIVE_UP_S = 10.0
 RETRY_S = 5.0  # after one that failed or was withheld
@@ -28,11 +29,8 @@ class Monitor(Settings):
     period_s: int = 60
 
 
-@dataclass(frozen=True)
-class Beat:
-    """The result of one call to the monitor."""
-
-    time_ms: int
+class Beat(View):
+    time: Time
     problem: str | None
 
 
@@ -81,9 +79,8 @@ class Heartbeat:
         self._changed.set()
 
     async def run(self) -> None:
-        due_s: float | None = (
-            time.monotonic() + RETRY_S
-        )  # not at once: a server that keeps crashing is not alive
+        # Not at once: a server that keeps crashing is not alive.
+        due_s: float | None = time.monotonic() + RETRY_S
         while True:
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(due_s and due_s - time.monotonic()):
@@ -96,9 +93,9 @@ class Heartbeat:
     async def _beat(self) -> float | None:
         """Returns the time until the next, or None if there is no monitor."""
         try:
-            monitor = await asyncio.to_thread(self._monitor)
+            monitor = await asyncio.to_thread(read, self._database, Monitor.load)
         except SQLAlchemyError:
-            self.last = Beat(now_ms(), "withheld, because the database is failing")
+            self.last = Beat(time=as_time(now_ms()), problem="withheld, because the database is failing")
             return RETRY_S
         if monitor.url is None:
             self.last = None
@@ -106,9 +103,5 @@ class Heartbeat:
         wrong = self._problems()
         problem = f"withheld. {wrong[0]}" if wrong else await _call(monitor.url)
         if not self._changed.is_set():
-            self.last = Beat(now_ms(), problem)
+            self.last = Beat(time=as_time(now_ms()), problem=problem)
         return min(RETRY_S, monitor.period_s) if problem else monitor.period_s
-
-    def _monitor(self) -> Monitor:
-        with self._database.read() as db:
-            return Monitor.load(db)

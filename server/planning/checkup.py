@@ -10,6 +10,7 @@ from server.live.thresholds import STALE_AFTER_MS, Thresholds
 from server.live.views import Time, View
 from server.planning import cache, link_quality, moved_beacons
 from server.planning.coverage import RELIABLE_DBM
+from server.planning.link_quality import Load, Loss
 from server.planning.walkable import PlanSpot, spot_at
 from server.store import gateways, installation
 from server.store.database import Database, now_ms
@@ -19,20 +20,6 @@ SILENT_AFTER_MS = {"wearable": STALE_AFTER_MS, "beacon": 100_000}  # a beacon ha
 HIGH_LOSS, MIN_LOST = 0.15, 4  # one lost in a handful is chance
 
 DeviceWarning = Literal["low_battery", "high_loss", "weak_signal"]
-
-
-class Loss(View):
-    """From the gaps in the sequence numbers that came."""
-
-    sent: int
-    lost: int
-
-
-class Load(View):
-    """Of the payloads that reached the coordinator."""
-
-    mean_bit_s: int
-    busiest_bit_s: int = Field(description="Over ten seconds.")
 
 
 class GatewayHealth(View):
@@ -105,7 +92,8 @@ def checkup(database: Database) -> Checkup:
 
     def gateway(row: Record) -> GatewayHealth:
         online = gateways.is_online(row, now)
-        load = quality.loads.get(row.id, link_quality.Load()) if online and not row.radio_problem else None
+        idle = Load(mean_bit_s=0, busiest_bit_s=0)
+        load = quality.loads.get(row.id, idle) if online and not row.radio_problem else None
         found = {"online": online, "spool_depth": row.spool_depth if online else None, "load": load}
         return GatewayHealth.model_validate(
             row._asdict() | found | {"loss": quality.gateway_losses.get(row.id)}
@@ -117,11 +105,8 @@ def checkup(database: Database) -> Checkup:
             state = "heard" if now - row.last_heard_ms < SILENT_AFTER_MS[row.kind] else "silent"
         found = {"loss": quality.losses.get(row.address), "signal_dbm": quality.signals_dbm.get(row.address)}
         room = site.room_at(site.beacons[row.address]) if row.address in site.beacons else None
-        health = DeviceHealth.model_validate(
-            row._asdict()
-            | {"state": state, "room": room}
-            | (found if state == "heard" else dict.fromkeys(found))
-        )
+        figures = found if state == "heard" else dict.fromkeys(found)
+        health = DeviceHealth.model_validate(row._asdict() | figures | {"state": state, "room": room})
         low_pct = limits.own_low_battery_pct.get(row.resident_id, limits.low_battery_pct)
         health.warnings = list(_warnings(health, row.kind, low_pct))
         return health
@@ -144,12 +129,8 @@ def floor_checkup(database: Database, floor_id: int) -> FloorCheckup:
         found = moved_beacons.check_floor(database, layout, floor_id, now_ms())
     except FloorError:  # without rooms, nothing can be said
         found = moved_beacons.PlacementCheck()
-    return FloorCheckup(
-        checked=sorted(found.checked),
-        moved=[
-            MovedBeacon(
-                address=name, near=spot_at(layout.site, floor_id, to.x, to.y), distance_m=to.distance_m
-            )
-            for name, to in found.moved.items()
-        ],
-    )
+    moved = [
+        MovedBeacon(address=name, near=spot_at(layout.site, floor_id, to.x, to.y), distance_m=to.distance_m)
+        for name, to in found.moved.items()
+    ]
+    return FloorCheckup(checked=sorted(found.checked), moved=moved)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from pydantic import Field
 from sqlalchemy import Connection
 
 from estimators.calibration import Calibration
@@ -17,6 +18,7 @@ from estimators.calibration.errors import CalibrationError
 from estimators.calibration.iron import fit_iron
 from estimators.state import Array
 from gateway.packets import bodies
+from server.live.views import View
 from server.store import traffic
 from server.store.reading import Reading
 
@@ -46,15 +48,12 @@ OBSTACLES: dict[PayloadKind, str] = {
 }
 
 
-@dataclass(frozen=True)
-class Fit:
-    """A fitted calibration, and the error before and after it."""
-
+class CompassFit(View):
     calibration: Calibration
-    unit: Literal["°", "µT"]  # of the RMS heading error, or of the spread of the field's strength
+    unit: Literal["°", "µT"] = Field(description="Of the heading's error, or the spread of the field.")
     before: float
-    after: float
-    level_only: bool = False
+    after: float = Field(description="On the readings that were fitted.")
+    level_only: bool = Field(description="It holds only while the wearable stays the same way up.")
 
 
 @dataclass(frozen=True)
@@ -68,11 +67,8 @@ class Leg:
 
 def _packets(db: Connection, address: str, since_ms: int, until_ms: int, limit: int) -> list[Reading]:
     copies = traffic.sent_by(db, address, since_ms, until_ms, limit)
-    return list(
-        {
-            (copy.packet.boot, copy.packet.ticks_ms, copy.packet.sequence): copy for copy in reversed(copies)
-        }.values()
-    )[::-1]
+    first = {(c.packet.boot, c.packet.ticks_ms, c.packet.sequence): c for c in reversed(copies)}
+    return list(first.values())[::-1]
 
 
 def payload_kind(db: Connection, address: str, now_ms: int) -> PayloadKind:
@@ -109,13 +105,16 @@ def sides_up(acceleration: Array) -> int:
     return int((along > SIDE_COS * np.linalg.norm(acceleration, axis=1, keepdims=True)).any(axis=0).sum())
 
 
-def fit_tumble(magnetic: Array, acceleration: Array) -> Fit:
+def fit_tumble(magnetic: Array, acceleration: Array) -> CompassFit:
     """Fit a magnetometer's calibration to a tumble. Raises CalibrationError."""
     if not len(magnetic):
         raise CalibrationError("no samples came from the wearable; bring it nearer to a beacon")
     try:
         fit = fit_iron(magnetic, acceleration)
-        return Fit(Calibration(magnetometer=fit.correction), "µT", fit.before_ut, fit.after_ut, fit.level)
+        found = Calibration(magnetometer=fit.correction)
+        return CompassFit(
+            calibration=found, unit="µT", before=fit.before_ut, after=fit.after_ut, level_only=fit.level
+        )
     except ValueError as error:
         # Packets have one unit, so the advice on a file's header does not apply.
         raise CalibrationError(str(error).partition(", and name the unit")[0]) from error
@@ -149,7 +148,7 @@ def measure_leg(db: Connection, address: str, started_ms: int | None, until_ms: 
     return Leg("done", 1.0, tuple((np.angle(mean, deg=True) % 360).tolist()))
 
 
-def fit_walk(legs: Sequence[Leg], first_deg: float) -> Fit:
+def fit_walk(legs: Sequence[Leg], first_deg: float) -> CompassFit:
     """Fit a compass to a walk that begins on the magnetic heading `first_deg`. Raises CalibrationError."""
     compasses = min(len(leg.readings_deg) for leg in legs)
     readings = np.array([leg.readings_deg[:compasses] for leg in legs])
@@ -162,4 +161,5 @@ def fit_walk(legs: Sequence[Leg], first_deg: float) -> Fit:
             " wearable sits level and firm, and that each leg was walked the way its arrow points"
         ) from error
     before, after = (float(np.sqrt(np.mean(errors**2))) for errors in (fit.before_deg, fit.after_deg))
-    return Fit(Calibration(compass=fit.compass), "°", before, after)
+    found = Calibration(compass=fit.compass)
+    return CompassFit(calibration=found, unit="°", before=before, after=after, level_only=False)

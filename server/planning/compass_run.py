@@ -7,7 +7,6 @@ from typing import Literal
 from pydantic import Field
 from sqlalchemy import Connection
 
-from estimators.calibration import Calibration
 from estimators.calibration.errors import CalibrationError
 from server.live.views import View
 from server.planning import compass
@@ -22,21 +21,13 @@ class CompassLeg(View):
     progress: float
 
 
-class CompassFit(View):
-    calibration: Calibration
-    unit: Literal["°", "µT"] = Field(description="Of the heading's error, or the spread of the field.")
-    before: float
-    after: float = Field(description="On the readings that were fitted.")
-    level_only: bool = Field(description="It holds only while the wearable stays the same way up.")
-
-
 class CompassRun(View):
     method: compass.Method
     legs: list[CompassLeg] = Field(default=[], description="Of a walk.")
     samples: int | None = Field(default=None, description="Of a tumble.")
     sides: int | None = Field(default=None, description="How many of the six have faced up.")
     enough: bool = Field(default=False, description="The tumble could be finished now.")
-    fit: CompassFit | None = None
+    fit: compass.CompassFit | None = None
     refusal: str | None = Field(
         default=None, description="Why the finished run gives no fit, and what to do."
     )
@@ -58,7 +49,7 @@ def _tumble(db: Connection, address: str, run: Record) -> CompassRun:
     shown = CompassRun(method="tumble", samples=len(magnetic), sides=compass.sides_up(acceleration))
     ended = run.ended_ms or now_ms() > run.started_ms + compass.TUMBLE_MS
     try:
-        fit = CompassFit.model_validate(compass.fit_tumble(magnetic, acceleration))
+        fit = compass.fit_tumble(magnetic, acceleration)
         shown.enough, shown.fit = not fit.level_only, fit if ended else None
     except CalibrationError as error:
         shown.refusal = str(error) if ended else None
@@ -79,7 +70,7 @@ def _walk(db: Connection, address: str, run: Record) -> CompassRun:
     )
     if all(leg.state == "done" for leg in legs):
         try:
-            shown.fit = CompassFit.model_validate(compass.fit_walk(legs, run.first_deg))
+            shown.fit = compass.fit_walk(legs, run.first_deg)
         except CalibrationError as error:
             shown.refusal = str(error)
     return shown
@@ -90,13 +81,12 @@ def _run(db: Connection, wearable: Record) -> CompassRun:
     return (_tumble if run.method == "tumble" else _walk)(db, wearable.address, run)
 
 
-def state(database: Database, wearable_id: int) -> CompassState:
+def state(db: Connection, wearable_id: int) -> CompassState:
     """Return what can be calibrated on a wearable, and the run under way."""
-    with database.read() as db:
-        wearable, run = devices.get(db, "wearable", wearable_id), None
-        sends = compass.payload_kind(db, wearable.address, now_ms())
-        with suppress(NotFoundError):
-            run = _run(db, wearable)
+    wearable, run = devices.get(db, "wearable", wearable_id), None
+    sends = compass.payload_kind(db, wearable.address, now_ms())
+    with suppress(NotFoundError):
+        run = _run(db, wearable)
     return CompassState(
         method=compass.METHODS.get(sends),
         obstacle=compass.OBSTACLES.get(sends),
@@ -119,23 +109,20 @@ def begin(database: Database, wearable_id: int, first_deg: float | None) -> None
         installation.begin_compass_run(db, wearable_id, run | {"legs": [None] * len(compass.LEGS_DEG)})
 
 
-def begin_leg(database: Database, wearable_id: int, number: int) -> None:
+def begin_leg(db: Connection, wearable_id: int, number: int) -> None:
     """Begin a walk's leg, counted from 1."""
-    with database.write() as db:
-        devices.get(db, "wearable", wearable_id, lock=True)
-        if (run := _stored_run(db, wearable_id)).method != "walk":
-            raise ConflictError("a tumble has no legs")
-        installation.change_compass_run(
-            db, wearable_id, legs=[*run.legs[: number - 1], now_ms(), *run.legs[number:]]
-        )
+    devices.get(db, "wearable", wearable_id, lock=True)
+    if (run := _stored_run(db, wearable_id)).method != "walk":
+        raise ConflictError("a tumble has no legs")
+    legs = [*run.legs[: number - 1], now_ms(), *run.legs[number:]]
+    installation.change_compass_run(db, wearable_id, legs=legs)
 
 
-def finish_tumble(database: Database, wearable_id: int) -> None:
+def finish_tumble(db: Connection, wearable_id: int) -> None:
     """End a tumble, so that it is fitted."""
-    with database.write() as db:
-        if (run := _stored_run(db, wearable_id)).method != "tumble":
-            raise ConflictError("a walk is finished by its last leg")
-        installation.change_compass_run(db, wearable_id, ended_ms=run.ended_ms or now_ms())
+    if (run := _stored_run(db, wearable_id)).method != "tumble":
+        raise ConflictError("a walk is finished by its last leg")
+    installation.change_compass_run(db, wearable_id, ended_ms=run.ended_ms or now_ms())
 
 
 def apply(database: Database, wearable_id: int) -> None:

@@ -5,11 +5,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import median_high
 
+from pydantic import Field
+
 from gateway.packets import bodies, codec
+from server.live.views import View
 from server.planning.cache import ExpiringCache
 from server.store import traffic
 from server.store.database import Database
 from server.store.reading import Reading
+from server.store.transactions import read
 
 WINDOW_MS = 600_000  # twenty heartbeats
 MAX_COPIES = 30_000  # ten seconds of 1,500 walkers; parsing more would hold the pipeline up
@@ -24,20 +28,18 @@ _SEQUENCES = 2**16
 _MAX_PACKETS_PER_MS = 0.25  # no radio sends faster; a greater leap is a counter that was reset
 
 
-@dataclass(frozen=True)
-class Loss:
-    """How many packets were sent, and how many of them lost."""
+class Loss(View):
+    """From the gaps in the sequence numbers that came."""
 
     sent: int
     lost: int
 
 
-@dataclass(frozen=True)
-class Load:
-    """The payload rate of one gateway's network."""
+class Load(View):
+    """Of the payloads that reached the coordinator."""
 
-    mean_bit_s: int = 0
-    busiest_bit_s: int = 0
+    mean_bit_s: int
+    busiest_bit_s: int = Field(description="Over ten seconds.")
 
 
 @dataclass(frozen=True)
@@ -59,12 +61,11 @@ _recent = ExpiringCache[LinkQuality](10_000)
 def recent(database: Database, now_ms: int) -> LinkQuality:
     """Measure the last ten minutes. The result is cached for ten seconds."""
 
-    def read() -> LinkQuality:
-        with database.read() as db:
-            copies, since_ms = traffic.newest(db, now_ms - WINDOW_MS, MAX_COPIES)
+    def compute() -> LinkQuality:
+        copies, since_ms = read(database, traffic.newest, now_ms - WINDOW_MS, MAX_COPIES)
         return measure(copies, since_ms, now_ms)
 
-    return _recent.get(database, None, now_ms, read)
+    return _recent.get(database, None, now_ms, compute)
 
 
 def measure(copies: Sequence[Reading], since_ms: int, until_ms: int) -> LinkQuality:
@@ -83,7 +84,7 @@ def measure(copies: Sequence[Reading], since_ms: int, until_ms: int) -> LinkQual
             for beacon, rssi_dbm in heard.items():
                 levels[beacon].append(rssi_dbm)
     totals = {
-        gateway: Loss(sum(loss.sent for loss in each), sum(loss.lost for loss in each))
+        gateway: Loss(sent=sum(loss.sent for loss in each), lost=sum(loss.lost for loss in each))
         for gateway, each in through.items()
     }
     return LinkQuality(
@@ -128,7 +129,7 @@ def loss_of(own: Iterable[Reading]) -> Loss:
         low, high = min(totals), max(totals)
         again = ((number - counted[0][1]) % _SEQUENCES for own_boot, number in repeated if own_boot == boot)
         sent, came = sent + high - low + 1, came + len(totals.union(total for total in again if total < high))
-    return Loss(sent, sent - came)
+    return Loss(sent=sent, lost=sent - came)
 
 
 def _loads(copies: Sequence[Reading], since_ms: int, until_ms: int) -> dict[int, Load]:
@@ -141,8 +142,8 @@ def _loads(copies: Sequence[Reading], since_ms: int, until_ms: int) -> dict[int,
     return {
         gateway: Load(
             # From its first frame, for a gateway that has only just begun.
-            round(8000 * spans.total() / min(window_ms, max(max(spans) + 1, 1) * BUSIEST_MS)),
-            round(8000 * max(spans.values()) / min(window_ms, BUSIEST_MS)),
+            mean_bit_s=round(8000 * spans.total() / min(window_ms, max(max(spans) + 1, 1) * BUSIEST_MS)),
+            busiest_bit_s=round(8000 * max(spans.values()) / min(window_ms, BUSIEST_MS)),
         )
         for gateway, spans in sizes.items()
     }

@@ -15,7 +15,7 @@ from estimators.position.levels import unsurveyed_levels
 from estimators.state import Array
 from server.live.views import View
 from server.planning.coverage import FloorCoverage, coverage
-from server.planning.walkable import PlanSpot, room_numbers, sockets_of, spot_at, walkable_grid
+from server.planning.walkable import PlanSpot, sockets_of, spot_at, walkable_grid
 
 MAX_BEACONS = 100
 CELLS, SOCKETS = (0.8, 700), (0.7, 700)  # the finest spacing in metres, and the most
@@ -52,7 +52,7 @@ def suggest(site: Site, floor_id: int, count: int, kept: Array, *, ceilings: boo
     levels = unsurveyed_levels(site.raster(floor_id), places, ground.points)
     odds = np.exp(np.maximum(levels - levels.max(), -200) / ODDS_DB).astype(np.float32)
     penalty = np.linalg.norm(places[:, None] - ground.points, axis=2)
-    penalty += WRONG_ROOM_M * (room_numbers(site, floor_id, places)[:, None] != ground.rooms)
+    penalty += WRONG_ROOM_M * (site.raster(floor_id).rooms_at(places)[:, None] != ground.rooms)
     weighed = odds * penalty.astype(np.float32)
     fixed, free = list(range(len(sockets), len(places))), slice(len(sockets))
     moves = 0
@@ -62,9 +62,8 @@ def suggest(site: Site, floor_id: int, count: int, kept: Array, *, ceilings: boo
         nonlocal moves
         moves += 1
         there = chosen + fixed
-        costs = ((weighed[free] + weighed[there].sum(axis=0)) / (odds[free] + odds[there].sum(axis=0))).mean(
-            1
-        )
+        by_cell = (weighed[free] + weighed[there].sum(axis=0)) / (odds[free] + odds[there].sum(axis=0))
+        costs = by_cell.mean(axis=1)
         costs[chosen] = np.inf
         chosen.append(int(costs.argmin()))
         return float(costs[chosen[-1]])

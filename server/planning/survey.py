@@ -7,12 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
+from pydantic import Field
 from sqlalchemy import Connection
 
 from estimators.position import Locator, Place, Sighting, Site
 from gateway.files.signals import RSSI_RANGE_DBM
+from server.live.views import View
 from server.planning.coverage import mapped_levels
-from server.planning.walkable import is_free, room_numbers, rooms_of
+from server.planning.walkable import rooms_of
 from server.store import traffic
 
 APART_M, MAX_PROPOSED = 3.0, 150
@@ -47,18 +49,15 @@ class SpotProgress:
     over: bool
 
 
-@dataclass(frozen=True)
-class Errors:
-    """Mean errors over surveyed spots."""
-
-    position_m: float
-    right_room: float  # as a share
-    signal_db: float  # RMS, of what was heard less what was expected
+class SurveyErrors(View):
+    position_m: float = Field(description="The mean, at rest and from signals alone.")
+    right_room_pct: float
+    signal_db: float = Field(description="RMS, of what was heard less what the model expected.")
 
 
 def proposals(site: Site, floor_id: int, taken: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
     """The spots that are left, spread over each room, in an order to walk them. Raises FloorError."""
-    rooms = rooms_of(site.floors[floor_id])
+    rooms, raster = rooms_of(site.floors[floor_id]), site.raster(floor_id)
     apart_m = max(APART_M, math.sqrt(sum(room.area for room in rooms) / MAX_PROPOSED))
     spread = []
     for room in rooms[: 2 * MAX_PROPOSED]:
@@ -67,18 +66,16 @@ def proposals(site: Site, floor_id: int, taken: Sequence[tuple[float, float]]) -
             count = min(max(round((high - low) / apart_m), 1), MAX_PROPOSED)
             axes.append(low + (np.arange(count) + 0.5) * (high - low) / count)
         points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
-        points = points[shapely.contains_xy(room, *points.T) & is_free(site, floor_id, points)]
+        points = points[shapely.contains_xy(room, *points.T) & raster.is_free_in_room(points)]
         spread.append(points if len(points) else shapely.get_coordinates(room.point_on_surface()))
     points = np.unique(np.vstack(spread).round(2), axis=0)
-    numbers = room_numbers(site, floor_id, points)
+    numbers = raster.rooms_at(points)
     left = np.ones(len(points), bool)
     for place in taken:
         left &= np.hypot(*(points - place).T) > TAKEN_M
     here, tour = np.array(taken[-1]) if taken else points[0], list[tuple[float, float]]()
     while left.any() and len(tour) < 2 * MAX_PROPOSED:
-        costs = np.hypot(*(points - here).T) + OTHER_ROOM_M * (
-            numbers != room_numbers(site, floor_id, here[None])
-        )
+        costs = np.hypot(*(points - here).T) + OTHER_ROOM_M * (numbers != raster.rooms_at(here[None]))
         nearest = np.where(left, costs, np.inf).argmin()
         here, left[nearest] = points[nearest], False
         tour.append((float(here[0]), float(here[1])))
@@ -119,7 +116,7 @@ def as_survey(spots: Sequence[Spot]) -> dict[str, list[tuple[float, float, float
     return dict(rows)
 
 
-def before_and_after(site: Site, floor_id: int, spots: Sequence[Spot]) -> tuple[Errors, Errors]:
+def before_and_after(site: Site, floor_id: int, spots: Sequence[Spot]) -> tuple[SurveyErrors, SurveyErrors]:
     """Score the model in use, and one fitted to the spots. No spot is scored by a fit that saw it."""
     scored = range(0, len(spots), math.ceil(len(spots) / MAX_SCORED))
     before, after = [_score(site, floor_id, spots[number]) for number in scored], []
@@ -144,13 +141,10 @@ def _score(site: Site, floor_id: int, spot: Spot) -> tuple[float, float, float]:
         for beacon, heard in powers.items()
     ]
     right = fix.room == site.room_at(Place(floor_id, spot.x, spot.y))
-    return (
-        math.dist((fix.place.x, fix.place.y), (spot.x, spot.y)),
-        right,
-        float(np.mean(np.square(misses_db))),
-    )
+    error_m = math.dist((fix.place.x, fix.place.y), (spot.x, spot.y))
+    return error_m, right, float(np.mean(np.square(misses_db)))
 
 
-def _mean(scores: Sequence[tuple[float, float, float]]) -> Errors:
+def _mean(scores: Sequence[tuple[float, float, float]]) -> SurveyErrors:
     position_m, right, squares = np.mean(scores, axis=0).tolist()
-    return Errors(position_m, right, math.sqrt(squares))
+    return SurveyErrors(position_m=position_m, right_room_pct=100 * right, signal_db=math.sqrt(squares))

@@ -13,10 +13,12 @@ from estimators.position import Place, Site
 from gateway.files.survey import MAX_READINGS
 from server.live.views import View
 from server.planning import cache, survey
+from server.planning.survey import SurveyErrors
 from server.planning.walkable import PlanSpot, spot_at
 from server.store import devices, floors, installation, rows, schema
 from server.store.database import Database, now_ms
 from server.store.rows import ConflictError, InvalidInputError, NotFoundError, Record
+from server.store.transactions import read, write
 
 # A spot's packets stay in the journal for three minutes at least.
 STORE_EVERY_S = 20.0
@@ -41,12 +43,6 @@ class SurveyDraft(View):
     proposed: list[PlanSpot] = Field(description="Where to stand, the next first.")
     min_spots: int = survey.MIN_SPOTS
     replaces: bool = Field(description="The floor has a survey already.")
-
-
-class SurveyErrors(View):
-    position_m: float = Field(description="The mean, at rest and from signals alone.")
-    right_room_pct: float
-    signal_db: float = Field(description="RMS, of what was heard less what the model expected.")
 
 
 class SurveyCheck(View):
@@ -78,15 +74,10 @@ def _load(
 
 def store_finished_spots(database: Database, since_ms: int = 0) -> None:
     """Copy the readings of each finished spot out of the journal, before that is pruned."""
-    with database.read() as db:
-        waiting = installation.spots_without_readings(db, since_ms)
-    for spot in waiting:
-        site = cache.layout(database).site
-        with database.read() as db:
-            progress = _listen(db, site, spot)
+    for spot in read(database, installation.spots_without_readings, since_ms):
+        progress = read(database, _listen, cache.layout(database).site, spot)
         if progress.over and progress.readings:
-            with database.write() as db:
-                installation.fill_spot(db, spot.id, progress.readings)
+            write(database, installation.fill_spot, spot.id, progress.readings)
 
 
 async def keep_storing_spots(database: Database) -> None:
@@ -155,10 +146,7 @@ def check(database: Database, floor_id: int) -> SurveyCheck:
     """Score the draft's spots, now and as if it were applied."""
     site = cache.layout(database, floor_id).site
     spots = _usable(database, site, floor_id)
-    before, after = (
-        SurveyErrors(position_m=e.position_m, right_room_pct=100 * e.right_room, signal_db=e.signal_db)
-        for e in survey.before_and_after(site, floor_id, spots)
-    )
+    before, after = survey.before_and_after(site, floor_id, spots)
     heard = survey.as_survey(spots)
     unsurveyed = sorted(
         name for name, at in site.beacons.items() if at.floor == floor_id and name not in heard

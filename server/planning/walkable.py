@@ -35,19 +35,9 @@ def rooms_of(floor: Floor) -> list[BaseGeometry]:
     return rooms
 
 
-def room_numbers(site: Site, floor_id: int, points: Array) -> NDArray[np.intp]:
-    """Return each point's room, as an index into the raster's `names`; 0 is no room."""
-    return site.raster(floor_id).rooms_at(points)
-
-
-def is_free(site: Site, floor_id: int, points: Array) -> NDArray[np.bool_]:
-    """Whether each point is in a room, and in no wall or obstacle."""
-    return site.raster(floor_id).is_free_in_room(points)
-
-
 def walkable_grid(site: Site, floor_id: int, finest_m: float, most: int) -> WalkableGrid:
     """Cover a floor's rooms with about `most` cells at most. Raises FloorError."""
-    area = shapely.union_all(rooms_of(site.floors[floor_id]))
+    area, raster = shapely.union_all(rooms_of(site.floors[floor_id])), site.raster(floor_id)
     west, south, east, north = area.bounds
     cell_m = max(
         finest_m, math.sqrt(area.area / most), math.sqrt((east - west) * (north - south) / MAX_NODES)
@@ -56,12 +46,12 @@ def walkable_grid(site: Site, floor_id: int, finest_m: float, most: int) -> Walk
     points = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
     points = points[shapely.intersects_xy(area, *points.T)]
     # A cell whose middle falls on a wall is stood for by a point beside it.
-    stuck = ~is_free(site, floor_id, points)
+    stuck = ~raster.is_free_in_room(points)
     points[stuck] += min(0.2, cell_m / 4)
-    points = points[is_free(site, floor_id, points)][: 2 * most]
+    points = points[raster.is_free_in_room(points)][: 2 * most]
     if not len(points):
         raise FloorError("this floor's rooms are too small to stand in; check the plan's scale")
-    return WalkableGrid(cell_m, points, room_numbers(site, floor_id, points))
+    return WalkableGrid(cell_m, points, raster.rooms_at(points))
 
 
 def sockets_of(site: Site, floor_id: int, finest_m: float, most: int) -> Array:
@@ -77,7 +67,7 @@ def sockets_of(site: Site, floor_id: int, finest_m: float, most: int) -> Array:
         shapely.line_interpolate_point(ring, np.arange(FROM_CORNER_M, ring.length, apart_m)) for ring in rings
     ]
     places = shapely.get_coordinates(np.concatenate(along)) if along else np.empty((0, 2))
-    places = places[is_free(site, floor_id, places)]
+    places = places[site.raster(floor_id).is_free_in_room(places)]
     drawn = [wall.geometry for wall in floor.of_kind("wall")]
     indoors = [room.geometry.boundary for room in rooms if room.use != "outdoors"]
     # Where only a few walls are drawn, the rooms' outlines stand for the rest.

@@ -87,9 +87,8 @@ def _sources(resident_id: int) -> dict[Table, Select[*tuple[Any, ...]]]:
 
 def _pages(database: Database, table: Table, query: Select[*tuple[Any, ...]]) -> Iterator[list[Record]]:
     """Each from a transaction of its own, so that a slow download pins nothing in the database."""
-    order = [column for column in table.primary_key if column.name != "resident_id"] or list(
-        table.primary_key
-    )
+    key = list(table.primary_key)
+    order = [column for column in key if column.name != "resident_id"] or key
     if table is schema.minutes:
         order.insert(0, table.c.start_ms)
     rest = query = query.order_by(*order).limit(PAGE_ROWS)

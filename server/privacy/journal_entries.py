@@ -16,11 +16,8 @@ class ResidentReadings:
 
     def __init__(self, db: Connection, resident_id: int) -> None:
         theirs = select(assignments.c.wearable_id).where(assignments.c.resident_id == resident_id)
-        query = (
-            select(assignments, devices.c.address)
-            .join(devices)
-            .where(devices.c.id.in_(theirs.correlate(None)))
-        )
+        query = select(assignments, devices.c.address).join(devices)
+        query = query.where(devices.c.id.in_(theirs.correlate(None)))
         self._resident_id = resident_id
         self._periods: dict[str, list[Record]] = defaultdict(list)
         for period in db.execute(query):

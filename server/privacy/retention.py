@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field
 from sqlalchemy import Connection, exists, func, null, select
 
-from server.privacy.secure_delete import delete_some, secure_write
+from server.privacy.secure_delete import delete_some
 from server.reports import clock
 from server.reports.days import keep_summaries, prepare_to_keep
 from server.store import clock_steps, home, schema
@@ -86,18 +86,14 @@ def sweep(database: Database, now: int) -> Iterator[None]:
         yield from _sweep_readings(database, resident_id, periods, zone, now)
     alerts, alarms, notices, absences = schema.alerts.c, schema.alarms.c, schema.notices.c, schema.absences.c
     contacts = schema.contacts.c
+    without_notices = ~exists().where(notices.contact_id == contacts.id)
     for days, order, time, *more in (
         (periods.summaries_days, schema.days.c.start_ms, schema.days.c.start_ms),
         # An open alert has no such time. One whose cause lasts would be raised again.
         (periods.alerts_days, alerts.id, alerts.resolved_ms, alerts.ended_ms.is_not(None)),
         (periods.alerts_days, alarms.id, alarms.received_ms, alarms.alert_id.is_(None)),
         (periods.alerts_days, notices.id, notices.created_ms, notices.alert_id.is_(None)),
-        (
-            periods.alerts_days,
-            contacts.id,
-            contacts.removed_ms,
-            ~exists().where(notices.contact_id == contacts.id),
-        ),
+        (periods.alerts_days, contacts.id, contacts.removed_ms, without_notices),
         (periods.alerts_days, absences.id, absences.until_ms),
         (periods.audit_days, schema.audit.c.id, schema.audit.c.last_ms),
     ):
@@ -105,7 +101,7 @@ def sweep(database: Database, now: int) -> Iterator[None]:
             yield
     if periods.positions_days:  # the last position of someone who has long left
         gone = schema.presence.c.reported_ms < _midnight_ms(now, zone, -periods.positions_days)
-        with secure_write(database) as db:
+        with database.write() as db:
             db.execute(schema.presence.update().where(gone).values(position=None, trail=[], situation=null()))
 
 
@@ -115,9 +111,7 @@ async def keep_sweeping(database: Database) -> None:
     while True:
         batches = sweep(database, now_ms())
         try:
-            while True:
-                if await asyncio.to_thread(next, batches, "done"):
-                    break
+            while not await asyncio.to_thread(next, batches, "done"):  # noqa: ASYNC110  # it works, not polls
                 await asyncio.sleep(PAUSE_S)
         except Exception:
             log.exception("old data could not be deleted, and will be tried again")

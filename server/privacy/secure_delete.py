@@ -1,27 +1,15 @@
 """Deleting for good, and a little at a time, so that the pipeline never waits long for the database."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-from sqlalchemy import Column, ColumnElement, Connection, select
+from sqlalchemy import Column, ColumnElement, select
 
 from server.store.database import Database
 
 BATCH_ROWS = 5000
 
 
-@contextmanager
-def secure_write(database: Database) -> Iterator[Connection]:
-    """Open a transaction in which SQLite overwrites what it deletes."""
-    with database.write() as db:
-        if db.dialect.name == "sqlite":
-            db.exec_driver_sql("PRAGMA secure_delete = ON")
-        yield db
-
-
 def delete_some(database: Database, order: Column[int], *where: ColumnElement[bool]) -> bool:
     """Delete the first batch of matching rows of the column's table. True if there may be more."""
-    with secure_write(database) as db:
+    with database.write() as db:
         bound = db.scalar(select(order).where(*where).order_by(order).offset(BATCH_ROWS - 1).limit(1))
         db.execute(order.table.delete().where(*where, *(() if bound is None else (order <= bound,))))
     return bound is not None

@@ -88,14 +88,11 @@ def handover(report: Handover) -> bytes:
     zone, period = report.time_zone, _period(report)
 
     def alerts_of(resident_id: int | None, name: str) -> dict[str, str]:
+        columns = {"open_alerts": report.open_alerts, "closed_alerts": report.closed_alerts}
+        whose = (resident_id, name)
         return {
-            column: _describe_alerts(
-                [a for a in found if (a.resident_id, a.subject_name) == (resident_id, name)], zone
-            )
-            for column, found in (
-                ("open_alerts", report.open_alerts),
-                ("closed_alerts", report.closed_alerts),
-            )
+            column: _describe_alerts([a for a in found if (a.resident_id, a.subject_name) == whose], zone)
+            for column, found in columns.items()
         }
 
     figures = ("resident_id", "name", "simulated", "state", "steps", "measured_minutes")

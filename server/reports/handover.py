@@ -127,9 +127,8 @@ def handover(db: Connection, start_ms: int, end_ms: int) -> Handover:
         listed.append(ShiftResident.model_validate(values))
 
     def open_order(alert: ListedAlert) -> tuple[bool, int]:
-        return alert.acknowledged is not None and not alert.ringing_again, get_args(Priority).index(
-            alert.priority
-        )
+        answered = alert.acknowledged is not None and not alert.ringing_again
+        return answered, get_args(Priority).index(alert.priority)
 
     def closed_order(alert: ListedAlert) -> tuple[bool, bool]:
         return not alert.care, alert.outcome == "false"

@@ -4,12 +4,13 @@ import asyncio
 import logging
 import time
 
-from sqlalchemy import select
+from sqlalchemy import Connection, select
 
 from server.reports import clock, days, trends
 from server.store import home
 from server.store.database import Database, now_ms
 from server.store.schema import residents
+from server.store.transactions import read
 
 log = logging.getLogger(__name__)
 
@@ -21,14 +22,12 @@ DAYS = 91  # the dashboard's longest trend
 
 def store_recent_days(database: Database, resident_id: int) -> None:
     """Store the summaries that a resident's longest usual trend reads."""
-    with database.read() as db:
-        today = clock.local(now_ms(), home.time_zone(db)).date()
+    today = clock.local(now_ms(), read(database, home.time_zone)).date()
     days.store_summaries(database, resident_id, trends.first_needed(today, DAYS), today, now_ms())
 
 
-def _resident_ids(database: Database) -> list[int]:
-    with database.read() as db:
-        return list(db.scalars(select(residents.c.id)))
+def _resident_ids(db: Connection) -> list[int]:
+    return list(db.scalars(select(residents.c.id)))
 
 
 async def summarise_days(database: Database) -> None:
@@ -37,7 +36,7 @@ async def summarise_days(database: Database) -> None:
     while True:
         began_s = time.monotonic()
         try:
-            for resident_id in await asyncio.to_thread(_resident_ids, database):
+            for resident_id in await asyncio.to_thread(read, database, _resident_ids):
                 await asyncio.to_thread(store_recent_days, database, resident_id)
         except Exception:
             log.exception("could not summarise the past days; will try again")

@@ -11,6 +11,7 @@ from sqlalchemy import Connection, select
 from server.reports import stuck_sensor
 from server.reports.clock import Span
 from server.store import positions
+from server.store.absences import lasts_past
 from server.store.minutes import MINUTE_MS, Minute
 from server.store.schema import absences
 
@@ -29,11 +30,8 @@ def reach_ms(start_ms: int, end_ms: int) -> Span:
 
 def absences_during(db: Connection, resident_id: int, start_ms: int, end_ms: int) -> list[Span]:
     """List a resident's absences that overlap the period."""
-    query = select(absences.c.since_ms, absences.c.until_ms).where(
-        absences.c.resident_id == resident_id,
-        absences.c.since_ms < end_ms,
-        absences.c.until_ms.is_(None) | (absences.c.until_ms > start_ms),
-    )
+    query = select(absences.c.since_ms, absences.c.until_ms).where(absences.c.resident_id == resident_id)
+    query = query.where(absences.c.since_ms < end_ms, lasts_past(start_ms))
     return sorted((since, end_ms if until is None else until) for since, until in db.execute(query))
 
 

@@ -6,25 +6,25 @@ from dataclasses import dataclass
 from typing import Any
 
 import shapely
+from pydantic import Field
 from sqlalchemy import Connection, Insert, func, select
 
 from estimators.floor import BESIDE_M, MAX_NAME_LENGTH, Floor, FloorError, is_one_line, read_floor
+from server.live.views import View
 from server.store import bulk, devices, floors, plan_changes, plans, rows, schema
 from server.store.database import Database
 from server.store.plan_changes import ConcurrentSaveError, PlanChange
 from server.store.rows import Record
+from server.store.transactions import read, write
 
 OFF_THE_PLAN_M = 3.0  # a beacon may hang on an outer wall, or under the porch
 MIN_ROOM_M2 = 0.25
 MAX_FLAWS = 50
 
 
-@dataclass(frozen=True)
-class Flaw:
-    """A mistake in a plan, and where it is."""
-
+class Flaw(View):
     detail: str
-    feature: int | None  # an index into the plan's features
+    feature: int | None = Field(description="An index into the features; null for a door.")
     x: float
     y: float
 
@@ -120,10 +120,8 @@ def _check_place(db: Connection, place: Mapping[str, Any]) -> None:
 
 def add_beacon(database: Database, values: Mapping[str, Any]) -> Record:
     """Register one beacon, unless its place is off the plan."""
-    with database.read() as db:
-        _check_place(db, values)
-    with database.write() as db:
-        return devices.register(db, "beacon", values["address"], values)
+    read(database, _check_place, values)
+    return write(database, devices.register, "beacon", values["address"], values)
 
 
 def change_beacon(database: Database, beacon_id: int, values: Mapping[str, Any]) -> Record:
@@ -131,8 +129,7 @@ def change_beacon(database: Database, beacon_id: int, values: Mapping[str, Any])
     if values.keys() - {"name"}:
         with database.read() as db:
             _check_place(db, {**devices.get(db, "beacon", beacon_id)._asdict(), **values})
-    with database.write() as db:
-        return devices.change(db, "beacon", beacon_id, values)
+    return write(database, devices.change, "beacon", beacon_id, values)
 
 
 def _beacon_name(source: dict[str, Any]) -> str | None:
@@ -159,7 +156,7 @@ def _read_despite_crossings(plan: dict[str, Any]) -> tuple[Floor, list[Flaw]]:
             if where := re.search(r"crosses itself: .*\[(\S+) (\S+)\]", str(error)):
                 name = source["properties"]["name"]
                 detail = f"the outline of “{name}” crosses itself; drag its corners until it does not"
-                flaws.append(Flaw(detail, index, float(where[1]), float(where[2])))
+                flaws.append(Flaw(detail=detail, feature=index, x=float(where[1]), y=float(where[2])))
                 span = shapely.geometry.shape(source["geometry"]).convex_hull.buffer(0.5)
                 mended[index] = source | {"geometry": span.__geo_interface__}
     return read_floor(plan | {"features": mended}), flaws
@@ -169,14 +166,15 @@ def _tiny_rooms(floor: Floor) -> Iterator[Flaw]:
     for index, room in enumerate(floor.features):
         if room.kind == "room" and room.geometry.area < MIN_ROOM_M2:
             detail = f"“{room.name}” is too small for a room; check the scale, and that the plan is in metres"
-            yield Flaw(detail, index, room.geometry.centroid.x, room.geometry.centroid.y)
+            yield Flaw(detail=detail, feature=index, x=room.geometry.centroid.x, y=room.geometry.centroid.y)
 
 
 def _stray_doors(floor: Floor, plan: dict[str, Any]) -> Iterator[Flaw]:
     outlines = shapely.STRtree([room.geometry.boundary for room in floor.of_kind("room")])
     for door in plans.additions(plan).doors:
         if not len(outlines.query(shapely.Point(door.x, door.y), "dwithin", BESIDE_M)):
-            yield Flaw("a door is not on the outline of any room; drag it onto one", None, door.x, door.y)
+            detail = "a door is not on the outline of any room; drag it onto one"
+            yield Flaw(detail=detail, feature=None, x=door.x, y=door.y)
 
 
 def _rooms(floor: Floor) -> shapely.STRtree:
@@ -214,4 +212,4 @@ def _stray_beacons(db: Connection, floor_id: int, floor: Floor) -> Iterator[Flaw
             cause = ""
         seen.add(address)
         if cause:
-            yield Flaw(f"beacon {beacon.name} {cause}", index, point.x, point.y)
+            yield Flaw(detail=f"beacon {beacon.name} {cause}", feature=index, x=point.x, y=point.y)

@@ -6,14 +6,17 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
+from pydantic import Field
 from sqlalchemy import Connection, select
 
 from estimators.floor import MAX_NAME_LENGTH, is_one_line
 from gateway.files.table import is_comment, number, tidy
+from server.live.views import View
 from server.setup.sheet import Sheet, SheetError, candidate_sheets
 from server.store import bulk, home
 from server.store.database import Database
 from server.store.schema import floors, residents, rooms
+from server.store.transactions import read, write
 
 HEIGHT_M = (0.5, 2.5)
 MAX_TITLE_ROWS = 50
@@ -30,13 +33,10 @@ _FEET = re.compile(r"(\d) ?(?:['’]|ft\.?|feet|foot) ?(?:(\d{1,2}(?:\.\d+)?) ?(
 _LENGTH = re.compile(r"(.*?) ?(c?m|in|inches)?\.?")
 
 
-@dataclass(frozen=True)
-class Entry:
-    """What an import does with one row."""
-
+class RosterRow(View):
     row: int  # as the spreadsheet numbers it
     name: str
-    outcome: Literal["new", "known", "refused"]
+    outcome: Literal["new", "known", "refused"] = Field(description="Only the new are added.")
     height_m: float | None = None
     bedroom_id: int | None = None
     problem: str | None = None
@@ -148,7 +148,7 @@ def _bedroom_id(cells: dict[str, str], known: list[tuple[int, str, str, str]]) -
     return found[0][0]
 
 
-def check_rows(db: Connection, listed: list[SheetRow]) -> list[Entry]:
+def check_rows(db: Connection, listed: list[SheetRow]) -> list[RosterRow]:
     """Decide for each row whether it is new, known or refused."""
     here = {_key(name) for name in db.scalars(select(residents.c.name))}
     drawn = select(rooms.c.id, rooms.c.name, floors.c.name).join(floors).where(rooms.c.on_plan.is_(True))
@@ -167,36 +167,38 @@ def check_rows(db: Connection, listed: list[SheetRow]) -> list[Entry]:
             if first_in.setdefault(_key(name), line.row) != line.row:
                 raise _RowError(f"row {first_in[_key(name)]} has this name too; tell them apart")
             if _key(name) in here:
-                entries.append(Entry(line.row, name, "known"))
+                entries.append(RosterRow(row=line.row, name=name, outcome="known"))
                 continue
             height_m, bedroom_id = _height_m(line.cells.get("height", "")), _bedroom_id(line.cells, known)
-            entries.append(Entry(line.row, name, "new", height_m, bedroom_id))
+            entries.append(
+                RosterRow(row=line.row, name=name, outcome="new", height_m=height_m, bedroom_id=bedroom_id)
+            )
         except _RowError as error:
-            entries.append(Entry(line.row, name[:MAX_NAME_LENGTH], "refused", problem=str(error)))
+            entries.append(
+                RosterRow(row=line.row, name=name[:MAX_NAME_LENGTH], outcome="refused", problem=str(error))
+            )
     return entries
 
 
 _ADD = bulk.BulkInsert(residents, ("name", "height_m", "bedroom_id", "simulated", "step_scale"))
 
 
-def add_residents(db: Connection, checked: list[Entry]) -> list[Entry]:
+def add_residents(db: Connection, checked: list[RosterRow]) -> list[RosterRow]:
     """Add the new entries. They are checked before the transaction, since that takes far longer."""
     home.get(db, lock=True)  # or two imports at once would each find everyone new
     here = {_key(name) for (name,) in bulk.plain_rows(db, select(residents.c.name))}
     entries = [
-        Entry(e.row, e.name, "known") if e.outcome == "new" and _key(e.name) in here else e for e in checked
+        RosterRow(row=e.row, name=e.name, outcome="known")
+        if e.outcome == "new" and _key(e.name) in here
+        else e
+        for e in checked
     ]
     new = (entry for entry in entries if entry.outcome == "new")
     _ADD.run(db, [(e.name, e.height_m, e.bedroom_id, False, 1.0) for e in new])
     return entries
 
 
-def import_roster(database: Database, data: bytes, *, preview: bool) -> list[Entry]:
+def import_roster(database: Database, data: bytes, *, preview: bool) -> list[RosterRow]:
     """Add a spreadsheet's new residents, and say what became of each row. A preview adds nobody."""
-    listed = read_roster(data)
-    with database.read() as db:
-        entries = check_rows(db, listed)
-    if preview:
-        return entries
-    with database.write() as db:
-        return add_residents(db, entries)
+    entries = read(database, check_rows, read_roster(data))
+    return entries if preview else write(database, add_residents, entries)

@@ -12,6 +12,7 @@ from server.store import rows, rule_settings, schema
 from server.store.alerts import Priority
 from server.store.database import Database, now_ms
 from server.store.rows import InvalidInputError
+from server.store.transactions import read
 
 
 class Rule(BaseModel):
@@ -88,5 +89,4 @@ def choose(
         if resident_id is not None:
             rows.get(db, schema.residents, resident_id, lock=True)
         rule_settings.choose(db, resident_id, kind, values, by=user, reason=reason, until_ms=until_ms)
-    with database.read() as db:
-        return rules(db, resident_id)[kind]
+    return read(database, rules, resident_id)[kind]

@@ -8,34 +8,33 @@ from server.store import rows
 from server.store.rows import ConflictError, Moment, Record
 from server.store.schema import absences, residents
 
+_NOT_CALLED_OFF = or_(absences.c.until_ms.is_(None), absences.c.until_ms > absences.c.since_ms)
 
-def _lasts_past(time_ms: Moment) -> ColumnElement[bool]:
+
+def lasts_past(time_ms: Moment) -> ColumnElement[bool]:
+    """The condition that an absence has not ended by that time."""
     return or_(absences.c.until_ms.is_(None), absences.c.until_ms > time_ms)
 
 
 def is_away(now_ms: Moment) -> ColumnElement[bool]:
     """Of a resident."""
     return exists().where(
-        absences.c.resident_id == residents.c.id, absences.c.since_ms <= now_ms, _lasts_past(now_ms)
+        absences.c.resident_id == residents.c.id, absences.c.since_ms <= now_ms, lasts_past(now_ms)
     )
 
 
 def away_now(db: Connection, now_ms: int) -> set[int]:
     """The ids of the residents who are away."""
-    return set(
-        db.scalars(select(absences.c.resident_id).where(absences.c.since_ms <= now_ms, _lasts_past(now_ms)))
-    )
+    query = select(absences.c.resident_id).where(absences.c.since_ms <= now_ms, lasts_past(now_ms))
+    return set(db.scalars(query))
 
 
 def _refuse_overlap(
     db: Connection, resident_id: int, since_ms: int, until_ms: int | None, own_id: int = 0
 ) -> None:
-    query = absences.select().where(
-        absences.c.resident_id == resident_id, absences.c.id != own_id, _lasts_past(since_ms)
-    )
-    if clash := db.execute(
-        query if until_ms is None else query.where(absences.c.since_ms < until_ms)
-    ).first():
+    others = absences.select().where(absences.c.resident_id == resident_id, absences.c.id != own_id)
+    overlapping = (lasts_past(since_ms), rows.within(absences.c.since_ms, None, until_ms))
+    if clash := db.execute(others.where(*overlapping)).first():
         raise ConflictError(f"the resident is marked as away then already, by absence {clash.id}")
 
 
@@ -59,16 +58,11 @@ def end(db: Connection, resident_id: int, absence_id: int, until_ms: int) -> Rec
 
 def page(db: Connection, resident_id: int, after: int | None, limit: int) -> list[Record]:
     """A page of one resident's absences."""
-    return rows.page(
-        db, absences, after, limit, absences.c.resident_id == resident_id, _lasts_past_its_start()
-    )
-
-
-def _lasts_past_its_start() -> ColumnElement[bool]:
-    return or_(absences.c.until_ms.is_(None), absences.c.until_ms > absences.c.since_ms)
+    rows.get(db, residents, resident_id)
+    return rows.page(db, absences, after, limit, absences.c.resident_id == resident_id, _NOT_CALLED_OFF)
 
 
 def of_residents(db: Connection, resident_ids: Collection[int] | None) -> list[Record]:
     """Theirs, or everybody's, but for those that were called off."""
     theirs = [] if resident_ids is None else [absences.c.resident_id.in_(resident_ids)]
-    return list(db.execute(absences.select().where(*theirs, _lasts_past_its_start())))
+    return list(db.execute(absences.select().where(*theirs, _NOT_CALLED_OFF)))

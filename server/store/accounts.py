@@ -178,9 +178,8 @@ def issue(db: Connection, user_id: int, kind: Kind, name: str = "") -> tuple[Rec
 
 def find_credential(db: Connection, kind: Kind, secret: str) -> Record | None:
     """The credential with this secret, if it is still good, with its user's name as `user`, and `role`."""
-    found = db.execute(
-        _WITH_USER.where(credentials.c.digest == digest(secret), credentials.c.kind == kind)
-    ).first()
+    wanted = (credentials.c.digest == digest(secret), credentials.c.kind == kind)
+    found = db.execute(_WITH_USER.where(*wanted)).first()
     return found if found and (found.expires_ms is None or found.expires_ms > now_ms()) else None
 
 

@@ -73,16 +73,10 @@ def record(
     db: Connection, alarm: Alarm, wearable_id: int, resident_id: int | None, alert_id: int | None, now_ms: int
 ) -> None:
     """Store an alarm, with the alert that it raised or joined."""
-    row = {
-        name: getattr(alarm, name) for name in ("boot", "boot_ms", "ticks_ms", "cause", "time_ms", "impact")
-    }
-    row |= {
-        "wearable_id": wearable_id,
-        "resident_id": resident_id,
-        "alert_id": alert_id,
-        "received_ms": now_ms,
-    }
-    db.execute(rows.upsert(db, alarms).on_conflict_do_nothing(), row)
+    row = {"wearable_id": wearable_id, "resident_id": resident_id, "alert_id": alert_id}
+    for name in ("boot", "boot_ms", "ticks_ms", "cause", "time_ms", "impact"):
+        row[name] = getattr(alarm, name)
+    db.execute(rows.upsert(db, alarms).on_conflict_do_nothing(), row | {"received_ms": now_ms})
 
 
 def of_alert(db: Connection, alert_id: int, limit: int) -> list[Record]:

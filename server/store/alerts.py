@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, get_args
 
-from sqlalchemy import ColumnElement, Connection, Select, case, func, select
+from sqlalchemy import Connection, Select, case, func, select
 
 from server.store import alert_events, bulk, locks, rows
 from server.store.rows import ConflictError, NotFoundError, Record
@@ -85,28 +85,19 @@ def newest(
     end_ms: int | None = None,
 ) -> list[Record]:
     """Return a page of alerts, newest first. Whatever is None does not filter."""
-    wanted: list[ColumnElement[bool]] = [
-        column == value
-        for column, value in ((alerts.c.resident_id, resident_id), (alerts.c.kind, kind), (_STATE, state))
-        if value is not None
-    ]
-    if before is not None:
-        wanted.append(alerts.c.id < before)
-    if start_ms is not None:
-        wanted.append(alerts.c.raised_ms >= start_ms)
-    if end_ms is not None:
-        wanted.append(alerts.c.raised_ms < end_ms)
-    return list(db.execute(described().where(*wanted).order_by(alerts.c.id.desc()).limit(limit)))
+    query = described().where(
+        rows.matching((alerts.c.resident_id, resident_id), (alerts.c.kind, kind), (_STATE, state)),
+        rows.within(alerts.c.id, None, before),
+        rows.within(alerts.c.raised_ms, start_ms, end_ms),
+    )
+    return list(db.execute(query.order_by(alerts.c.id.desc()).limit(limit)))
 
 
 def lasting_until(db: Connection, subject: Subject, kinds: Collection[str], time_ms: int) -> list[Record]:
     """The subject's alerts whose cause lasted until that moment or longer, newest first."""
-    theirs = (
-        alerts.c.subject == str(subject),
-        alerts.c.kind.in_(kinds),
-        LASTING | (alerts.c.ended_ms >= time_ms),
-    )
-    return list(db.execute(alerts.select().where(*theirs).order_by(alerts.c.id.desc())))
+    theirs = alerts.select().where(alerts.c.subject == str(subject), alerts.c.kind.in_(kinds))
+    lasted = LASTING | (alerts.c.ended_ms >= time_ms)
+    return list(db.execute(theirs.where(lasted).order_by(alerts.c.id.desc())))
 
 
 def _acknowledge(db: Connection, alert_id: int, user: str, now_ms: int) -> bool:

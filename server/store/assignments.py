@@ -37,11 +37,8 @@ def add(
     overlapping = [of_wearable, lasts_past(since_ms)]
     if until_ms is None:
         either = or_(of_wearable, assignments.c.resident_id == resident_id)
-        db.execute(
-            assignments.update()
-            .where(either, _OPEN, assignments.c.since_ms <= since_ms)
-            .values(until_ms=since_ms)
-        )
+        begun = (either, _OPEN, assignments.c.since_ms <= since_ms)
+        db.execute(assignments.update().where(*begun).values(until_ms=since_ms))
         overlapping = [or_(of_wearable, either & _OPEN), lasts_past(since_ms)]
     else:
         overlapping.append(assignments.c.since_ms < until_ms)
@@ -49,13 +46,9 @@ def add(
         raise ConflictError(f"that period overlaps assignment {clash.id}")
     if until_ms is None:
         db.execute(assignments.update().where(of_wearable).values(restored_ms=None))
-    values = {
-        "resident_id": resident_id,
-        "wearable_id": wearable_id,
-        "since_ms": since_ms,
-        "until_ms": until_ms,
-    }
-    return rows.add(db, assignments, values | {"worn": worn, "forward": forward, "start": start})
+    who = {"resident_id": resident_id, "wearable_id": wearable_id}
+    period = {"since_ms": since_ms, "until_ms": until_ms}
+    return rows.add(db, assignments, who | period | {"worn": worn, "forward": forward, "start": start})
 
 
 def end(db: Connection, assignment_id: int, until_ms: int) -> Record:
@@ -98,20 +91,15 @@ def page(
     db: Connection, resident_id: int | None, wearable_id: int | None, after: int | None, limit: int
 ) -> list[Record]:
     """Return a page of assignments. Whatever is None does not filter."""
-    wanted = ((assignments.c.resident_id, resident_id), (assignments.c.wearable_id, wearable_id))
-    return rows.page(
-        db, assignments, after, limit, *(column == key for column, key in wanted if key is not None)
-    )
+    wanted = rows.matching((assignments.c.resident_id, resident_id), (assignments.c.wearable_id, wearable_id))
+    return rows.page(db, assignments, after, limit, wanted)
 
 
 def of_wearables(db: Connection, wearable_ids: Collection[int]) -> dict[int, list[Record]]:
     """Each wearable's assignments, oldest first, with the resident's height, step scale and bedroom."""
-    query = select(assignments, residents.c.height_m, residents.c.step_scale, residents.c.bedroom_id).join(
-        residents
-    )
+    query = select(assignments, *residents.c["height_m", "step_scale", "bedroom_id"]).join(residents)
+    query = query.where(assignments.c.wearable_id.in_(wearable_ids)).order_by(assignments.c.since_ms)
     found = defaultdict(list)
-    for row in db.execute(
-        query.where(assignments.c.wearable_id.in_(wearable_ids)).order_by(assignments.c.since_ms)
-    ):
+    for row in db.execute(query):
         found[row.wearable_id].append(row)
     return found

@@ -5,6 +5,7 @@ from typing import Literal
 
 from sqlalchemy import Connection, select
 
+from server.store import rows
 from server.store.rows import Record
 from server.store.schema import audit
 
@@ -51,11 +52,10 @@ def page(
     **equal: str | int | None,
 ) -> list[Record]:
     """Return a page of the log, newest first. Whatever is None does not filter."""
-    query = audit.select().filter_by(**{name: value for name, value in equal.items() if value is not None})
-    if before is not None:
-        query = query.where(audit.c.id < before)
-    if start_ms is not None:
-        query = query.where(audit.c.last_ms >= start_ms)
-    if end_ms is not None:
-        query = query.where(audit.c.time_ms < end_ms)
+    query = audit.select().where(
+        rows.matching(*((audit.c[name], value) for name, value in equal.items())),
+        rows.within(audit.c.id, None, before),
+        rows.within(audit.c.last_ms, start_ms, None),
+        rows.within(audit.c.time_ms, None, end_ms),
+    )
     return list(db.execute(query.order_by(audit.c.id.desc()).limit(limit)))

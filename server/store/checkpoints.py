@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from sqlalchemy import Connection, Insert
+from sqlalchemy import Connection
 
 from server.store import bulk, rows
 from server.store.schema import checkpoints
@@ -19,12 +19,9 @@ class Checkpoint(NamedTuple):
     estimators: bytes  # empty for none
 
 
-def _replacing(insert: rows.Upsert) -> Insert:
-    newer = {name: insert.excluded[name] for name in Checkpoint._fields[1:]}
-    return insert.on_conflict_do_update(index_elements=["wearable_id"], set_=newer)
-
-
-_SAVE = bulk.BulkInsert(checkpoints, Checkpoint._fields, _replacing)
+_SAVE = bulk.BulkInsert(
+    checkpoints, Checkpoint._fields, rows.replacing("wearable_id", Checkpoint._fields[1:])
+)
 
 
 def load(db: Connection, wearable_ids: Collection[int]) -> dict[int, Checkpoint]:

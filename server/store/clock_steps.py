@@ -33,10 +33,8 @@ _ALERT_TIMERS = (
 )
 _LIMIT = bindparam("limit", type_=BigInteger)
 _FUTURE_ALERT = alerts.OPEN & or_(*(timer > _LIMIT for timer in schema.alerts.c[*_ALERT_TIMERS]))
-_FUTURE_REPORT, _FUTURE_DEVICE = (
-    schema.presence.c.reported_ms > _LIMIT,
-    schema.devices.c.last_heard_ms > _LIMIT,
-)
+_FUTURE_REPORT = schema.presence.c.reported_ms > _LIMIT
+_FUTURE_DEVICE = schema.devices.c.last_heard_ms > _LIMIT
 _HAS_FUTURE = select(or_(*(exists().where(each) for each in (_FUTURE_ALERT, _FUTURE_REPORT, _FUTURE_DEVICE))))
 
 

@@ -48,17 +48,13 @@ def get(db: Connection, gateway_id: int) -> Coordinator | None:
     return of_gateways(db, [gateway_id]).get(gateway_id)
 
 
-def _change(db: Connection, gateway_id: int, **values: Any) -> None:
-    insert = rows.upsert(db, coordinators).values(gateway_id=gateway_id, **values)
-    db.execute(insert.on_conflict_do_update(index_elements=coordinators.primary_key, set_=values))
-
-
 def order_joining(db: Connection, gateway_id: int, seconds: int, now_ms: int) -> Record:
     """Returns the gateway. The order replaces any earlier one."""
     gateway = gateways.get(db, gateway_id, lock=True)
     if not gateways.is_online(gateway, now_ms):
         raise ConflictError(f"{gateway.name} is not connected: start it first")
-    _change(db, gateway_id, order_id=uuid.uuid4().hex, order_seconds=seconds, ordered_ms=now_ms, refusal=None)
+    order = {"order_id": uuid.uuid4().hex, "order_seconds": seconds, "ordered_ms": now_ms, "refusal": None}
+    rows.put(db, coordinators, {"gateway_id": gateway_id}, order)
     return gateway
 
 
@@ -93,7 +89,7 @@ def note(
         changes["open_until_ms"] = now_ms + open_ms if open_ms else None
     if not changes:
         return known
-    _change(db, gateway_id, **changes)
+    rows.put(db, coordinators, {"gateway_id": gateway_id}, changes)
     return get(db, gateway_id)
 
 

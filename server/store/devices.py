@@ -31,10 +31,8 @@ def unknown_page(db: Connection, after: int | None, limit: int) -> list[Record]:
 
 def by_address(db: Connection, addresses: Collection[str]) -> dict[str, Record]:
     """Return the registered devices among those addresses."""
-    return {
-        d.address: d
-        for d in db.execute(devices.select().where(devices.c.address.in_(addresses), _REGISTERED))
-    }
+    found = db.execute(devices.select().where(devices.c.address.in_(addresses), _REGISTERED))
+    return {device.address: device for device in found}
 
 
 def register(db: Connection, kind: Kind, address: str, values: Mapping[str, Any]) -> Record:

@@ -25,11 +25,8 @@ class FaultCount:
             key = {"source_kind": source.kind, "source_id": source.id, "kind": kind}
             latest = {"last_ms": now_ms, "example": example}
             insert = rows.upsert(db, faults).values(**key, count=count, **latest)
-            db.execute(
-                insert.on_conflict_do_update(
-                    index_elements=faults.primary_key, set_={"count": faults.c["count"] + count, **latest}
-                )
-            )
+            more = {"count": faults.c["count"] + count, **latest}
+            db.execute(insert.on_conflict_do_update(index_elements=faults.primary_key, set_=more))
 
 
 def page(db: Connection, after: int | None, limit: int) -> list[Record]:

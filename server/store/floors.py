@@ -88,8 +88,7 @@ def page(db: Connection, after: int | None, limit: int) -> list[Record]:
 
 def room_page(db: Connection, floor_id: int | None, after: int | None, limit: int) -> list[Record]:
     """Return a page of the rooms that are on a plan."""
-    on_floor = [] if floor_id is None else [rooms.c.floor_id == floor_id]
-    return rows.page(db, rooms, after, limit, rooms.c.on_plan.is_(True), *on_floor)
+    return rows.page(db, rooms, after, limit, rooms.c.on_plan, rows.matching((rooms.c.floor_id, floor_id)))
 
 
 @dataclass(frozen=True)

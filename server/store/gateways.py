@@ -107,13 +107,7 @@ _LOCKED = (
     .with_for_update(key_share=True)
 )
 _STATUSES = bulk.JsonQuery(select(_LOCKED.subquery()))
-_NOTE = bulk.BulkInsert(
-    gateways,
-    Status._fields,
-    lambda insert: insert.on_conflict_do_update(
-        index_elements=["id"], set_={name: insert.excluded[name] for name in Status._fields[2:]}
-    ),
-)
+_NOTE = bulk.BulkInsert(gateways, Status._fields, rows.replacing("id", Status._fields[2:]))
 
 
 def with_tokens(db: Connection, tokens: Sequence[str]) -> list[Status | None]:

@@ -50,9 +50,7 @@ def stored_totals(db: Connection, resident_id: int, since_ms: int, until_ms: int
 
 def begin(db: Connection, resident_id: int, since_ms: int, until_ms: int, worn: str | None) -> int:
     """Create an import's assignment, and return its id."""
-    ours = {"kind": "file", "registered": True}
-    device = rows.upsert(db, devices).values(address=_ADDRESS, **ours)
-    db.execute(device.on_conflict_do_update(index_elements=["address"], set_=ours))
+    rows.put(db, devices, {"address": _ADDRESS}, {"kind": "file", "registered": True})
     until_ms = min(until_ms, now_ms())  # or it would pass for a wearable that they have
     values = {"resident_id": resident_id, "wearable_id": _FILES, "since_ms": since_ms, "until_ms": until_ms}
     import_id: int = rows.add(db, assignments, values | {"worn": worn}).id
@@ -72,6 +70,7 @@ def record(db: Connection, resident_id: int, found: Sequence[MinuteRow]) -> None
 
 def page(db: Connection, resident_id: int, after: int | None, limit: int) -> list[Record]:
     """Return a page of the imports that still have minutes, each with their number and their steps."""
+    rows.get(db, schema.residents, resident_id)
     query = (
         select(*assignments.c["id", "since_ms", "until_ms"])
         .add_columns(func.count().label("minutes"), func.sum(_M.steps).label("steps"))

@@ -41,6 +41,7 @@ def remove(db: Connection, resident_id: int, walk_id: int) -> None:
 
 def page(db: Connection, resident_id: int, after: int | None, limit: int) -> list[Record]:
     """Return a page of a resident's walks."""
+    rows.get(db, residents, resident_id)
     return rows.page(db, known_walks, after, limit, known_walks.c.resident_id == resident_id)
 
 

@@ -70,10 +70,5 @@ def find_landmarks(
                 exits[floor_id].append(
                     Exit(way.name or "an exit", Box(*way.geometry.bounds), beside, leads_out)
                 )
-    return Landmarks(
-        uses,
-        {room_id: floor_id for (floor_id, _), room_id in room_ids.items()},
-        dict(beds),
-        dict(exits),
-        outlines,
-    )
+    floor_ids: dict[int | None, int | None] = {room_id: key for (key, _), room_id in room_ids.items()}
+    return Landmarks(uses, floor_ids, dict(beds), dict(exits), outlines)

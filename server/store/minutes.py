@@ -177,9 +177,8 @@ def _combine(start_ms: int, parts: Sequence[_Part]) -> Minute:
 
 def last_start_ms(db: Connection, resident_id: int) -> int | None:
     """When a resident's newest stored minute began."""
-    start_ms: int | None = db.scalar(
-        select(func.max(minutes.c.start_ms)).where(minutes.c.resident_id == resident_id)
-    )
+    newest = select(func.max(minutes.c.start_ms)).where(minutes.c.resident_id == resident_id)
+    start_ms: int | None = db.scalar(newest)
     return start_ms
 
 
@@ -198,9 +197,7 @@ def between(db: Connection, resident_id: int, start_ms: int, end_ms: int) -> lis
     query = (
         select(*(derived[name] if name in derived else minutes.c[name] for name in _Part._fields))
         .select_from(minutes.join(assignments))
-        .where(
-            minutes.c.resident_id == resident_id, minutes.c.start_ms >= start_ms, minutes.c.start_ms < end_ms
-        )
+        .where(minutes.c.resident_id == resident_id, rows.within(minutes.c.start_ms, start_ms, end_ms))
     )
     parts = groupby(map(_Part._make, bulk.plain_rows(db, query)), key=itemgetter(0))
     found = {start: _combine(start, list(theirs)) for start, theirs in parts}

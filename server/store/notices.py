@@ -94,10 +94,8 @@ def mark(db: Connection, notice_id: int, column: Literal["received_ms", "answere
 
 def shift_timers(db: Connection, step_ms: int) -> None:
     """Move retries and repeats along with a step of the server's clock."""
-    for timer, running in (
-        (notices.c.next_attempt_ms, _WAITING),
-        (notices.c.repeat_from_ms, notices.c.latest),
-    ):
+    timers = ((notices.c.next_attempt_ms, _WAITING), (notices.c.repeat_from_ms, notices.c.latest))
+    for timer, running in timers:
         db.execute(notices.update().where(running).values({timer: timer + step_ms}))
 
 
@@ -112,8 +110,6 @@ def newest(
     db: Connection, before: int | None, limit: int | None, alert_id: int | None, state: State | None
 ) -> list[Record]:
     """Return a page of notices, newest first, each with its `alert_kind`."""
-    wanted = ((notices.c.alert_id, alert_id), (notices.c.state, state))
-    query = _DESCRIBED.where(*(column == value for column, value in wanted if value is not None))
-    if before is not None:
-        query = query.where(notices.c.id < before)
+    wanted = rows.matching((notices.c.alert_id, alert_id), (notices.c.state, state))
+    query = _DESCRIBED.where(wanted, rows.within(notices.c.id, None, before))
     return list(db.execute(query.order_by(notices.c.id.desc()).limit(limit)))

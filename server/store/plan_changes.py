@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import shapely
 from shapely.geometry.base import BaseGeometry
-from sqlalchemy import Connection, Insert, func, select
+from sqlalchemy import Connection, func, select
 
 from estimators.floor import Floor, Use, read_floor, use_by_name
 from server.store import bulk, home, plans, room_matching, rows, rule_settings
@@ -156,12 +156,7 @@ def _notes_on_uses(changed: list[tuple[Room, Room]], matching: Matching) -> Iter
             yield f"“{now.name}” is still {_USES[now.use]}, as “{was.name}” was. Set its use to change that."
 
 
-def _replacing(insert: rows.Upsert) -> Insert:
-    new = {name: insert.excluded[name] for name in ("name", "use", "on_plan")}
-    return insert.on_conflict_do_update(index_elements=["id"], set_=new)
-
-
-_CHANGE_ROOMS = bulk.BulkInsert(rooms, (*Room._fields, "floor_id"), _replacing)
+_CHANGE_ROOMS = bulk.BulkInsert(rooms, (*Room._fields, "floor_id"), rows.replacing("id", Room._fields[1:]))
 _ADD_ROOMS = bulk.BulkInsert(rooms, ("name", "use", "on_plan", "floor_id"))
 _ADD_FORMER_NAMES = bulk.BulkInsert(former_room_names, ("room_id", "name", "until_ms"))
 

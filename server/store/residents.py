@@ -16,8 +16,6 @@ def save(db: Connection, resident_id: int | None, values: Mapping[str, Any]) -> 
         rows.get(db, rooms, values["bedroom_id"])
     if "bedroom_id" in values:
         values = {**values, "lost_bedroom_id": None}
-    return (
-        rows.add(db, residents, values)
-        if resident_id is None
-        else rows.change(db, residents, resident_id, values)
-    )
+    if resident_id is None:
+        return rows.add(db, residents, values)
+    return rows.change(db, residents, resident_id, values)

@@ -1,9 +1,9 @@
 """What every table has in common: fetching by id, paging, and inserting with a conflict clause."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, Table
+from sqlalchemy import ColumnElement, Connection, Insert, Row, Table, and_, true
 from sqlalchemy.dialects import postgresql, sqlite
 
 Record = Row[*tuple[Any, ...]]
@@ -57,11 +57,33 @@ def page(
     db: Connection, table: Table, after: int | None, limit: int, *where: ColumnElement[bool]
 ) -> list[Record]:
     """Return up to `limit` rows whose id is above `after`."""
-    return list(
-        db.execute(table.select().where(table.c.id > (after or 0), *where).order_by(table.c.id).limit(limit))
-    )
+    query = table.select().where(table.c.id > (after or 0), *where)
+    return list(db.execute(query.order_by(table.c.id).limit(limit)))
 
 
 def upsert(db: Connection, table: Table) -> Upsert:
     """An INSERT that takes ON CONFLICT, which both databases spell alike."""
     return sqlite.insert(table) if db.dialect.name == "sqlite" else postgresql.insert(table)
+
+
+def put(db: Connection, table: Table, key: Mapping[str, Any], values: Mapping[str, Any]) -> None:
+    """Update the row that has this unique key, or insert it."""
+    insert = upsert(db, table).values(**key, **values)
+    db.execute(insert.on_conflict_do_update(index_elements=list(key), set_=dict(values)))
+
+
+def replacing(key: str, names: Sequence[str]) -> Callable[[Upsert], Insert]:
+    """A conflict clause, by which a row that has the same `key` takes the new values of those columns."""
+    return lambda insert: insert.on_conflict_do_update(
+        index_elements=[key], set_={name: insert.excluded[name] for name in names}
+    )
+
+
+def matching(*wanted: tuple[ColumnElement[Any], object]) -> ColumnElement[bool]:
+    """The condition that each column has its value. A value of None does not filter."""
+    return and_(true(), *(column == value for column, value in wanted if value is not None))
+
+
+def within(column: ColumnElement[int], start: int | None, end: int | None) -> ColumnElement[bool]:
+    """The condition that a column is at least `start` and below `end`. None is no bound."""
+    return and_(true() if start is None else column >= start, true() if end is None else column < end)

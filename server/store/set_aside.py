@@ -35,11 +35,8 @@ def keys_of(db: Connection, addresses: Collection[str]) -> set[Key]:
 def erase(db: Connection, addresses: Collection[str], is_erased: Callable[[str, int], bool]) -> None:
     """Delete some of these devices', by their address and the time of their reception."""
     when = set_aside.c["address", "received_ms"]
-    erased = [
-        tuple(row)
-        for row in db.execute(select(*when).where(set_aside.c.address.in_(addresses)))
-        if is_erased(*row)
-    ]
+    found = db.execute(select(*when).where(set_aside.c.address.in_(addresses)))
+    erased = [tuple(row) for row in found if is_erased(*row)]
     if erased:
         db.execute(set_aside.delete().where(tuple_(*when).in_(erased)))
 

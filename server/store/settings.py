@@ -20,18 +20,15 @@ class Settings(BaseModel):
 
     @classmethod
     def load(cls, db: Connection) -> Self:
-        return cls.model_validate(
-            db.scalar(select(settings.c.value).where(settings.c.name == cls.STORED_AS)) or {}
-        )
+        stored = db.scalar(select(settings.c.value).where(settings.c.name == cls.STORED_AS))
+        return cls.model_validate(stored or {})
 
     @classmethod
-    def change(cls, db: Connection, **changes: object) -> Self:
+    def change(cls, db: Connection, /, **changes: object) -> Self:
         """Store these fields, keep the others, and return the whole."""
         changed = cls.load(db).model_copy(update=changes)
         changed.save(db)
         return changed
 
     def save(self, db: Connection) -> None:
-        value = {"value": self.model_dump(mode="json")}
-        insert = rows.upsert(db, settings).values(name=self.STORED_AS, **value)
-        db.execute(insert.on_conflict_do_update(index_elements=["name"], set_=value))
+        rows.put(db, settings, {"name": self.STORED_AS}, {"value": self.model_dump(mode="json")})

@@ -18,9 +18,6 @@ def newest(db: Connection, since_ms: int, limit: int) -> tuple[list[Reading], in
 
 def sent_by(db: Connection, address: str, since_ms: int, until_ms: int, limit: int) -> list[Reading]:
     """One device's newest readings of those received in that time, oldest first."""
-    own = (
-        each
-        for each in journal.newest_first(db, address, since_ms)
-        if since_ms <= each.received_ms <= until_ms
-    )
+    found = journal.newest_first(db, address, since_ms)
+    own = (each for each in found if since_ms <= each.received_ms <= until_ms)
     return list(islice(own, limit))[::-1]

@@ -7,9 +7,8 @@ from server.api.context import Server
 from server.api.fields import Input, Moment, Name, NewPeriod, PathId, to_ms
 from server.api.paging import Page, Paging
 from server.live.views import Time, View
-from server.store import absences, rows
+from server.store import absences
 from server.store.database import now_ms
-from server.store.schema import residents
 
 router = APIRouter(prefix="/residents/{id}/absences", tags=["residents"])
 
@@ -32,10 +31,8 @@ class Absence(View):
 
 
 @router.get("")
-def list_absences(id: PathId, server: Server, paging: Paging) -> Page[Absence]:
-    with server.database.read() as db:
-        rows.get(db, residents, id)
-        return paging.page(Absence, absences.page(db, id, paging.after, paging.limit))
+def list_absences(id: PathId, paging: Paging) -> Page[Absence]:
+    return paging.read(Absence, absences.page, id)
 
 
 @router.post("", status_code=201)
@@ -48,7 +45,6 @@ def add_absence(id: PathId, new: NewAbsence, server: Server) -> Absence:
 @router.patch("/{absence_id}")
 def end_absence(id: PathId, absence_id: PathId, end: AbsenceEnd, server: Server) -> Absence:
     """Ending one before it begins calls it off."""
+    until_ms = to_ms(end.until) if end.until else now_ms()
     with server.changing_set_up() as db:
-        return Absence.model_validate(
-            absences.end(db, id, absence_id, to_ms(end.until) if end.until else now_ms())
-        )
+        return Absence.model_validate(absences.end(db, id, absence_id, until_ms))

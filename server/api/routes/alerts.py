@@ -1,5 +1,6 @@
 """Alerts, and what people do about them."""
 
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Query
@@ -25,7 +26,6 @@ class Resolution(Input):
 
 @router.get("/alerts")
 def list_alerts(
-    server: Server,
     paging: Paging,
     resident_id: Id | None = None,
     kind: Kind | None = None,
@@ -35,24 +35,15 @@ def list_alerts(
 ) -> Page[Alert]:
     """Newest first."""
     start_ms, end_ms = (to_ms(moment) if moment else None for moment in (start, end))
-    with server.database.read() as db:
-        found = alerts.newest(
-            db,
-            paging.after,
-            paging.limit,
-            resident_id=resident_id,
-            kind=kind,
-            state=state,
-            start_ms=start_ms,
-            end_ms=end_ms,
-        )
-    return paging.page(Alert, found)
+    query = partial(
+        alerts.newest, resident_id=resident_id, kind=kind, state=state, start_ms=start_ms, end_ms=end_ms
+    )
+    return paging.read(Alert, query)
 
 
 @router.get("/alerts/{id}")
 def get_alert(id: PathId, server: Server) -> ExplainedAlert:
-    with server.database.read() as db:
-        return explained_alert(db, id)
+    return server.read(explained_alert, id)
 
 
 @router.post("/alerts/{id}/acknowledge")

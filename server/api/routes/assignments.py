@@ -64,10 +64,8 @@ class Confirmation(Input):
 @router.get("/unconfirmed-assignments")
 def list_unconfirmed_assignments(server: Server) -> Page[UnconfirmedAssignment]:
     """The wearables of which nobody has said, since a restore, who wears them."""
-    with server.database.read() as db:
-        return Page(
-            items=list(map(UnconfirmedAssignment.model_validate, assignments.unconfirmed(db))), next=None
-        )
+    found = server.read(assignments.unconfirmed)
+    return Page(items=list(map(UnconfirmedAssignment.model_validate, found)), next=None)
 
 
 @router.post("/assignments/{id}/confirm")
@@ -79,12 +77,9 @@ def confirm_assignment(id: PathId, confirmation: Confirmation, server: Server) -
 
 @router.get("/assignments")
 def list_assignments(
-    server: Server, paging: Paging, resident_id: Id | None = None, wearable_id: Id | None = None
+    paging: Paging, resident_id: Id | None = None, wearable_id: Id | None = None
 ) -> Page[Assignment]:
-    with server.database.read() as db:
-        return paging.page(
-            Assignment, assignments.page(db, resident_id, wearable_id, paging.after, paging.limit)
-        )
+    return paging.read(Assignment, assignments.page, resident_id, wearable_id)
 
 
 @router.post("/assignments", status_code=201)

@@ -1,6 +1,7 @@
 """The audit log."""
 
 import asyncio
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Query
@@ -40,15 +41,10 @@ async def read_audit_log(
     end: Annotated[Moment | None, Query(alias="to")] = None,
 ) -> Page[AuditEntry]:
     """Newest first."""
-    period = (to_ms(start) if start else None, to_ms(end) if end else None)
+    start_ms, end_ms = (to_ms(moment) if moment else None for moment in (start, end))
     name = user and accounts.plain_name(user)
-
-    def read() -> Page[AuditEntry]:
-        with server.database.read() as db:
-            found = audit.page(
-                db, paging.after, paging.limit, *period, user_name=name, resident_id=resident_id, kind=kind
-            )
-        return paging.page(AuditEntry, found)
-
+    query = partial(
+        audit.page, start_ms=start_ms, end_ms=end_ms, user_name=name, resident_id=resident_id, kind=kind
+    )
     await server.audit_writer.write()
-    return await asyncio.to_thread(read)
+    return await asyncio.to_thread(paging.read, AuditEntry, query)

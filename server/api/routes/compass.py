@@ -21,7 +21,7 @@ class NewCompassRun(Input):
 
 @router.get("")
 def get_compass(id: PathId, server: Server) -> compass_run.CompassState:
-    return compass_run.state(server.database, id)
+    return server.read(compass_run.state, id)
 
 
 @router.put("", status_code=204)
@@ -35,13 +35,13 @@ def begin_compass_leg(
     id: PathId, number: Annotated[int, Path(ge=1, le=len(compass.LEGS_DEG))], server: Server
 ) -> None:
     """The wearer sets off along this leg now. A leg may be walked again."""
-    compass_run.begin_leg(server.database, id, number)
+    server.write(compass_run.begin_leg, id, number)
 
 
 @router.post("/finish", status_code=204)
 def finish_compass_tumble(id: PathId, server: Server) -> None:
     """A tumble also ends by itself, after three minutes."""
-    compass_run.finish_tumble(server.database, id)
+    server.write(compass_run.finish_tumble, id)
 
 
 @router.post("/apply", status_code=204)

@@ -65,40 +65,34 @@ class Beacon(Device):
 
 
 @router.get("/unknown-devices")
-def list_unknown_devices(server: Server, paging: Paging) -> Page[UnknownDevice]:
+def list_unknown_devices(paging: Paging) -> Page[UnknownDevice]:
     """Heard, but feeding no resident. Register one as a wearable or a beacon by its address."""
-    with server.database.read() as db:
-        return paging.page(UnknownDevice, devices.unknown_page(db, paging.after, paging.limit))
+    return paging.read(UnknownDevice, devices.unknown_page)
 
 
 @router.get("/wearables")
-def list_wearables(server: Server, paging: Paging) -> Page[Wearable]:
-    with server.database.read() as db:
-        return paging.page(Wearable, devices.page(db, "wearable", paging.after, paging.limit))
+def list_wearables(paging: Paging) -> Page[Wearable]:
+    return paging.read(Wearable, devices.page, "wearable")
 
 
 @router.post("/wearables", status_code=201)
 def add_wearable(new: NewWearable, server: Server) -> Wearable:
-    with server.database.write() as db:
-        return Wearable.model_validate(devices.register(db, "wearable", new.address, new.given()))
+    return Wearable.model_validate(server.write(devices.register, "wearable", new.address, new.given()))
 
 
 @router.get("/wearables/{id}")
 def get_wearable(id: PathId, server: Server) -> Wearable:
-    with server.database.read() as db:
-        return Wearable.model_validate(devices.get(db, "wearable", id))
+    return Wearable.model_validate(server.read(devices.get, "wearable", id))
 
 
 @router.patch("/wearables/{id}")
 def change_wearable(id: PathId, change: WearableChange, server: Server) -> Wearable:
-    with server.database.write() as db:
-        return Wearable.model_validate(devices.change(db, "wearable", id, change.given()))
+    return Wearable.model_validate(server.write(devices.change, "wearable", id, change.given()))
 
 
 @router.get("/beacons")
-def list_beacons(server: Server, paging: Paging) -> Page[Beacon]:
-    with server.database.read() as db:
-        return paging.page(Beacon, devices.page(db, "beacon", paging.after, paging.limit))
+def list_beacons(paging: Paging) -> Page[Beacon]:
+    return paging.read(Beacon, devices.page, "beacon")
 
 
 @router.post("/beacons", status_code=201)

@@ -5,12 +5,13 @@ from typing import Annotated, Any, Self
 from fastapi import APIRouter
 from pydantic import Field, RootModel, model_validator
 from pydantic_core import to_json
+from sqlalchemy import Connection
 from starlette.responses import JSONResponse
 
 from estimators.floor import Use
 from gateway.files.signals import RSSI_RANGE_DBM
 from gateway.files.survey import MAX_READINGS
-from server.api.context import Components, Server
+from server.api.context import Server
 from server.api.errors import Refusal
 from server.api.fields import KEEP, Address, Id, Input, Metres, Name, PathId
 from server.api.paging import Page, Paging
@@ -68,15 +69,8 @@ class Drawing(RootModel[dict[str, Any]]):
     """
 
 
-class Flaw(View):
-    detail: str
-    feature: int | None = Field(description="An index into the features; null for a door.")
-    x: float
-    y: float
-
-
 class DrawingRefusal(Refusal):
-    flaws: list[Flaw] = Field([], description="The mistakes that have a place on the plan.")
+    flaws: list[drawing.Flaw] = Field([], description="The mistakes that have a place on the plan.")
 
 
 class Survey(Input):
@@ -98,15 +92,13 @@ class Room(View):
     use: Use
 
 
-def _shown(server: Components, floor_id: int) -> dict[str, Any]:
-    with server.database.read() as db:
-        return rows.get(db, schema.floors, floor_id)._asdict() | {"picture": pictures.about(db, floor_id)}
+def _shown(db: Connection, floor_id: int) -> dict[str, Any]:
+    return rows.get(db, schema.floors, floor_id)._asdict() | {"picture": pictures.about(db, floor_id)}
 
 
 @router.get("/floors")
-def list_floors(server: Server, paging: Paging) -> Page[FloorName]:
-    with server.database.read() as db:
-        return paging.page(FloorName, floors.page(db, paging.after, paging.limit))
+def list_floors(paging: Paging) -> Page[FloorName]:
+    return paging.read(FloorName, floors.page)
 
 
 @router.post("/floors", status_code=201)
@@ -122,7 +114,7 @@ def add_floor(new: NewFloor, server: Server) -> Floor:
 
 @router.get("/floors/{id}")
 def get_floor(id: PathId, server: Server) -> Floor:
-    return Floor.model_validate(_shown(server, id))
+    return Floor.model_validate(server.read(_shown, id))
 
 
 @router.patch("/floors/{id}")
@@ -137,7 +129,7 @@ def change_floor(id: PathId, change: FloorChange, server: Server) -> SavedFloor:
         lambda db, plan: floors.change(db, id, change.name, plan),
     )
     server.set_up_changed()
-    return SavedFloor.model_validate(_shown(server, id) | {"notes": notes})
+    return SavedFloor.model_validate(server.read(_shown, id) | {"notes": notes})
 
 
 @router.delete("/floors/{id}", status_code=204)
@@ -149,8 +141,7 @@ def remove_floor(id: PathId, server: Server) -> None:
 
 @router.get("/floors/{id}/drawing")
 def get_drawing(id: PathId, server: Server) -> Drawing:
-    with server.database.read() as db:
-        return Drawing(drawing.export(db, id))
+    return Drawing(server.read(drawing.export, id))
 
 
 @router.put("/floors/{id}/drawing", response_model=Drawing, responses={422: {"model": DrawingRefusal}})
@@ -163,27 +154,22 @@ def set_drawing(id: PathId, given: Drawing, server: Server) -> Drawing | JSONRes
             lambda db, change: drawing.apply(db, id, change),
         )
     except drawing.FlawedError as error:
-        flaws = [Flaw.model_validate(flaw) for flaw in error.flaws]
-        return JSONResponse(DrawingRefusal(detail=str(error), flaws=flaws).model_dump(), 422)
+        return JSONResponse(DrawingRefusal(detail=str(error), flaws=error.flaws).model_dump(), 422)
     server.set_up_changed()
     return Drawing(get_drawing(id, server).root | ({"notes": notes} if notes else {}))
 
 
 @router.get("/floors/{id}/survey")
 def get_survey(id: PathId, server: Server) -> Survey:
-    with server.database.read() as db:
-        return Survey(readings=floors.survey(db, id))
+    return Survey(readings=server.read(floors.survey, id))
 
 
 @router.put("/floors/{id}/survey", status_code=204)
 def set_survey(id: PathId, survey: Survey, server: Server) -> None:
     """Replaces the floor's survey. After moving a beacon, leave its readings out or take them again."""
-    readings_json = to_json(survey.readings).decode()
-    with server.database.write() as db:
-        floors.set_survey(db, id, readings_json)
+    server.write(floors.set_survey, id, to_json(survey.readings).decode())
 
 
 @router.get("/rooms")
-def list_rooms(server: Server, paging: Paging, floor_id: Id | None = None) -> Page[Room]:
-    with server.database.read() as db:
-        return paging.page(Room, floors.room_page(db, floor_id, paging.after, paging.limit))
+def list_rooms(paging: Paging, floor_id: Id | None = None) -> Page[Room]:
+    return paging.read(Room, floors.room_page, floor_id)

@@ -88,12 +88,10 @@ def order_joining(id: PathId, order: JoiningOrder, server: Server) -> Gateway:
 
 @router.delete("/gateways/{id}", status_code=204)
 def retire_gateway(id: PathId, server: Server) -> None:
-    with server.database.write() as db:
-        gateways.retire(db, id)
+    server.write(gateways.retire, id)
 
 
 @router.get("/faults")
-def list_faults(server: Server, paging: Paging) -> Page[Fault]:
+def list_faults(paging: Paging) -> Page[Fault]:
     """How often each gateway met each kind of bad frame, bad packet or unknown device."""
-    with server.database.read() as db:
-        return paging.page(Fault, faults.page(db, paging.after, paging.limit))
+    return paging.read(Fault, faults.page)

@@ -29,8 +29,7 @@ class HomeChange(Input):
 
 @router.get("/home")
 def get_home(server: Server) -> Home:
-    with server.database.read() as db:
-        return Home.model_validate(home.get(db)._asdict() | {"now": now_ms()})
+    return Home.model_validate(server.read(home.get)._asdict() | {"now": now_ms()})
 
 
 @router.patch("/home")

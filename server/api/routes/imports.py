@@ -10,8 +10,7 @@ from server.api.fields import UPLOAD, PathId, Upload
 from server.api.paging import Page, Paging
 from server.imports import history
 from server.live.views import Time, View
-from server.store import imports, rows
-from server.store.schema import residents
+from server.store import imports
 
 router = APIRouter(prefix="/residents/{id}/imports", tags=["residents"])
 
@@ -25,10 +24,8 @@ class Import(View):
 
 
 @router.get("")
-def list_imports(id: PathId, server: Server, paging: Paging) -> Page[Import]:
-    with server.database.read() as db:
-        rows.get(db, residents, id)
-        return paging.page(Import, imports.page(db, id, paging.after, paging.limit))
+def list_imports(id: PathId, paging: Paging) -> Page[Import]:
+    return paging.read(Import, imports.page, id)
 
 
 @router.post("", openapi_extra=UPLOAD)

@@ -76,8 +76,7 @@ def _shown(db: Connection) -> Broker:
 
 @router.get("/mqtt")
 def get_mqtt_broker(server: Server) -> Broker:
-    with server.database.read() as db:
-        return _shown(db)
+    return server.read(_shown)
 
 
 @router.put("/mqtt")
@@ -92,12 +91,10 @@ def set_mqtt_broker(choice: BrokerChoice, request: Request, server: Server) -> B
 @router.delete("/mqtt", status_code=204)
 def stop_mqtt(server: Server) -> None:
     """What the broker retains is removed, if it can be reached."""
-    with server.database.write() as db:
-        mqtt.set_broker(db)
+    server.write(mqtt.set_broker)
 
 
 @router.post("/metrics/token")
 def renew_metrics_token(server: Server) -> MetricsToken:
     """It opens /metrics and nothing else. The old one stops working at once."""
-    with server.database.write() as db:
-        return MetricsToken(token=metrics.renew_token(db))
+    return MetricsToken(token=server.write(metrics.renew_token))

@@ -7,8 +7,7 @@ from server.api.context import Server
 from server.api.fields import Input, Moment, PathId, to_ms
 from server.api.paging import Page, Paging
 from server.live.views import Time, View
-from server.store import known_walks, rows
-from server.store.schema import residents
+from server.store import known_walks
 
 router = APIRouter(prefix="/residents/{id}/known-walks", tags=["residents"])
 
@@ -33,10 +32,8 @@ class Lesson(KnownWalk):
 
 
 @router.get("")
-def list_known_walks(id: PathId, server: Server, paging: Paging) -> Page[KnownWalk]:
-    with server.database.read() as db:
-        rows.get(db, residents, id)
-        return paging.page(KnownWalk, known_walks.page(db, id, paging.after, paging.limit))
+def list_known_walks(id: PathId, paging: Paging) -> Page[KnownWalk]:
+    return paging.read(KnownWalk, known_walks.page, id)
 
 
 @router.post("", status_code=201)
@@ -47,14 +44,11 @@ def add_known_walk(id: PathId, new: NewKnownWalk, server: Server) -> Lesson:
     """
     if new.start >= new.end:
         raise HTTPException(422, "`from` must be earlier than `to`")
-    with server.database.write() as db:
-        return Lesson.model_validate(
-            known_walks.add(db, id, to_ms(new.start), to_ms(new.end), new.distance_m)
-        )
+    lesson = server.write(known_walks.add, id, to_ms(new.start), to_ms(new.end), new.distance_m)
+    return Lesson.model_validate(lesson)
 
 
 @router.delete("/{walk_id}", status_code=204)
 def remove_known_walk(id: PathId, walk_id: PathId, server: Server) -> None:
     """The scale is learnt again from those that are left."""
-    with server.database.write() as db:
-        known_walks.remove(db, id, walk_id)
+    server.write(known_walks.remove, id, walk_id)

@@ -91,15 +91,10 @@ class MonitorChange(Input):
     period_s: Annotated[int, Field(ge=5, le=3600)] = KEEP
 
 
-class Beat(View):
-    time: Time
-    problem: str | None
-
-
 class Monitor(View):
     url: str | None = Field(description="Its scheme and host only.")
     period_s: int
-    last: Beat | None
+    last: heartbeat.Beat | None
 
 
 def _describe(contact: Record) -> str:
@@ -115,16 +110,14 @@ def _check(url: str) -> None:
 
 
 @router.get("/contacts")
-def list_contacts(server: Server, paging: Paging) -> Page[Contact]:
-    with server.database.read() as db:
-        return paging.page(Contact, contacts.page(db, paging.after, paging.limit))
+def list_contacts(paging: Paging) -> Page[Contact]:
+    return paging.read(Contact, contacts.page)
 
 
 @router.post("/contacts", status_code=201)
 def add_contact(new: NewContact, request: Request, server: Server) -> Contact:
     _check(new.url)
-    with server.database.write() as db:
-        contact = contacts.add(db, new.model_dump())
+    contact = server.write(contacts.add, new.model_dump())
     request.state.target = _describe(contact)
     return Contact.model_validate(contact)
 
@@ -150,11 +143,7 @@ def remove_contact(id: PathId, request: Request, server: Server) -> None:
 async def test_contact(id: PathId, caller: Caller, request: Request, server: Server) -> Notice:
     """Sends a test once, and waits for the outcome: `delivered`, or `failed` with its `error`."""
 
-    def find() -> Record:
-        with server.database.read() as db:
-            return contacts.get(db, id)
-
-    contact = await asyncio.to_thread(find)
+    contact = await asyncio.to_thread(server.read, contacts.get, id)
     request.state.target = _describe(contact)
     return Notice.model_validate(await send_test(server.database, contact, caller.user))
 
@@ -164,52 +153,42 @@ def list_notices(
     server: Server, paging: Paging, alert_id: Id | None = None, state: notices.State | None = None
 ) -> Page[Notice]:
     """Newest first."""
-    with server.database.read() as db:
-        return paging.page(Notice, notices.newest(db, paging.after, paging.limit, alert_id, state))
+    return paging.page(Notice, server.read(notices.newest, paging.after, paging.limit, alert_id, state))
 
 
 @router.get("/escalation")
 def get_escalation(server: Server) -> Escalation:
-    with server.database.read() as db:
-        return Escalation.load(db)
+    return server.read(Escalation.load)
 
 
 @router.patch("/escalation")
 def change_escalation(change: Escalation, server: Server) -> Escalation:
-    with server.database.write() as db:
-        return Escalation.change(db, **change.model_dump(exclude_unset=True))
+    return server.write(Escalation.change, **change.model_dump(exclude_unset=True))
 
 
 @router.get("/escalation/address")
 def get_link_address(server: Server) -> LinkAddress:
-    with server.database.read() as db:
-        known = OutsideAddress.load(db)
+    known = server.read(OutsideAddress.load)
     local = known.address is not None and is_local(known.address)
     return LinkAddress(address=known.address, source=known.source, local=local)
 
 
 @router.put("/escalation/address")
 def change_link_address(change: AddressChange, request: Request, server: Server) -> LinkAddress:
-    with server.database.write() as db:
-        OutsideAddress.change(db, chosen=change.address)
+    server.write(OutsideAddress.change, chosen=change.address)
     request.state.target = change.address
     return get_link_address(server)
 
 
 @router.get("/heartbeat")
 def get_heartbeat(server: Server) -> Monitor:
-    with server.database.read() as db:
-        monitor = heartbeat.Monitor.load(db)
+    monitor = server.read(heartbeat.Monitor.load)
     shown = {"url": monitor.url and heartbeat.masked(monitor.url), "last": server.heartbeat.last}
     return Monitor.model_validate(shown | {"period_s": monitor.period_s})
 
 
 @router.patch("/heartbeat")
 async def change_heartbeat(change: MonitorChange, server: Server) -> Monitor:
-    def save() -> None:
-        with server.database.write() as db:
-            heartbeat.Monitor.change(db, **change.given())
-
-    await asyncio.to_thread(save)
+    await asyncio.to_thread(lambda: server.write(heartbeat.Monitor.change, **change.given()))
     server.heartbeat.start_over()
     return await asyncio.to_thread(get_heartbeat, server)

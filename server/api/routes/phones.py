@@ -52,19 +52,17 @@ def _middle(db: Connection, room_id: int) -> dict[str, float]:
 
 
 @router.get("")
-def list_phones(server: Server, paging: Paging) -> Page[Phone]:
-    with server.database.read() as db:
-        return paging.page(Phone, phones.page(db, paging.after, paging.limit))
+def list_phones(paging: Paging) -> Page[Phone]:
+    return paging.read(Phone, phones.page)
 
 
 @router.post("", status_code=201)
 def add_phone(new: NewPhone, server: Server) -> PhoneWithToken:
     """It becomes that resident's wearable, in place of any other."""
-    with server.database.write() as db:
+    with server.changing_set_up() as db:
         phone, token = phones.add(db, new.signs)
         start = _middle(db, new.start_room_id) if new.start_room_id else None
         assignments.add(db, new.resident_id, phone.id, now_ms(), worn=new.worn, start=start)
-    server.set_up_changed()
     return PhoneWithToken.model_validate(phone._asdict() | {"token": token})
 
 
@@ -92,14 +90,12 @@ async def push_readings(
 @router.post("/{id}/token")
 def renew_phone_token(id: PathId, server: Server) -> PhoneWithToken:
     """The old token stops working at once."""
-    with server.database.write() as db:
-        phone, token = phones.renew_token(db, id)
+    phone, token = server.write(phones.renew_token, id)
     return PhoneWithToken.model_validate(phone._asdict() | {"token": token})
 
 
 @router.delete("/{id}", status_code=204)
 def remove_phone(id: PathId, server: Server) -> None:
     """What it measured stays with its resident."""
-    with server.database.write() as db:
+    with server.changing_set_up() as db:
         phones.remove(db, id, now_ms())
-    server.set_up_changed()

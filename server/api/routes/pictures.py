@@ -12,8 +12,7 @@ router = APIRouter(tags=["home"])
 
 @router.get("/floors/{id}/picture", response_class=Response, responses={200: {"content": {MEDIA_TYPE: {}}}})
 def get_picture(id: PathId, request: Request, server: Server) -> Response:
-    with server.database.read() as db:
-        picture = pictures.get(db, id)
+    picture = server.read(pictures.get, id)
     headers = {"ETag": f'"{picture.digest}"', "Cache-Control": "private, no-cache"}
     if picture.digest in request.headers.get("If-None-Match", ""):
         return Response(status_code=304, headers=headers)

@@ -22,8 +22,7 @@ _ZIP = "application/zip"
 )
 def export_resident(id: PathId, server: Server) -> StreamingResponse:
     """A zip of everything that is stored of the resident."""
-    with server.database.read() as db:
-        rows.get(db, residents, id)
+    server.read(rows.get, residents, id)
     saved_as = {"Content-Disposition": f'attachment; filename="resident-{id}.zip"'}
     return StreamingResponse(export.zipped(server.database, id), headers=saved_as, media_type=_ZIP)
 
@@ -40,15 +39,13 @@ async def erase_resident(id: PathId, server: Server) -> None:
 
 @router.get("/retention")
 def get_retention(server: Server) -> Retention:
-    with server.database.read() as db:
-        return Retention.load(db)
+    return server.read(Retention.load)
 
 
 @router.patch("/retention")
 def change_retention(change: Retention, request: Request, server: Server) -> Retention:
     """Takes effect at the next hourly sweep."""
-    with server.database.write() as db:
-        periods = Retention.change(db, **change.model_dump(exclude_unset=True))
+    periods = server.write(Retention.change, **change.model_dump(exclude_unset=True))
     request.state.target = ", ".join(
         f"{name.removesuffix('_days')} {f'{days} days' if days else 'for ever'}" for name, days in periods
     )

@@ -20,7 +20,6 @@ from server.notices.keys import Keys
 from server.store import accounts, contacts, subscriptions
 from server.store.alerts import Priority
 from server.store.database import now_ms
-from server.store.rows import Record
 
 router = APIRouter(tags=["notices"])
 
@@ -71,8 +70,7 @@ def _whose(caller: Identity) -> str | None:
 
 @router.get("/push/key")
 def get_push_key(server: Server) -> PushKey:
-    with server.database.read() as db:
-        keys = Keys.load(db)
+    keys = server.read(Keys.load)
     if not keys.push:
         raise HTTPException(503, "the server has not been able to store its keys yet; try again")
     return PushKey(public_key=push.public_key(keys))
@@ -81,8 +79,7 @@ def get_push_key(server: Server) -> PushKey:
 @router.get("/push/subscriptions")
 def list_subscriptions(caller: Caller, server: Server, paging: Paging) -> Page[Subscription]:
     """One's own; for an administrator, everybody's. Those that have ended stay until they are removed."""
-    with server.database.read() as db:
-        found = subscriptions.listed(db, now_ms(), _whose(caller))
+    found = server.read(subscriptions.listed, now_ms(), _whose(caller))
     return paging.page(Subscription, [each for each in found if each.id > (paging.after or 0)])
 
 
@@ -119,10 +116,7 @@ def unsubscribe(id: PathId, caller: Caller, request: Request, server: Server) ->
 async def test_subscription(id: PathId, caller: Caller, server: Server) -> Notice:
     """Sends a test once, and waits until the push service has taken or refused it."""
 
-    def find() -> Record:
-        with server.database.read() as db:
-            return subscriptions.get(db, id, now_ms(), _whose(caller))
-
-    if (subscription := await asyncio.to_thread(find)).ended:
+    subscription = await asyncio.to_thread(server.read, subscriptions.get, id, now_ms(), _whose(caller))
+    if subscription.ended:
         raise HTTPException(409, "this subscription has ended; turn notifications on again on that device")
     return Notice.model_validate(await send_test(server.database, subscription, caller.user))

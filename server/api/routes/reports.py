@@ -1,8 +1,7 @@
 """Reports, as JSON, CSV, PDF and FHIR."""
 
 import datetime as dt
-from collections.abc import Callable
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, HTTPException, Query, Request, Response
@@ -17,7 +16,7 @@ from server.reports.daily import DailyReport, daily_report
 from server.reports.handover import Handover, handover
 from server.reports.response_times import AlertReport, alert_report
 from server.reports.trends import TrendReport, trend_report
-from server.store.database import Database, now_ms
+from server.store.database import now_ms
 
 router = APIRouter(tags=["reports"])
 
@@ -25,7 +24,7 @@ HOUR_MS = 3_600_000
 MAX_DAYS = 366
 MAX_SHIFT_HOURS = 72  # a weekend
 
-Report = TypeVar("Report", bound=BaseModel)
+Layout = Literal["daily", "trends", "handover", "alerts"]  # a function of both `csv_export` and `pdf`
 Format = Literal["json", "csv", "pdf"]
 Date = Annotated[Day | None, Query(description="Today by default.")]
 Days = Annotated[int, Query(ge=1, le=MAX_DAYS, description="How many, ending with `date`.")]
@@ -46,17 +45,14 @@ def _download(name: str) -> dict[str, str]:
     return {"Content-Disposition": f'attachment; filename="{name}"'}
 
 
-def _answer(
-    report: Report,
-    format: Format,
-    name: str,
-    sheet: Callable[[Report], bytes],
-    pages: Callable[[Report], bytes],
-) -> Response:
+def _answer(report: BaseModel, layout: Layout, format: Format, name: str) -> Response:
     if format == "json":
         return Response(report.model_dump_json(), media_type="application/json")
-    write, media_type = (sheet, "text/csv") if format == "csv" else (pages, "application/pdf")
-    return Response(write(report), media_type=media_type, headers=_download(f"{name}.{format}"))
+    from server.reports import pdf  # slow to import
+
+    writers, media_type = (csv_export, "text/csv") if format == "csv" else (pdf, "application/pdf")
+    content = getattr(writers, layout)(report)
+    return Response(content, media_type=media_type, headers=_download(f"{name}.{format}"))
 
 
 def _period(start: dt.datetime | None, end: dt.datetime | None, usual_h: int, most_h: int) -> tuple[int, int]:
@@ -69,21 +65,13 @@ def _period(start: dt.datetime | None, end: dt.datetime | None, usual_h: int, mo
     return start_ms, end_ms
 
 
-def _trends(database: Database, resident_id: int, date: dt.date | None, days: int) -> TrendReport:
-    with database.read() as db:
-        return trend_report(db, resident_id, date, days, now_ms())
-
-
 @router.get("/residents/{id}/reports/daily", response_model=DailyReport, responses=_FILES)
 def get_daily_report(
     id: PathId, server: Server, caller: Caller, date: Date = None, format: Format = "json"
 ) -> Response:
     """One day of the home's time zone, and the night before it."""
-    with server.database.read() as db:
-        report = daily_report(db, id, date, now_ms(), notes=caller.role != "family")
-    from server.reports import pdf  # slow to import
-
-    return _answer(report, format, f"resident-{id}-{report.date}", csv_export.daily, pdf.daily)
+    report = server.read(daily_report, id, date, now_ms(), notes=caller.role != "family")
+    return _answer(report, "daily", format, f"resident-{id}-{report.date}")
 
 
 @router.get("/residents/{id}/reports/trends", response_model=TrendReport, responses=_FILES)
@@ -91,10 +79,8 @@ def get_trend_report(
     id: PathId, server: Server, date: Date = None, days: Days = 28, format: Format = "json"
 ) -> Response:
     """Day by day, with any lasting change for the worse against the resident's own last weeks."""
-    report = _trends(server.database, id, date, days)
-    from server.reports import pdf  # slow to import
-
-    return _answer(report, format, f"resident-{id}-trends-{report.date}", csv_export.trends, pdf.trends)
+    report = server.read(trend_report, id, date, days, now_ms())
+    return _answer(report, "trends", format, f"resident-{id}-trends-{report.date}")
 
 
 @router.get("/residents/{id}/reports/fhir", response_class=FhirResponse, response_model=dict[str, Any])
@@ -102,7 +88,7 @@ def get_fhir_bundle(
     id: PathId, server: Server, request: Request, date: Date = None, days: Days = 28
 ) -> Response:
     """A FHIR R4 bundle: the resident, and Observations of each day."""
-    report = _trends(server.database, id, date, days)
+    report = server.read(trend_report, id, date, days, now_ms())
     bundle = fhir.bundle(report, str(request.base_url), now_ms())
     return FhirResponse(bundle, headers=_download(f"resident-{id}-fhir-{report.date}.json"))
 
@@ -111,20 +97,14 @@ def get_fhir_bundle(
 def get_handover(server: Server, start: From = None, end: To = None, format: Format = "json") -> Response:
     """The home as it stood at `to`, and what had happened since `from`: 8 hours before, by default."""
     start_ms, end_ms = _period(start, end, 8, MAX_SHIFT_HOURS)
-    with server.database.read() as db:
-        report = handover(db, start_ms, end_ms)
+    report = server.read(handover, start_ms, end_ms)
     ended = report.end.astimezone(ZoneInfo(report.time_zone))
-    from server.reports import pdf  # slow to import
-
-    return _answer(report, format, f"handover-{ended:%Y-%m-%d-%H%M}", csv_export.handover, pdf.handover)
+    return _answer(report, "handover", format, f"handover-{ended:%Y-%m-%d-%H%M}")
 
 
 @router.get("/reports/alerts", response_model=AlertReport, responses=_FILES)
 def get_alert_report(server: Server, start: From = None, end: To = None, format: Format = "json") -> Response:
     """Counts, false alarms and response times of the alerts raised in a period: 30 days, by default."""
     start_ms, end_ms = _period(start, end, 30 * 24, MAX_DAYS * 24)
-    with server.database.read() as db:
-        report = alert_report(db, start_ms, end_ms)
-    from server.reports import pdf  # slow to import
-
-    return _answer(report, format, f"alerts-{report.days[-1].date}", csv_export.alerts, pdf.alerts)
+    report = server.read(alert_report, start_ms, end_ms)
+    return _answer(report, "alerts", format, f"alerts-{report.days[-1].date}")

@@ -1,16 +1,17 @@
-"""Residents."""
+"""Residents, added one by one or from a spreadsheet."""
 
 from typing import Annotated
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Query, Request
 from pydantic import Field
 
 from estimators.steps.learning import MAX_SCALE, MIN_SCALE
 from server.api.access_control import Caller
 from server.api.context import Server
-from server.api.fields import KEEP, Id, Input, Name, PathId
+from server.api.fields import KEEP, UPLOAD, Id, Input, Name, PathId, Upload
 from server.api.paging import Page, Paging
 from server.live.views import View
+from server.setup import roster
 from server.setup.roster import HEIGHT_M
 from server.store import rows
 from server.store.residents import save
@@ -55,8 +56,7 @@ class Resident(View):
 def list_residents(caller: Caller, server: Server, paging: Paging) -> Page[Resident]:
     """For family, only their own."""
     theirs = [] if caller.resident_ids is None else [residents.c.id.in_(caller.resident_ids)]
-    with server.database.read() as db:
-        return paging.page(Resident, rows.page(db, residents, paging.after, paging.limit, *theirs))
+    return paging.page(Resident, server.read(rows.page, residents, paging.after, paging.limit, *theirs))
 
 
 @router.post("/residents", status_code=201)
@@ -67,11 +67,30 @@ def add_resident(new: NewResident, server: Server) -> Resident:
 
 @router.get("/residents/{id}")
 def get_resident(id: PathId, server: Server) -> Resident:
-    with server.database.read() as db:
-        return Resident.model_validate(rows.get(db, residents, id))
+    return Resident.model_validate(server.read(rows.get, residents, id))
 
 
 @router.patch("/residents/{id}")
 def change_resident(id: PathId, change: ResidentChange, server: Server) -> Resident:
     with server.changing_set_up() as db:
         return Resident.model_validate(save(db, id, change.given()))
+
+
+class Roster(View):
+    rows: list[roster.RosterRow]
+
+
+@router.post("/roster", openapi_extra=UPLOAD)
+def import_roster(
+    data: Upload,
+    request: Request,
+    server: Server,
+    preview: Annotated[bool, Query(description="Say what would happen, and add nobody.")] = False,
+) -> Roster:
+    """CSV or .xlsx of at most 2 MiB, with a column Name, and optionally Height, Bedroom and Floor."""
+    entries = roster.import_roster(server.database, data, preview=preview)
+    if preview:
+        request.state.target = "a preview; nobody was added"
+    else:
+        server.set_up_changed()
+    return Roster(rows=entries)

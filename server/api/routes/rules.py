@@ -40,8 +40,7 @@ def _choose(server: Components, resident_id: int | None, kind: Kind, choice: Cho
 
 @router.get("/rules")
 def list_rules(server: Server) -> Page[Rule]:
-    with server.database.read() as db:
-        return Page(items=list(rules(db, None).values()), next=None)
+    return Page(items=list(server.read(rules, None).values()), next=None)
 
 
 @router.put("/rules/{kind}")
@@ -52,8 +51,7 @@ def set_rule(kind: Kind, choice: Choice, caller: Caller, server: Server) -> Rule
 
 @router.get("/residents/{id}/rules")
 def list_resident_rules(id: PathId, server: Server) -> Page[Rule]:
-    with server.database.read() as db:
-        return Page(items=list(rules(db, id).values()), next=None)
+    return Page(items=list(server.read(rules, id).values()), next=None)
 
 
 @router.put("/residents/{id}/rules/{kind}")

@@ -1,16 +1,17 @@
-"""Signing in and out of a browser, and one's own password."""
+"""Signing in and out of a browser, one's own password, and the first administrator's welcome."""
 
 import asyncio
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from pydantic import BaseModel, Field
 
-from server.api.access_control import COOKIE, Caller
+from server.api.access_control import COOKIE, Caller, bearer_token
 from server.api.context import Components, Server
 from server.api.fields import Input, Name
 from server.api.identity import Identity, open_session
 from server.api.passwords import NewPassword, Password, run_in_hashing_pool
-from server.store import accounts
+from server.api.routes.home import TimeZone
+from server.store import accounts, home
 from server.store.rows import Record
 
 router = APIRouter(tags=["access"])
@@ -50,8 +51,7 @@ async def _authenticate(name: str, password: str, request: Request, server: Comp
         )
 
     def check() -> Record | None:
-        with server.database.read() as db:
-            user = accounts.find_user(db, name)
+        user = server.read(accounts.find_user, name)
         # Only a known name is audited: an unknown one may be a password in the wrong field.
         request.state.claimed_user = user.name if user else None
         return user if accounts.password_matches(user, password) else None
@@ -88,8 +88,7 @@ async def get_session(caller: Caller) -> Session:
 @router.delete("/session", status_code=204)
 def sign_out(caller: Caller, response: Response, server: Server) -> None:
     if caller.kind == "session":
-        with server.database.write() as db:
-            accounts.revoke(db, "session", caller.credential_id)
+        server.write(accounts.revoke, "session", caller.credential_id)
         server.access_changed()
     response.delete_cookie(COOKIE)
 
@@ -104,8 +103,33 @@ async def change_own_password(
 
     def store() -> None:
         password_hash = accounts.hash_password(change.new)
-        with server.database.write() as db:
-            accounts.change_password(db, caller.user_id, password_hash, caller.credential_id)
+        server.write(accounts.change_password, caller.user_id, password_hash, caller.credential_id)
 
     await run_in_hashing_pool(store)
     server.access_changed()
+
+
+# By the link that `stepward serve` prints while there is no user.
+class Welcome(Input):
+    user: Name
+    password: NewPassword
+    home: Name
+    time_zone: TimeZone
+
+
+@router.post("/welcome", status_code=201)
+async def add_first_administrator(
+    given: Welcome, request: Request, response: Response, server: Server
+) -> Session:
+    """Takes the link's secret as its bearer token, once. It also names the home, and signs the browser in."""
+
+    def store() -> Record:
+        password_hash = accounts.hash_password(given.password)
+        with server.database.write() as db:
+            user = accounts.add_first_user(db, bearer_token(request) or "", given.user, password_hash)
+            home.change(db, name=given.home, time_zone=given.time_zone)
+        return user
+
+    user = await run_in_hashing_pool(store)
+    request.state.claimed_user = user.name
+    return await start_session(user, request, response, server)

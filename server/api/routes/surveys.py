@@ -31,8 +31,7 @@ def add_survey_spot(id: PathId, new: NewSpot, server: Server) -> SurveyDraft:
 
 @router.delete("/spots/{spot_id}", status_code=204)
 def remove_survey_spot(id: PathId, spot_id: PathId, server: Server) -> None:
-    with server.database.write() as db:
-        installation.remove_spot(db, id, spot_id)
+    server.write(installation.remove_spot, id, spot_id)
 
 
 @router.get("/check")
@@ -49,5 +48,4 @@ def apply_survey_draft(id: PathId, server: Server) -> None:
 
 @router.delete("", status_code=204)
 def discard_survey_draft(id: PathId, server: Server) -> None:
-    with server.database.write() as db:
-        installation.remove_spots(db, id)
+    server.write(installation.remove_spots, id)

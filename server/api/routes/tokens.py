@@ -29,20 +29,17 @@ class IssuedToken(Token):
 
 
 @router.get("/tokens")
-def list_tokens(server: Server, paging: Paging) -> Page[Token]:
-    with server.database.read() as db:
-        return paging.page(Token, accounts.tokens(db, paging.after, paging.limit))
+def list_tokens(paging: Paging) -> Page[Token]:
+    return paging.read(Token, accounts.tokens)
 
 
 @router.post("/tokens", status_code=201)
 def add_token(new: NewToken, caller: Caller, server: Server) -> IssuedToken:
-    with server.database.write() as db:
-        credential, secret = accounts.issue(db, caller.user_id, "token", new.name)
+    credential, secret = server.write(accounts.issue, caller.user_id, "token", new.name)
     return IssuedToken.model_validate(credential._asdict() | {"token": secret, "user": caller.user})
 
 
 @router.delete("/tokens/{token_id}", status_code=204)
 def revoke_token(token_id: PathId, server: Server) -> None:
-    with server.database.write() as db:
-        accounts.revoke(db, "token", token_id)
+    server.write(accounts.revoke, "token", token_id)
     server.access_changed()

@@ -51,9 +51,8 @@ def _user(db: Connection, user: Record) -> User:
 @router.get("/users")
 def list_users(server: Server, paging: Paging) -> Page[User]:
     with server.database.read() as db:
-        return paging.page(
-            User, [_user(db, user) for user in rows.page(db, users, paging.after, paging.limit)]
-        )
+        found = [_user(db, user) for user in rows.page(db, users, paging.after, paging.limit)]
+    return paging.page(User, found)
 
 
 @router.post("/users", status_code=201)

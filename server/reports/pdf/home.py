@@ -35,20 +35,16 @@ def handover(report: Handover) -> bytes:
 
     def alert_row(alert: ShiftAlert) -> list[Cell]:
         waiting = (alert.ringing_again or not alert.acknowledged) and not alert.resolved
+        status = clipped(": ".join(filter(None, (alert.status_text, alert.note))), 110)
         return [
             moment(alert.since, zone, report.end),
             text(clipped(alert.subject_name, 26), SIZE, bold=True),
             clipped(", ".join(filter(None, (alert.title, alert.place))), 90),
-            text(
-                clipped(": ".join(filter(None, (alert.status_text, alert.note))), 110),
-                SIZE,
-                bold=waiting,
-                colour=WARNING if waiting else INK,
-            ),
+            text(status, SIZE, bold=waiting, colour=WARNING if waiting else INK),
         ]
 
-    def about(name: str, remark_: str) -> list[Cell]:
-        return [text(clipped(name, 26), SIZE, bold=True), clipped(remark_, 130)]
+    def about(name: str, words: str, length: int = 130) -> list[Cell]:
+        return [text(clipped(name, 26), SIZE, bold=True), clipped(words, length)]
 
     absent = sorted(
         (r for r in report.residents if r.state != "followed"), key=lambda r: r.state == "no_wearable"
@@ -68,27 +64,16 @@ def handover(report: Handover) -> bytes:
         header = ("Resident", "Steps", "Measured", "Alerts")
         return [table(header, rows, (5.4, 1.7, 2.1, 1.5), figures={1, 2, 3}, size=SIZE)]
 
-    gaps: list[list[Cell]] = [
-        [text(clipped(name, 26), SIZE, bold=True), clipped(gap, 300)]
-        for name, gap in formatting.gaps_by_name(report)
-    ]
+    not_followed = [about(r.name, formatting.state(r, zone, report.end)) for r in absent]
+    changes = [about(r.name, flag.text) for r in report.residents for flag in r.flags]
+    gaps = [about(name, gap, 300) for name, gap in formatting.gaps_by_name(report)]
     columns, pair = (2.2, 4.4, 5.2, 7), (4.4, 14.4)
     body = [
         *_section("Open alerts", [alert_row(alert) for alert in report.open_alerts], columns, MAX_OPEN),
         *(_section("Alerts that are off", gaps, pair, len(gaps)) if gaps else ()),
         *_section("What happened", [alert_row(alert) for alert in report.closed_alerts], columns, MAX_CLOSED),
-        *_section(
-            "Away or not followed",
-            [about(r.name, formatting.state(r, zone, report.end)) for r in absent],
-            pair,
-            MAX_WATCHED,
-        ),
-        *_section(
-            "Changes to watch",
-            [about(r.name, f.text) for r in report.residents for f in r.flags],
-            pair,
-            MAX_WATCHED,
-        ),
+        *_section("Away or not followed", not_followed, pair, MAX_WATCHED),
+        *_section("Changes to watch", changes, pair, MAX_WATCHED),
         *heading(f"Residents ({len(everyone)})"),
     ]
     for first in range(0, len(everyone), MAX_ONE_PAGE_RESIDENTS):
@@ -104,16 +89,8 @@ def alerts(report: AlertReport) -> bytes:
     """Render the report on alerts and response times."""
     care, zone = report.care, report.time_zone
     judged = care.real + care.false
-    header = (
-        "Alert",
-        "Raised",
-        "Real",
-        "False",
-        "Recovered",
-        "Open",
-        "Acknowledged, median",
-        "9 in 10 within",
-    )
+    counts = ("Raised", "Real", "False", "Recovered", "Open")
+    header = ("Alert", *counts, "Acknowledged, median", "9 in 10 within", "Resolved, median")
     rows: list[Sequence[Cell]] = [
         (
             text(tally.title, 8, bold=tally is care or tally is report.equipment),
@@ -147,12 +124,7 @@ def alerts(report: AlertReport) -> bytes:
             [day.care for day in report.days], charts.date_labels([d.date for d in report.days]), height=110
         ),
         *heading("By kind"),
-        table(
-            (*header, "Resolved, median"),
-            rows,
-            (6.4, 2.2, 1.8, 1.9, 3, 1.9, 4.2, 3.8, 3.6),
-            figures=range(1, 9),
-        ),
+        table(header, rows, (6.4, 2.2, 1.8, 1.9, 3, 1.9, 4.2, 3.8, 3.6), figures=range(1, 9)),
         remark("Times run from when an alert was raised. Alerts that nobody acknowledged are not in them."),
     ]
     period = f"{moment(report.start, zone)} to {moment(report.end, zone)}"

@@ -7,15 +7,7 @@ from zoneinfo import ZoneInfo
 
 from reportlab.lib.pagesizes import A4
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import (
-    BaseDocTemplate,
-    Flowable,
-    Frame,
-    KeepInFrame,
-    PageTemplate,
-    Spacer,
-    Table,
-)
+from reportlab.platypus import BaseDocTemplate, Flowable, Frame, KeepInFrame, PageTemplate, Spacer, Table
 
 from server.reports import clock
 from server.reports.pdf.text import ACCENT, BOLD, MUTED, REGULAR, RENDER_LOCK, RULE, WARNING, WASH, text

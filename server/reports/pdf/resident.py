@@ -117,17 +117,8 @@ def trends(report: TrendReport) -> bytes:
     key = "The dashed line is the usual level. Pale days do not count; shaded ones were not measured."
     if any(day.speed_source == "track" for day in days):
         key += " Speed is from the pace of steps: it does not show steps getting shorter."
-    header = (
-        "Day",
-        "Steps",
-        "Speed, m/s",
-        "Active",
-        "Night rest",
-        "Times up",
-        "Bathroom",
-        "Measured",
-        "Not counted",
-    )
+    figures = ("Steps", "Speed, m/s", "Active", "Night rest", "Times up", "Bathroom", "Measured")
+    header = ("Day", *figures, "Not counted")
     rows = [
         (
             f"{day.date:%a} {day.date.day} {day.date:%b}",

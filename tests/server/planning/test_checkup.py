@@ -65,7 +65,7 @@ ALARM = bodies.Alarm("button", 0)
     ids=["wrapping", "reordered and copied", "a new boot", "a repeated alarm", "a reset counter"],
 )
 def test_only_a_real_gap_is_a_loss(copies, sent, lost):
-    assert link_quality.loss_of(copies) == link_quality.Loss(sent, lost)
+    assert link_quality.loss_of(copies) == link_quality.Loss(sent=sent, lost=lost)
 
 
 def test_load_counts_every_copy_and_finds_the_busiest_time():
@@ -73,7 +73,7 @@ def test_load_counts_every_copy_and_finds_the_busiest_time():
     copies = [copy(at_ms, number) for number, at_ms in enumerate(sorted(times_ms))]
     bits = 8 * len(codec.relay(WEARABLE, -60, copies[0].payload))
     assert link_quality.measure(copies, 0, 100_000).loads == {
-        1: link_quality.Load(round(1.2 * bits), 3 * bits)
+        1: link_quality.Load(mean_bit_s=round(1.2 * bits), busiest_bit_s=3 * bits)
     }
 
 

@@ -4,7 +4,7 @@ import shapely
 
 from estimators.floor import read_floor
 from estimators.position import Place, Site
-from server.planning import coverage, walkable
+from server.planning import coverage
 from server.store import plans
 from tests.kit import cottage
 from tests.kit.walks import plan, room
@@ -71,7 +71,7 @@ def test_what_cannot_be_planned_is_refused_with_the_cause(home):
 def test_people_stand_in_rooms_and_not_in_walls():
     site = Site({1: read_floor(plans.checked(cottage.drawing())[0])})
     points = np.array([(4, 10), (7, 10), (5.8, 7.5), (17, 11), (-50, 80)], float)
-    assert walkable.is_free(site, 1, points).tolist() == [True, False, True, False, False]
+    assert site.raster(1).is_free_in_room(points).tolist() == [True, False, True, False, False]
 
 
 def test_a_survey_shows_on_the_map():
