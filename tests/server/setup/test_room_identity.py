@@ -93,17 +93,9 @@ def test_a_bedroom_a_rule_and_the_history_outlast_new_names(any_home):
     home.post("/floors", name="Ground", plan=plan(HOME))
     before = ids(home)
     home.post("/residents", name="Ada", bedroom_id=before["12"])
-    seen = {
-        "resident_id": 1,
-        "floor_id": 1,
-        "room_id": before["12"],
-        "x": 5,
-        "y": 1,
-        "radius_m": 1,
-        "model_m": 0,
-    }
+    seen = positions.PositionRow(1, now_ms() - 1000, 1, before["12"], x=5, y=1, radius_m=1, model_m=0)
     with home.database.write() as db:
-        positions.record(db, [seen | {"time_ms": now_ms() - 1000}])
+        positions.record(db, [seen])
     for names in (SWAPPED, RENUMBERED):
         assert save(home, renamed(HOME, names | {"Hall": "Hall"})) == []
         assert ids(home) == {new: before[old] for new, old in names.items()} | {"Hall": before["Hall"]}
@@ -111,7 +103,7 @@ def test_a_bedroom_a_rule_and_the_history_outlast_new_names(any_home):
     with home.database.read() as db:
         assert floors.layout(db).room_ids == {(1, name): key for name, key in ids(home).items()}
     with home.database.write() as db:
-        positions.record(db, [seen | {"time_ms": now_ms() - 500}])
+        positions.record(db, [seen._replace(time_ms=now_ms() - 500)])
     assert [at["room"] for at in home.items("/residents/1/track")] == ["12", "13"]
 
 
