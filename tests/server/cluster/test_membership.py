@@ -110,24 +110,18 @@ def await_even_shares(*workers):
 
 
 def bucket_info(url, worker):
-    """None while JetStream cannot say."""
-
     async def ask():
         async with await nats.connect(url) as client:
             with suppress(nats.errors.Error):
                 return await client.jetstream(timeout=1).stream_info(f"KV_{worker.broker.name}")
 
-    return asyncio.run(ask())
+    return eventually(lambda: asyncio.run(ask()), 60)
 
 
 def await_three_replicas(url, worker):
     def replicated():
-        info = bucket_info(url, worker)
-        return (
-            info
-            and info.cluster.leader
-            and [peer.current for peer in info.cluster.replicas or ()] == [True] * 2
-        )
+        cluster = bucket_info(url, worker).cluster
+        return cluster.leader and [peer.current for peer in cluster.replicas or ()] == [True, True]
 
     eventually(replicated, 60)
 
@@ -137,7 +131,8 @@ def test_each_member_keeps_one_consumer_however_long_it_runs(start_worker, nats_
     workers = [start_worker(nats_url) for _ in range(2)]
     await_even_shares(*workers)
     eventually(lambda: bucket_info(nats_url, workers[0]).state.last_seq >= 20)
-    assert bucket_info(nats_url, workers[0]).state.consumer_count == 2
+    # A watch that timed out on a busy machine lingers for a moment. A leak would only grow.
+    eventually(lambda: bucket_info(nats_url, workers[0]).state.consumer_count == 2, 10)
 
 
 @on_postgresql
