@@ -86,7 +86,7 @@ class Membership:
         bucket = await self._open_bucket(jetstream)
         # First, so that the others hear of this process even while it cannot watch them.
         revision = await bucket.put(self._name, b"")
-        watcher = await bucket.watchall(inactive_threshold=EXPIRE_S)  # type: ignore[no-untyped-call]
+        watcher = await bucket.watchall(inactive_threshold=EXPIRE_S)
         settled = False
         try:
             while True:
@@ -103,7 +103,7 @@ class Membership:
             raise
         finally:
             with suppress(NatsError):
-                await watcher.stop()
+                await watcher.stop()  # type: ignore[no-untyped-call]
 
     async def _open_bucket(self, jetstream: JetStreamContext) -> KeyValue:
         try:

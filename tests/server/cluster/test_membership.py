@@ -186,3 +186,21 @@ def test_one_who_changes_servers_tells_the_others_that_they_may_have_missed_some
     stays.heard.clear()
     servers[second].kill()  # it has learnt the other servers from this one
     eventually(lambda: "set-up" in stays.heard)
+
+
+@on_postgresql
+def test_shares_are_kept_while_all_servers_are_down_and_change_again_afterwards(servers, start_worker):
+    for server in servers.values():
+        server.start()
+    urls = ",".join(servers)
+    workers = [start_worker(urls), start_worker(urls)]
+    await_even_shares(*workers)
+    await_three_replicas(next(iter(servers)), workers[0])
+    before = [worker.membership.share for worker in workers]
+    for server in servers.values():
+        server.kill()
+    eventually(lambda: not any(worker.broker.client.is_connected for worker in workers))
+    assert [worker.membership.share for worker in workers] == before
+    for server in servers.values():
+        server.start()
+    await_even_shares(*workers, start_worker(urls))
