@@ -1,4 +1,7 @@
-"""The body of each kind of packet: what it means, in SI units, and how it is packed."""
+"""The body of each kind of packet: what it means, in SI units, and how it is packed.
+
+They are never changed, but not `frozen`, which would make parsing twice as slow.
+"""
 
 import struct
 from collections.abc import Iterator, Sequence
@@ -51,7 +54,7 @@ def _compass_degrees(codes: Sequence[int]) -> tuple[float, ...]:
     return tuple(code / 10 for code in codes)
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class MinuteCount:
     """One finished minute. `counts` is None if it was not measured, or not worn."""
 
@@ -69,7 +72,7 @@ class MinuteCount:
         return cls(steps, code if code <= MAX_COUNTS else None, code != _NOT_WORN)
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Tally:
     """The running totals of a wearable that counts for itself. Any one packet makes up for lost ones."""
 
@@ -87,7 +90,7 @@ class Tally:
         return cls(total, this_minute, MinuteCount.from_fields(steps, code)), rest
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Summary:
     """A wearable's step tally, and where its own dead reckoning stands."""
 
@@ -106,7 +109,7 @@ class Summary:
         return cls(tally, east_cm / 100, north_cm / 100)
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class StepReading:
     """One step, with the compass at that moment."""
 
@@ -114,7 +117,7 @@ class StepReading:
     compass_deg: tuple[float, ...]  # raw, from one compass or two
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Steps:
     """A wearable's step tally, and its latest steps."""
 
@@ -140,7 +143,7 @@ class Steps:
         return cls(tally, steps)
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Sample:
     """One inertial sample."""
 
@@ -155,7 +158,7 @@ class Sample:
         return (self.rotation is not None) | (self.magnetic is not None) << 1 | len(self.compass_deg) << 2
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Samples:
     """Raw inertial samples."""
 
@@ -205,7 +208,7 @@ class Samples:
         return cls(tuple(reversed(samples)))
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class HeardBeacon:
     """One beacon's advertisement."""
 
@@ -214,7 +217,7 @@ class HeardBeacon:
     rssi_dbm: int
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Sightings:
     """The loudest beacons that a wearable has just heard."""
 
@@ -246,7 +249,7 @@ def _unpack_health(data: bytes) -> tuple[int | None, str, bytes]:
     return None if battery == 255 else battery, ".".join(map(str, firmware)), rest
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Status:
     """A wearable's battery, firmware, and whether it is worn."""
 
@@ -267,7 +270,7 @@ class Status:
         return cls(battery_pct, firmware, worn=not flags & 1, sensor_ok=not flags & 2)
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Alarm:
     """A press of the button, or a fall."""
 
@@ -291,7 +294,7 @@ class Alarm:
         return cls(cls._CAUSES[code], int.from_bytes(ticks, "little"), peak / 10 or None, bool(flags & 1))
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class StoredMinutes:
     """Finished minutes that a wearable has kept."""
 
@@ -313,7 +316,7 @@ class StoredMinutes:
         return cls(boot, first_minute, total, minutes)
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Heartbeat:
     """A beacon's sign of life."""
 

@@ -16,7 +16,7 @@ from sqlalchemy.exc import DBAPIError
 from server.backup import archive, ids, revisions
 from server.backup.archive import BackupError, Head, Rows, TableHead, damaged
 from server.store import assignments, audit
-from server.store.database import now_ms
+from server.store.database import migrate, now_ms
 
 _OTHERS = text(
     "SELECT count(*) FROM pg_stat_activity"
@@ -97,9 +97,9 @@ def restore(url: URL, file: BinaryIO, *, replace: bool = False, ask_staff: bool 
     try:
         with revisions.transaction(url, writing=True) as db:
             _clear(db, replace)
-            revisions.migrate(db, head.revision)
+            migrate(db, head.revision)
             _fill(db, tables, parts)
-            revisions.migrate(db, "head")
+            migrate(db, "head")
             if ask_staff:
                 assignments.mark_restored(db, head.made_ms, now_ms())
             audit.record(db, audit.AuditEntry("changed", "restore backup", "command line"), now_ms())

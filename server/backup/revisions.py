@@ -2,16 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
-from importlib.resources import files
 
-from alembic import command
-from alembic.config import Config
 from alembic.migration import MigrationContext
 from alembic.util import CommandError
 from sqlalchemy import URL, Connection, MetaData, NullPool, Table, create_engine
 
 from server.backup.archive import BackupError
+from server.store.database import migrate
 
 VERSION_TABLE = "alembic_version"
 
@@ -41,14 +38,6 @@ def current(db: Connection) -> str | None:
     return MigrationContext.configure(db).get_current_revision()
 
 
-def migrate(db: Connection, revision: str) -> None:
-    """Upgrade the schema to that revision."""
-    config = Config(attributes={"connection": db})
-    config.set_main_option("script_location", str(files("migrations")).replace("%", "%%"))
-    command.upgrade(config, revision)
-
-
-@cache
 def tables_of(revision: str, what: str) -> list[Table]:
     """List a revision's tables, parents first. They come from the migrations, so all are Stepward's."""
     found = MetaData()

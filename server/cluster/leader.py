@@ -5,7 +5,7 @@ from collections.abc import Callable, Coroutine, Sequence
 from contextlib import suppress
 from typing import Any
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, func, select, true
 from sqlalchemy.exc import SQLAlchemyError
 
 from server.store.database import Database
@@ -13,7 +13,9 @@ from server.store.locks import Lock
 
 TRY_EVERY_S = 1.0
 # The database ends the session of a leader that is frozen or cut off, and with it the lead.
-_TRY = f"SELECT pg_try_advisory_lock({Lock.LEADER:d}), set_config('idle_session_timeout', '15s', false)"
+_TRY = select(
+    func.pg_try_advisory_lock(int(Lock.LEADER)), func.set_config("idle_session_timeout", "15s", False)
+)
 
 Job = Callable[[], Coroutine[Any, Any, None]]
 
@@ -44,7 +46,7 @@ class Leader:
     def _acquire(self) -> bool:
         try:
             self._session = self._session or self._database.session()
-            return bool(self._session.exec_driver_sql("SELECT true" if self.held else _TRY).scalar())
+            return bool(self._session.execute(select(true()) if self.held else _TRY).scalar())
         except SQLAlchemyError:
             self._release()
             return False

@@ -55,6 +55,13 @@ def locate(data_dir: Path, url: str | None) -> URL:
     )
 
 
+def migrate(db: Connection, revision: str) -> None:
+    """Upgrade the schema to that revision."""
+    config = Config(attributes={"connection": db})
+    config.set_main_option("script_location", str(files("migrations")).replace("%", "%%"))
+    command.upgrade(config, revision)
+
+
 def _prepare_sqlite(connection: Any, _: object) -> None:
     connection.isolation_level = None  # the driver would not begin a transaction for a read
     connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;")
@@ -110,12 +117,9 @@ class Database:
         self.damaged |= damage.is_damage(context.original_exception)
 
     def _migrate(self) -> None:
-        config = Config()
-        config.set_main_option("script_location", str(files("migrations")).replace("%", "%%"))
         with self.write() as connection:
             locks.hold(connection, locks.Lock.MIGRATION)
-            config.attributes["connection"] = connection
-            command.upgrade(config, "head")
+            migrate(connection, "head")
 
     @contextmanager
     def read(self) -> Iterator[Connection]:

@@ -50,7 +50,10 @@ def test_a_stale_order_is_not_handed_out_and_a_window_ends_by_itself(home):
     assert gateway(home)["joining"] == "open"
     home.post("/gateways/1/joining", seconds=60)
     later_ms = now_ms() + 31_000
-    assert accept(home.database, home.gateway_token, Batch(id="b", frames=[]), later_ms).order is None
+    assert (
+        accept(home.database, home.gateway_token, Batch(id="b", frames=[]), later_ms).reply.get("joining")
+        is None
+    )
     with home.database.read() as db:
         shown = coordinators.shown(coordinators.get(db, 1), later_ms)
     assert (shown["joining"], shown["joining_until"]) == ("failed", None)

@@ -152,7 +152,7 @@ def test_a_later_release_opens_it_and_migrates_what_it_holds(original, database_
         f"from alembic import op\nrevision, down_revision = 'later', '{revision}'\n"
         "def upgrade(): op.execute('ALTER TABLE residents RENAME COLUMN name TO called')"
     )
-    monkeypatch.setattr(revisions, "files", lambda _: later)
+    monkeypatch.setattr("server.store.database.files", lambda _: later)
     restore(database_url, io.BytesIO(original[1]))
     with revisions.transaction(database_url, writing=False) as db:
         assert db.exec_driver_sql("SELECT called FROM residents").scalar_one() == NAME

@@ -10,7 +10,7 @@ from server.notices.escalation import plan
 from server.privacy.retention import Retention, sweep
 from server.store import alert_events, notices, schema
 from server.store.clock_steps import Steps
-from server.store.database import Database, now_ms
+from server.store.database import Database, migrate, now_ms
 from tests.kit.notices import store_alert
 from tests.kit.waiting import eventually
 
@@ -70,7 +70,7 @@ def test_export_erasure_and_retention_cover_the_history(any_home, hook):
 
 def test_alerts_of_the_first_release_get_their_history_and_are_followed(database_url):
     with revisions.transaction(database_url, writing=True) as db:
-        revisions.migrate(db, "0001")
+        migrate(db, "0001")
         (old := MetaData()).reflect(db)
 
         def add(table, **values):
