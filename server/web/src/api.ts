@@ -15,6 +15,14 @@ export const api = createClient<paths>({
   },
 });
 
+/** For a request that may rightly take longer than the client's usual timeout. */
+export const NO_TIMEOUT = { fetch: (request: Request) => fetch(request) };
+
+/** The options of a request whose path has an `{id}`. */
+export function byId(id: number) {
+  return { params: { path: { id } } };
+}
+
 export class Refusal extends Error {
   constructor(
     detail: string,

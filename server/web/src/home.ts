@@ -1,9 +1,10 @@
-/** The home's name and time zone, and its floors. */
+/** The home's name and time zone, its floors and its residents. */
 import { signal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
 import { allPages, api, type Schemas, unwrap } from "./api";
 import { layoutVersion } from "./feed";
 import { useFetched } from "./fetched";
+import { byName } from "./text";
 import { timeZone } from "./time";
 
 const EVERY_MS = 600_000;
@@ -33,4 +34,8 @@ export function useLayout() {
   useEffect(() => {
     if (value) [floors.value, rooms.value] = value;
   }, [value]);
+}
+
+export function useResidents() {
+  return useFetched("residents", async () => (await allPages(api.GET("/api/v1/residents"))).sort(byName));
 }

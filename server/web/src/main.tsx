@@ -21,7 +21,7 @@ import { App } from "./app";
 import { resumeSession } from "./session";
 import { Boundary } from "./shell/boundary";
 import { watchForFailures } from "./shell/failure";
-import { AboveDialogs } from "./ui/dialog";
+import { AboveDialogs } from "./ui";
 
 addEventListener("DOMContentLoaded", () => {
   watchForFailures();

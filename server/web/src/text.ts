@@ -15,3 +15,11 @@ const NAMES = new Intl.Collator(undefined, { numeric: true });
 export function byName(a: { name: string }, b: { name: string }): number {
   return NAMES.compare(a.name, b.name);
 }
+
+/** Stands for a figure that is not known. */
+export const UNKNOWN = "–";
+
+/** Those that there are, in one line. */
+export function joinFacts(...facts: (string | number | false | null | undefined)[]): string {
+  return facts.filter(Boolean).join(" · ");
+}

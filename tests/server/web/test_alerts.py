@@ -112,7 +112,7 @@ def test_one_tap_acknowledges_and_two_screens_stay_in_step(server_in_new_york, w
     expect(desk).not_to_have_title(re.compile("Fall"))
 
     card.get_by_role("link", name="Evidence").click()
-    expect(desk.locator("main")).to_contain_text("Peak 4.2 g")
+    expect(desk.locator("main")).to_contain_text("Peak: 4.2 times gravity")
     phone.get_by_role("button", name="Resolve: Fall").tap()
     phone.get_by_label("False alarm").check()
     phone.get_by_label("Note").fill(MARKUP)

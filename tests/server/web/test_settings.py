@@ -30,10 +30,10 @@ def test_an_administrator_sets_up_contacts_and_sees_what_fails(home, visit):
     with webhook() as hook:
         press(page, "Add a contact")
         dialog.get_by_label("Name").fill(NAME)
-        dialog.get_by_label("Apprise URL").fill("pager")
+        dialog.get_by_label("How to reach them").fill("pager")
         press(dialog, "Save")
         expect(dialog.get_by_role("alert")).to_contain_text("must begin with")
-        dialog.get_by_label("Apprise URL").fill(hook.url("s3cr3t"))
+        dialog.get_by_label("How to reach them").fill(hook.url("s3cr3t"))
         press(dialog, "Save")
         press(contacts, f"Test: {NAME}")
         expect(contacts).to_contain_text("Delivered at")

@@ -2,13 +2,11 @@
 import { signal } from "@preact/signals";
 import { Check, CircleCheck, TriangleAlert } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { api, unwrap } from "../api";
+import { useRules } from "../care/setting";
 import { type Alert, alerts, thresholds } from "../feed";
-import { useFetched } from "../fetched";
+import { joinFacts } from "../text";
 import { moment, span } from "../time";
-import { Problem, useAction } from "../ui/action";
-import { Dialog } from "../ui/dialog";
-import { FormDialog } from "../ui/parts";
+import { Button, Choice, Dialog, FormDialog, Problem, useAction } from "../ui";
 import { KindIcon } from "./kinds";
 import { acknowledge, needsAnswer, resolve } from "./open";
 import { OUTCOMES, whereRaised, who } from "./words";
@@ -78,14 +76,9 @@ function EndDrill({ id }: { id: number }) {
 
 /** Resolving does not end a cause, such as a wearable's silence. */
 function StillGoingOn({ alert }: { alert: Alert }) {
-  const { resident_id: id, kind } = alert;
-  const { value: rules } = useFetched(`rules/${id}`, () =>
-    unwrap(
-      id ? api.GET("/api/v1/residents/{id}/rules", { params: { path: { id } } }) : api.GET("/api/v1/rules"),
-    ),
-  );
+  const rules = useRules(alert.resident_id).value;
   const againS =
-    rules?.items.find((rule) => rule.kind === kind)?.setting.after_s || thresholds.value?.ring_again_s;
+    rules?.find(({ kind }) => kind === alert.kind)?.setting.after_s || thresholds.value?.ring_again_s;
   return (
     <p class="notice caution" role="alert">
       <TriangleAlert /> <strong>This is still going on.</strong> {alert.reason} If you resolve it and nothing
@@ -111,13 +104,13 @@ function Resolution({ alert }: { alert: Alert }) {
     : { real: "There was a fault", false: "Nothing was wrong" };
   return (
     <Dialog title={correcting ? "Correct the outcome" : "Resolve the alert"} onClose={close}>
-      <div class="alert-title">
+      <div class="alert-title line">
         <KindIcon {...alert} />
         <div>
           <strong>
             {alert.title}: {who(alert)}
           </strong>
-          <small>{[whereRaised(alert), moment(alert.since)].filter(Boolean).join(" · ")}</small>
+          <small>{joinFacts(whereRaised(alert), moment(alert.since))}</small>
         </div>
       </div>
       <form class="stack" onSubmit={save}>
@@ -126,19 +119,16 @@ function Resolution({ alert }: { alert: Alert }) {
         <fieldset class="outcomes">
           <legend>What did you find?</legend>
           {(["real", "false"] as const).map((outcome) => (
-            <label key={outcome} class="choice">
-              <input
-                type="radio"
-                name="outcome"
-                value={outcome}
-                defaultChecked={alert.outcome === outcome}
-                required
-              />
-              <span>
-                <strong>{OUTCOMES[outcome]}</strong>
-                <small>{hints[outcome]}</small>
-              </span>
-            </label>
+            <Choice
+              key={outcome}
+              label={<strong>{OUTCOMES[outcome]}</strong>}
+              hint={hints[outcome]}
+              radio
+              name="outcome"
+              value={outcome}
+              defaultChecked={alert.outcome === outcome}
+              required
+            />
           ))}
         </fieldset>
         <label class="field">
@@ -148,12 +138,8 @@ function Resolution({ alert }: { alert: Alert }) {
         {overtaken && !problem && <p class="notice">This alert has been closed elsewhere meanwhile.</p>}
         <Problem text={problem && `Not saved. ${problem}`} />
         <div class="actions">
-          <button type="button" class="secondary" onClick={close}>
-            Cancel
-          </button>
-          <button type="submit" disabled={busy}>
-            {correcting ? "Save" : "Resolve"}
-          </button>
+          <Button label="Cancel" class="secondary" onClick={close} />
+          <Button label={correcting ? "Save" : "Resolve"} type="submit" disabled={busy} />
         </div>
       </form>
     </Dialog>

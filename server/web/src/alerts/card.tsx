@@ -2,6 +2,7 @@
 import { Clock, MailWarning, MapPin, Repeat } from "lucide-preact";
 import type { Alert } from "../feed";
 import { ago, moment } from "../time";
+import { Button } from "../ui";
 import { useAnswer } from "./answer";
 import { KindIcon } from "./kinds";
 import { needsAnswer, recovered } from "./open";
@@ -16,7 +17,7 @@ interface Props {
 
 export function cardClass(alert: Alert): string {
   const stage = needsAnswer(alert) ? "waiting" : recovered(alert) ? "recovered" : "answered";
-  return `alert-card ${alert.priority} ${stage} ${alert.kind === "drill" ? "drill" : ""} ${alert.wearable_id && !alert.resident_id ? "unassigned" : ""}`;
+  return `card alert-card ${alert.priority} ${stage} ${alert.kind === "drill" ? "drill" : ""} ${alert.wearable_id && !alert.resident_id ? "unassigned" : ""}`;
 }
 
 export function AlertCard({ alert, justMoved, locate }: Props) {
@@ -24,7 +25,7 @@ export function AlertCard({ alert, justMoved, locate }: Props) {
   const place = where(alert);
   return (
     <li class={cardClass(alert)} data-alert={alert.id}>
-      <div class="alert-band">
+      <div class="alert-band line">
         <KindIcon {...alert} />
         <strong>{alert.title}</strong>
         <span class="priority">{recovered(alert) ? "Recovered" : urgency(alert)}</span>
@@ -32,18 +33,16 @@ export function AlertCard({ alert, justMoved, locate }: Props) {
       <div class="alert-body">
         <h3>{who(alert)}</h3>
         {place && (
-          <p class="fact where">
+          <p class="fact row where">
             <MapPin />
             {locate && alert.position?.floor_id ? (
-              <button type="button" title="Show on the plan" onClick={() => locate(alert)}>
-                {place}
-              </button>
+              <Button label={place} title="Show on the plan" onClick={() => locate(alert)} />
             ) : (
               place
             )}
           </p>
         )}
-        <p class="fact">
+        <p class="fact row">
           <Clock />
           <time dateTime={alert.since}>
             {moment(alert.since)} · {ago(alert.since)}
@@ -52,7 +51,7 @@ export function AlertCard({ alert, justMoved, locate }: Props) {
         </p>
         <p class="reason">{alert.reason}</p>
         {ringAgainText(alert) && <p class="again">{ringAgainText(alert)}</p>}
-        <div class="alert-actions">
+        <div class="alert-actions line">
           {button}
           {alert.acknowledged && (
             <p class="taken">

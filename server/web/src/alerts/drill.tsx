@@ -1,8 +1,8 @@
 /** What a drill has shown: who got it, who answered, and how fast. */
-import { api, type Schemas, unwrap } from "../api";
+import { api, byId, type Schemas, unwrap } from "../api";
 import { useFetched } from "../fetched";
 import { clock, moment, span } from "../time";
-import { Problem } from "../ui/action";
+import { Problem, Table } from "../ui";
 
 type Drill = Schemas["Drill"];
 type Recipient = Schemas["DrillRecipient"];
@@ -20,21 +20,23 @@ function Arrival({ recipient, running }: { recipient: Recipient; running: boolea
   if (sent_s !== null)
     return <>{`Sent after ${after(sent_s)}${through === "push" ? ", not confirmed" : ""}`}</>;
   if (running && !error) return <>Sending…</>;
-  return <span class="not-reached">Not reached{error && `: ${error}`}</span>;
+  return <span class="failed">Not reached{error && `: ${error}`}</span>;
 }
 
 export function DrillResult({ drill }: { drill: Drill }) {
   const { running, recipients, acknowledged_s } = drill;
+  const answer =
+    acknowledged_s === null
+      ? `Nobody ${running ? "has answered yet" : "answered"}.`
+      : `${drill.acknowledged_by} answered first, after ${after(acknowledged_s)}.`;
+
   return (
     <section class="card padded drill-result" aria-label={`Drill ${drill.id}`}>
       <div class="card-head">
         <div>
           <h2>Drill at {moment(drill.started)}</h2>
           <small>
-            Started by {drill.started_by}.{" "}
-            {acknowledged_s === null
-              ? `Nobody ${running ? "has answered yet" : "answered"}.`
-              : `${drill.acknowledged_by} answered first, after ${after(acknowledged_s)}.`}
+            Started by {drill.started_by}. {answer}
           </small>
         </div>
         <span class={running ? "badge info" : "badge"}>
@@ -44,42 +46,27 @@ export function DrillResult({ drill }: { drill: Drill }) {
       {recipients.length === 0 ? (
         <p class="notice caution">It {running ? "has reached nobody yet" : "reached nobody"}.</p>
       ) : (
-        <table>
-          <thead>
-            <tr>
-              <th>Who</th>
-              <th>Got it</th>
-              <th class="answered">Answered</th>
-            </tr>
-          </thead>
-          <tbody>
-            {recipients.map((recipient, index) => (
-              <tr key={index}>
-                <td>
-                  <strong>{recipient.name}</strong>
-                  <small>{THROUGH[recipient.through]}</small>
-                </td>
-                <td>
-                  <Arrival recipient={recipient} running={running} />
-                </td>
-                <td>
-                  {recipient.answered_s !== null
-                    ? `After ${after(recipient.answered_s)}`
-                    : running
-                      ? "Not yet"
-                      : "No"}
-                </td>
-              </tr>
-            ))}
-          </tbody>
-        </table>
+        <Table
+          rows={recipients}
+          columns={{
+            Who: ({ name, through }) => (
+              <>
+                <strong>{name}</strong>
+                <small>{THROUGH[through]}</small>
+              </>
+            ),
+            "Got it": (recipient) => <Arrival recipient={recipient} running={running} />,
+            Answered: ({ answered_s }) =>
+              answered_s !== null ? `After ${after(answered_s)}` : running ? "Not yet" : "No",
+          }}
+        />
       )}
     </section>
   );
 }
 
 export function DrillOfAlert({ id }: { id: number }) {
-  const load = () => unwrap(api.GET("/api/v1/drills/{id}", { params: { path: { id } } }));
+  const load = () => unwrap(api.GET("/api/v1/drills/{id}", byId(id)));
   const { value, problem } = useFetched(`drill/${id}`, load, DRILL_EVERY_MS);
   return (
     <>

@@ -1,8 +1,8 @@
 /** Loads one alert with its evidence and history. */
-import { api, unwrap } from "../api";
+import { api, byId, unwrap } from "../api";
 
 export function loadAlert(id: number) {
-  return unwrap(api.GET("/api/v1/alerts/{id}", { params: { path: { id } } }));
+  return unwrap(api.GET("/api/v1/alerts/{id}", byId(id)));
 }
 
 /** An alert with its evidence. */

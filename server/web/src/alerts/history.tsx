@@ -2,6 +2,7 @@
 import { useState } from "preact/hooks";
 import type { Schemas } from "../api";
 import { moment, span } from "../time";
+import { Button, Section } from "../ui";
 import type { ExplainedAlert } from "./evidence";
 import { OUTCOMES } from "./words";
 
@@ -71,34 +72,27 @@ export function AlertHistory({ alert }: { alert: ExplainedAlert }) {
       .filter(({ kind }) => !folded || kind !== "reminded")
       .map((entry) => ({ time: entry.time, ...stepOf(entry, alert) })),
   ];
+  const unfold = (
+    <Button label={`Show ${reminders} reminders`} class="secondary small" onClick={() => setWhole(true)} />
+  );
   return (
-    <section class="card padded">
-      <div class="card-head">
-        <h2>What happened</h2>
-        {folded && (
-          <button type="button" class="secondary small" onClick={() => setWhole(true)}>
-            Show {reminders} reminders
-          </button>
-        )}
-      </div>
-      <div class="stack">
-        <ol class="alert-history">
-          {steps.map(({ time, words, detail, failed, note }, index) => (
-            <li key={index} class={failed ? "failed" : undefined}>
-              <strong>{words}</strong>
-              <small>
-                <time dateTime={time}>{moment(time, true)}</time>
-                {detail && ` · ${detail}`}
-              </small>
-              {note && <blockquote>{note}</blockquote>}
-            </li>
-          ))}
-        </ol>
-        {rings_again && <p class="notice">Unless it is resolved, it rings again at {moment(rings_again)}.</p>}
-        {!history.some(({ contact_name }) => contact_name) && (
-          <small>No contact has been sent a notice of it.</small>
-        )}
-      </div>
-    </section>
+    <Section title="What happened" action={folded && unfold}>
+      <ol class="alert-history">
+        {steps.map(({ time, words, detail, failed, note }, index) => (
+          <li key={index} class={failed ? "failed" : undefined}>
+            <strong>{words}</strong>
+            <small>
+              <time dateTime={time}>{moment(time, true)}</time>
+              {detail && ` · ${detail}`}
+            </small>
+            {note && <blockquote>{note}</blockquote>}
+          </li>
+        ))}
+      </ol>
+      {rings_again && <p class="notice">Unless it is resolved, it rings again at {moment(rings_again)}.</p>}
+      {!history.some(({ contact_name }) => contact_name) && (
+        <small>No contact has been sent a notice of it.</small>
+      )}
+    </Section>
   );
 }

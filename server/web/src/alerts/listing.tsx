@@ -4,8 +4,9 @@ import { api, unwrap } from "../api";
 import type { Alert } from "../feed";
 import { useFetched } from "../fetched";
 import type { paths } from "../schema";
+import { joinFacts } from "../text";
 import { moment, span } from "../time";
-import { Problem } from "../ui/action";
+import { Button, Problem } from "../ui";
 import { Marks } from "./card";
 import { KindIcon } from "./kinds";
 import { changes, needsAnswer } from "./open";
@@ -38,9 +39,7 @@ export function AlertList({ query, step, none }: { query: Query; step: number; n
                 <span class="what">
                   <strong>{query.resident_id ? alert.title : `${alert.title}: ${who(alert)}`}</strong>{" "}
                   <Marks alert={alert} />
-                  <small>
-                    {[urgency(alert), whereRaised(alert), alert.note].filter(Boolean).join(" · ")}
-                  </small>
+                  <small>{joinFacts(urgency(alert), whereRaised(alert), alert.note)}</small>
                 </span>
                 <span class="when">
                   <time dateTime={alert.since}>{moment(alert.since)}</time>
@@ -59,9 +58,11 @@ export function AlertList({ query, step, none }: { query: Query; step: number; n
       )}
       {page?.next &&
         (limit < MOST ? (
-          <button type="button" class="secondary older" onClick={() => setLimit(Math.min(MOST, limit * 2))}>
-            Show older alerts
-          </button>
+          <Button
+            label="Show older alerts"
+            class="secondary older"
+            onClick={() => setLimit(Math.min(MOST, limit * 2))}
+          />
         ) : (
           <p class="empty">These are the newest {MOST}. Choose dates to see older ones.</p>
         ))}

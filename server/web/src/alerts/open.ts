@@ -1,6 +1,6 @@
 /** The alerts that are open, and what can be done about one. */
 import { computed, signal } from "@preact/signals";
-import { api, type Schemas, unwrap } from "../api";
+import { api, byId, type Schemas, unwrap } from "../api";
 import { type Alert, alerts } from "../feed";
 
 export const PRIORITIES = { emergency: "Emergency", urgent: "Urgent", routine: "Routine" } as const;
@@ -51,13 +51,13 @@ alerts.subscribe(() => {
 
 // The feed will say the same, unless it is lost just now.
 export async function acknowledge(id: number) {
-  const done = await unwrap(api.POST("/api/v1/alerts/{id}/acknowledge", { params: { path: { id } } }));
+  const done = await unwrap(api.POST("/api/v1/alerts/{id}/acknowledge", byId(id)));
   alerts.value = alerts.value
     .map((alert) => (alert.id === id ? done : alert))
     .filter((alert) => alert.state !== "resolved");
 }
 
 export async function resolve(id: number, body: Schemas["Resolution"]) {
-  await unwrap(api.POST("/api/v1/alerts/{id}/resolve", { params: { path: { id } }, body }));
+  await unwrap(api.POST("/api/v1/alerts/{id}/resolve", { ...byId(id), body }));
   alerts.value = alerts.value.filter((alert) => alert.id !== id);
 }

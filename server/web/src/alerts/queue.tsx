@@ -28,7 +28,7 @@ export function QueueHead() {
   const first = waiting.value[0];
   const answered = activeAlerts.value.length - waiting.value.length;
   return (
-    <div class="queue-head">
+    <div class="queue-head line">
       <h2 id="queue">Needs you now</h2>
       {first && <span class={`badge ${first.priority}`}>{waiting.value.length} waiting</span>}
       {answered > 0 && <span class="badge">{answered} in hand</span>}
@@ -40,7 +40,7 @@ export function QueueHead() {
 export function NoAlerts() {
   const sure = isHealthy.value;
   return (
-    <div class={`card all-clear ${sure ? "sure" : ""}`}>
+    <div class={`card all-clear line ${sure ? "sure" : ""}`}>
       {sure ? <ShieldCheck /> : <ShieldQuestionMark />}
       <p>
         <strong>{sure ? "No open alerts" : "Not known"}</strong>

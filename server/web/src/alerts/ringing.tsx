@@ -7,8 +7,8 @@ import { home } from "../home";
 import { role, session } from "../session";
 import { failed } from "../shell/failure";
 import { cannotAlert, problems, unsavedAlarms } from "../shell/health";
-import { Dialog } from "../ui/dialog";
-import { IconButton } from "../ui/parts";
+import { joinFacts } from "../text";
+import { Button, Dialog, IconButton, Row, Rows } from "../ui";
 import { PRIORITIES, ringKey, waiting } from "./open";
 import { blocked, playOnce, prepareSound, ring, type Tune } from "./sound";
 import { ringAgainText, urgency, wallNames, where, who } from "./words";
@@ -56,15 +56,13 @@ export function Ringing() {
   // A new alert starts the tune again, so that it is not lost in the pause of an older one.
   useLayoutEffect(() => ring(tune), [tune, alertsCome, alarmsCome]);
 
-  const title = [
+  const title = joinFacts(
     cutOff || failed.value ? "Not live" : inOutage ? "Not watching" : problems.value.length > 0 && "Degraded",
     unsaved.length > 0 && "Emergency",
     first && `(${waiting.value.length}) ${first.title}`,
     staff.current && blocked.value && "No sound",
     home.value?.name ?? "Stepward",
-  ]
-    .filter(Boolean)
-    .join(" · ");
+  );
   useEffect(() => {
     document.title = title;
   }, [title]);
@@ -103,16 +101,15 @@ function Announcer() {
 export function Silence() {
   if (outage.value === "no") return null;
   return (
-    <button
-      type="button"
+    <Button
+      label={outage.value === "silenced" ? "Silenced" : "Silence 5 min"}
+      icon={VolumeX}
       class="small secondary"
       disabled={outage.value === "silenced"}
       onClick={() => {
         outage.value = "silenced";
       }}
-    >
-      <VolumeX /> {outage.value === "silenced" ? "Silenced" : "Silence 5 min"}
-    </button>
+    />
   );
 }
 
@@ -127,33 +124,24 @@ export function SoundTest() {
   const [open, setOpen] = useState(false);
   return (
     <>
-      <IconButton label="Test the sound" onClick={() => setOpen(true)}>
-        {blocked.value ? <VolumeX /> : <Volume2 />}
-      </IconButton>
+      <IconButton
+        label="Test the sound"
+        icon={blocked.value ? VolumeX : Volume2}
+        onClick={() => setOpen(true)}
+      />
       {open && (
         <Dialog title="Test the sound" onClose={() => setOpen(false)}>
           <p class="muted">
             A sound repeats until somebody acknowledges the alert. If you hear nothing, turn up this device's
             volume and take it off silent.
           </p>
-          <ul class="rows">
-            {SAMPLES.map(([tune, name, description]) => (
-              <li key={tune}>
-                <div>
-                  <strong>{name}</strong>
-                  <small>{description}</small>
-                </div>
-                <button
-                  type="button"
-                  class="secondary"
-                  aria-label={`Play: ${name}`}
-                  onClick={() => playOnce(tune)}
-                >
-                  <Play /> Play
-                </button>
-              </li>
-            ))}
-          </ul>
+          <Rows of={SAMPLES}>
+            {([tune, name, description]) => (
+              <Row key={tune} title={name} detail={description}>
+                <Button label="Play" of={name} icon={Play} class="secondary" onClick={() => playOnce(tune)} />
+              </Row>
+            )}
+          </Rows>
         </Dialog>
       )}
     </>

@@ -3,6 +3,7 @@ import { useRef } from "preact/hooks";
 import { type Alert, connection } from "../feed";
 import { go } from "../route";
 import { NotLive, UnsavedAlarms } from "../shell/banners";
+import { joinFacts } from "../text";
 import { ago } from "../time";
 import { useAnswer } from "./answer";
 import { Marks } from "./card";
@@ -38,7 +39,7 @@ export function OverDialog() {
       <UnsavedAlarms />
       {connection.value === "lost" && <NotLive />}
       {shown.slice(0, MAX_OVER_DIALOG).map((alert) => (
-        <StripAlert key={alert.id} alert={alert} others={0} justMoved={misaimed} />
+        <StripAlert key={alert.id} alert={alert} justMoved={misaimed} />
       ))}
       {more > 0 && <p class="banner">And {more} more. Close this to see them.</p>}
     </div>
@@ -50,19 +51,17 @@ function showQueue() {
   document.getElementById("queue")?.scrollIntoView({ block: "end" });
 }
 
-function StripAlert({
-  alert,
-  others,
-  justMoved,
-}: {
+interface Props {
   alert: Alert;
-  others: number;
+  others?: number;
   justMoved: (id: number) => boolean;
-}) {
+}
+
+function StripAlert({ alert, others = 0, justMoved }: Props) {
   const { button, problem } = useAnswer(alert, justMoved);
   return (
     <div
-      class={`alert-strip ${alert.priority} ${needsAnswer(alert) ? "waiting" : ""} ${alert.kind === "drill" ? "drill" : ""}`}
+      class={`alert-strip row ${alert.priority} ${needsAnswer(alert) ? "waiting" : ""} ${alert.kind === "drill" ? "drill" : ""}`}
     >
       <KindIcon {...alert} />
       <a class="what" href={`#/alerts/${alert.id}`}>
@@ -70,9 +69,7 @@ function StripAlert({
           {alert.title}: {who(alert)}
         </strong>
         <span>
-          {[where(alert), `began ${ago(alert.since)}`, shortStatus(alert) || urgency(alert)]
-            .filter(Boolean)
-            .join(" · ")}
+          {joinFacts(where(alert), `began ${ago(alert.since)}`, shortStatus(alert) || urgency(alert))}
         </span>
         <Marks alert={alert} />
       </a>

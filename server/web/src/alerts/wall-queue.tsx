@@ -1,6 +1,7 @@
 /** Every open alert on the wall, people before equipment. However many there are, all fit. */
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { type Alert, now } from "../feed";
+import { joinFacts } from "../text";
 import { ago } from "../time";
 import { useAnswer } from "./answer";
 import { AlertCard, cardClass } from "./card";
@@ -61,7 +62,7 @@ function Row({ alert, justMoved }: { alert: Alert; justMoved: (id: number) => bo
         <h3>
           {alert.title}: {who(alert)}
         </h3>
-        <p>{[where(alert), `began ${ago(alert.since)}`, shortStatus(alert)].filter(Boolean).join(" · ")}</p>
+        <p>{joinFacts(where(alert), `began ${ago(alert.since)}`, shortStatus(alert))}</p>
         {problem}
       </div>
       {needsAnswer(alert) && button}

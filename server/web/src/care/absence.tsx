@@ -2,14 +2,12 @@
 import { DoorOpen, House } from "lucide-preact";
 import { useRef, useState } from "preact/hooks";
 import { recovered, resolve } from "../alerts/open";
-import { allPages, api, type Schemas, unwrap } from "../api";
+import { allPages, api, byId, type Schemas, unwrap } from "../api";
 import { alerts, now, type Resident, residents } from "../feed";
 import { useFetched } from "../fetched";
 import { residentStatus } from "../resident-status";
 import { fromHomeClock, moment } from "../time";
-import { Problem, useAction } from "../ui/action";
-import { Field } from "../ui/fields";
-import { FormDialog } from "../ui/parts";
+import { Button, Choice, Field, FormDialog, Problem, Section, useAction } from "../ui";
 
 const EVERY_MS = 60_000;
 const ALERT_CHOICES = {
@@ -19,7 +17,7 @@ const ALERT_CHOICES = {
 };
 
 function absencesOf(id: number) {
-  return allPages(api.GET("/api/v1/residents/{id}/absences", { params: { path: { id } } }));
+  return allPages(api.GET("/api/v1/residents/{id}/absences", byId(id)));
 }
 
 /** Those that have not ended, the earliest first. */
@@ -42,17 +40,16 @@ export function AskIfBack({ resident: { id, name } }: { resident: Resident }) {
     if (current) await endAbsence(id, current.id);
   }
   return (
-    <div class="ask-back">
+    <div class="ask-back row">
       <span>Back?</span>
-      <button
-        type="button"
+      <Button
+        label="Yes, back"
+        icon={House}
         class="small"
         aria-label={`Yes, ${name} is back`}
         disabled={busy}
         onClick={() => run(markAsBack)}
-      >
-        <House /> Yes, back
-      </button>
+      />
       <Problem text={problem} />
     </div>
   );
@@ -73,23 +70,22 @@ export function Absence({ id }: { id: number }) {
   const period = ({ since, until, reason }: (typeof unfinished)[number]) =>
     `${reason ? `${reason}: from` : "From"} ${moment(since)} until ${until ? moment(until) : "marked as back"}.`;
 
+  const action = resident.away ? (
+    <Button
+      label="Mark as back"
+      icon={House}
+      disabled={busy || !current}
+      onClick={() => current && end(current.id)}
+    />
+  ) : (
+    <Button label="Mark as away" icon={DoorOpen} class="secondary" onClick={() => setAsking(true)} />
+  );
   return (
-    <section class="card padded">
-      <div class="card-head">
-        <div>
-          <h2>{resident.away ? "Away" : "At home"}</h2>
-          <small>While someone is away, only a fall or a call rings for them.</small>
-        </div>
-        {resident.away ? (
-          <button type="button" disabled={busy || !current} onClick={() => current && end(current.id)}>
-            <House /> Mark as back
-          </button>
-        ) : (
-          <button type="button" class="secondary" onClick={() => setAsking(true)}>
-            <DoorOpen /> Mark as away
-          </button>
-        )}
-      </div>
+    <Section
+      title={resident.away ? "Away" : "At home"}
+      about="While someone is away, only a fall or a call rings for them."
+      action={action}
+    >
       {current && <p>{period(current)}</p>}
       {resident.away && residentStatus(resident).heard && (
         <p class="notice caution">Their wearable is still reporting. If they are here, mark them as back.</p>
@@ -97,14 +93,12 @@ export function Absence({ id }: { id: number }) {
       {planned.map((absence) => (
         <div key={absence.id} class="card-head">
           <p>Planned. {period(absence)}</p>
-          <button type="button" class="quiet small" disabled={busy} onClick={() => end(absence.id)}>
-            Call off
-          </button>
+          <Button label="Call off" class="quiet small" disabled={busy} onClick={() => end(absence.id)} />
         </div>
       ))}
       <Problem text={problem || absences.problem} />
       {asking && <AbsenceForm id={id} name={resident.name} onClose={() => setAsking(false)} />}
-    </section>
+    </Section>
   );
 }
 
@@ -118,8 +112,7 @@ function AbsenceForm({ id, name, onClose }: { id: number; name: string; onClose:
       until: until ? fromHomeClock(until) : null,
     };
     // Away first: an alert that is resolved while its cause goes on would ring again.
-    if (!marked.current)
-      await unwrap(api.POST("/api/v1/residents/{id}/absences", { params: { path: { id } }, body }));
+    if (!marked.current) await unwrap(api.POST("/api/v1/residents/{id}/absences", { ...byId(id), body }));
     marked.current = true;
     const note = `Marked as away${body.reason ? `: ${body.reason}` : "."}`;
     for (const alert of open) {
@@ -138,10 +131,7 @@ function AbsenceForm({ id, name, onClose }: { id: number; name: string; onClose:
             Still open: {alert.title}, since {moment(alert.since)}. What should happen to it?
           </legend>
           {Object.entries(ALERT_CHOICES).map(([choice, words]) => (
-            <label key={choice} class="choice">
-              <input type="radio" name={`alert-${alert.id}`} value={choice} required />
-              {words}
-            </label>
+            <Choice key={choice} label={words} radio name={`alert-${alert.id}`} value={choice} required />
           ))}
         </fieldset>
       ))}

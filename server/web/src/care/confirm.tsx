@@ -5,9 +5,7 @@ import { allPages, api, type Schemas, unwrap } from "../api";
 import { residents, residentsByName, snapshots } from "../feed";
 import { useFetched } from "../fetched";
 import { plural } from "../text";
-import { Problem, useAction } from "../ui/action";
-import { Dialog } from "../ui/dialog";
-import { Options, Select } from "../ui/fields";
+import { Button, Dialog, Problem, Select, useAction } from "../ui";
 
 type Assignment = Schemas["UnconfirmedAssignment"];
 
@@ -27,9 +25,7 @@ export function ConfirmWearables() {
         <p role="status">
           Restored from a backup: {plural(value.length, "wearable")} may have changed hands.
         </p>
-        <button type="button" class="small" onClick={() => setOpen(true)}>
-          Confirm wearers
-        </button>
+        <Button label="Confirm wearers" class="small" onClick={() => setOpen(true)} />
       </div>
       {open && <ConfirmDialog assignments={value} onClose={() => setOpen(false)} />}
     </>
@@ -39,7 +35,7 @@ export function ConfirmWearables() {
 function ConfirmDialog({ assignments, onClose }: { assignments: Assignment[]; onClose: () => void }) {
   const { busy, problem, run } = useAction();
   const [changed, setChanged] = useState<Record<number, number>>({});
-  const everyone = residentsByName.value;
+
   // Its resident has been found to wear another, so nobody is the likelier answer.
   const displaced = ({ resident_id, until }: Assignment) =>
     !!until && !residents.value?.get(resident_id)?.unconfirmed;
@@ -63,32 +59,29 @@ function ConfirmDialog({ assignments, onClose }: { assignments: Assignment[]; on
           <li key={each.id}>
             <Select
               label={each.name ? `${each.name} · ${each.address}` : each.address}
-              value={wearer(each)}
-              onChange={(event) => setChanged({ ...changed, [each.id]: Number(event.currentTarget.value) })}
-            >
-              <option value={0}>Nobody on this list</option>
-              <Options of={everyone} />
-            </Select>
-            <button
-              type="button"
+              none="Nobody on this list"
+              of={residentsByName.value}
+              value={wearer(each) || ""}
+              set={(id) => setChanged({ ...changed, [each.id]: Number(id) })}
+            />
+            <Button
+              label="Confirm"
               class="secondary"
               aria-label={`Confirm ${each.name ?? each.address}`}
               disabled={busy}
               onClick={() => run(() => confirm([each]))}
-            >
-              Confirm
-            </button>
+            />
           </li>
         ))}
       </ul>
       <Problem text={problem} />
       <div class="actions">
-        <button type="button" class="secondary" onClick={onClose}>
-          Later
-        </button>
-        <button type="button" disabled={busy} onClick={() => run(() => confirm(assignments))}>
-          Confirm all as shown
-        </button>
+        <Button label="Later" class="secondary" onClick={onClose} />
+        <Button
+          label="Confirm all as shown"
+          disabled={busy}
+          onClick={() => run(() => confirm(assignments))}
+        />
       </div>
     </Dialog>
   );

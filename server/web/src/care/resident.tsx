@@ -5,7 +5,7 @@ import { api, unwrap } from "../api";
 import { residents } from "../feed";
 import { useFetched } from "../fetched";
 import { role } from "../session";
-import { Problem, useAction } from "../ui/action";
+import { Button, Problem, Section, useAction } from "../ui";
 import { Absence } from "./absence";
 import { Imports } from "./imports";
 import { RoomOptions } from "./rooms";
@@ -16,14 +16,13 @@ export function ResidentCare({ id }: { id: number }) {
     <div class="columns">
       <div class="stack">
         <Absence id={id} />
-        <section class="card padded narrow">
-          <h2>Alerts</h2>
+        <Section title="Alerts" class="narrow">
           <AlertList query={{ resident_id: id }} step={8} none="There has been no alert." />
-        </section>
+        </Section>
         <Bedroom id={id} />
         <Imports id={id} />
       </div>
-      <Rules residentId={id} title="Alert rules" about="They follow the home's, except where changed here." />
+      <Rules residentId={id} />
     </div>
   );
 }
@@ -64,9 +63,12 @@ function Bedroom({ id }: { id: number }) {
         {!allowed && " An administrator can change it."}
       </small>
       {allowed && lost && (
-        <button type="button" class="secondary small" disabled={busy} onClick={() => choose("")}>
-          Go on without a bedroom
-        </button>
+        <Button
+          label="Go on without a bedroom"
+          class="secondary small"
+          disabled={busy}
+          onClick={() => choose("")}
+        />
       )}
       <Problem text={problem || fetched.problem} />
     </section>

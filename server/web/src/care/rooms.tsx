@@ -3,7 +3,7 @@ import type { ComponentChild } from "preact";
 import type { Schemas } from "../api";
 import { floors, rooms } from "../home";
 import { byName } from "../text";
-import { Options } from "../ui/fields";
+import { Options } from "../ui";
 
 /** Each floor that has rooms, with them in the order of their names. */
 export function RoomsByFloor(props: {

@@ -3,12 +3,11 @@ import { useState } from "preact/hooks";
 import { api, type Schemas, unwrap } from "../api";
 import { roomsById } from "../place";
 import { fromHomeClock, toHomeClock } from "../time";
-import { Problem, useAction } from "../ui/action";
-import { Dialog } from "../ui/dialog";
-import { Field, Select } from "../ui/fields";
+import { Choice, Field, FormDialog, Select } from "../ui";
 import { RoomsByFloor } from "./rooms";
 import { describe, type Setting } from "./setting";
 
+const UNITS = { 1: "seconds", 60: "minutes" };
 const NIGHT = { start: "22:00", end: "06:00" };
 
 interface Props {
@@ -29,7 +28,7 @@ function choiceOf(rule: Schemas["Rule"], wanted: Setting): Schemas["Choice"] {
 
 export function RuleForm({ rule, residentId, onClose }: Props) {
   const { setting, kind } = rule;
-  const { busy, problem, run, submit } = useAction();
+
   const [enabled, setEnabled] = useState(setting.enabled);
   const [always, setAlways] = useState(!setting.hours);
   const [unitS, setUnitS] = useState(setting.after_s && setting.after_s % 60 === 0 ? 60 : 1);
@@ -37,13 +36,12 @@ export function RuleForm({ rule, residentId, onClose }: Props) {
   const hours = setting.hours ?? rule.inherited.hours ?? NIGHT;
   const offHere = !enabled && (rule.inherited.enabled || rule.chosen.includes("enabled"));
 
-  async function save(body: Schemas["Choice"]) {
-    await unwrap(
+  function save(body: Schemas["Choice"]) {
+    return unwrap(
       residentId
         ? api.PUT("/api/v1/residents/{id}/rules/{kind}", { params: { path: { id: residentId, kind } }, body })
         : api.PUT("/api/v1/rules/{kind}", { params: { path: { kind } }, body }),
     );
-    onClose();
   }
 
   function read(form: FormData): Setting {
@@ -65,125 +63,102 @@ export function RuleForm({ rule, residentId, onClose }: Props) {
     };
   }
 
+  const reset = {
+    verb: residentId ? "Follow the home" : "Restore the default",
+    save: () => save({}).then(onClose),
+  };
   return (
-    <Dialog title={rule.title} onClose={onClose}>
+    <FormDialog
+      title={rule.title}
+      save={(form) => save({ ...choiceOf(rule, read(form)), ...explanation(form) })}
+      reset={rule.chosen.length ? reset : undefined}
+      onClose={onClose}
+    >
       <p class="muted">{rule.description}</p>
-      <form
-        class="stack"
-        onSubmit={submit((form) => save({ ...choiceOf(rule, read(form)), ...explanation(form) }))}
-      >
-        <label class="choice">
-          <input
-            type="checkbox"
-            class="switch"
-            checked={enabled}
-            onChange={(e) => setEnabled(e.currentTarget.checked)}
-          />
-          <strong>Raise this alert</strong>
-        </label>
-        {!enabled && <p class="notice caution">While this is off, nobody is told when it happens.</p>}
-        {offHere && (
+      <Choice
+        label={<strong>Raise this alert</strong>}
+        class="switch"
+        checked={enabled}
+        onChange={() => setEnabled(!enabled)}
+      />
+      {!enabled && <p class="notice caution">While this is off, nobody is told when it happens.</p>}
+      {offHere && (
+        <Field
+          label="On again at (optional)"
+          hint="By the home's clock. Without a time, it stays off until somebody switches it on."
+          name="until"
+          type="datetime-local"
+          max="2199-12-30T00:00"
+          defaultValue={rule.until ? toHomeClock(rule.until) : ""}
+        />
+      )}
+      {enabled && setting.after_s !== null && (
+        <div class="fields">
           <Field
-            label="On again at (optional)"
-            hint="By the home's clock. Without a time, it stays off until somebody switches it on."
-            name="until"
-            type="datetime-local"
-            max="2199-12-30T00:00"
-            defaultValue={rule.until ? toHomeClock(rule.until) : ""}
-          />
-        )}
-        {enabled && setting.after_s !== null && (
-          <div class="fields">
-            <Field
-              label="After"
-              type="number"
-              min={Math.ceil(rule.shortest_s / unitS)}
-              value={amount}
-              onInput={(e) => setAmount(e.currentTarget.value)}
-              required
-            />
-            <Select label="Unit" value={unitS} onChange={(e) => setUnitS(Number(e.currentTarget.value))}>
-              <option value={1}>seconds</option>
-              <option value={60}>minutes</option>
-            </Select>
-          </div>
-        )}
-        {enabled && setting.below_pct !== null && (
-          <Field
-            label="Charge left, in %"
-            name="below"
+            label="After"
             type="number"
-            min={1}
-            max={100}
-            defaultValue={setting.below_pct}
+            min={Math.ceil(rule.shortest_s / unitS)}
+            value={amount}
+            set={setAmount}
             required
           />
-        )}
-        {enabled && (
-          <label class="choice">
-            <input type="checkbox" checked={always} onChange={(e) => setAlways(e.currentTarget.checked)} />
-            Day and night
-          </label>
-        )}
-        {enabled && !always && (
-          <div class="fields">
-            <Field label="From" name="start" type="time" defaultValue={hours.start} required />
-            <Field label="Until" name="end" type="time" defaultValue={hours.end} required />
-          </div>
-        )}
-        {(offHere || (enabled && !always && !rule.inherited.hours)) && (
-          <Field
-            label="Why?"
-            hint="Staff see this, with your name, on the resident's page and in the handover."
-            name="reason"
-            maxLength={100}
-            defaultValue={rule.reason ?? ""}
-            required={offHere}
-          />
-        )}
-        {enabled && setting.room_ids?.some((id) => !roomsById.value.has(id)) && (
-          <p class="notice caution">
-            A room of this rule is no longer on the plan. Choose its rooms, and save.
-          </p>
-        )}
-        {enabled && setting.room_ids && (
-          <RoomsByFloor>
-            {(floor, rooms) => (
-              <fieldset key={floor.id} class="room-choices">
-                <legend>Rooms: {floor.name}</legend>
-                {rooms.map(({ id, name }) => (
-                  <label key={id} class="choice">
-                    <input
-                      type="checkbox"
-                      name="room"
-                      value={id}
-                      defaultChecked={setting.room_ids?.includes(id)}
-                    />
-                    {name}
-                  </label>
-                ))}
-              </fieldset>
-            )}
-          </RoomsByFloor>
-        )}
-        <small>
-          {residentId ? "The home's setting" : "The default"}: {describe(rule.inherited)}.
-        </small>
-        <Problem text={problem} />
-        <div class="actions">
-          {rule.chosen.length > 0 && (
-            <button type="button" class="quiet" disabled={busy} onClick={() => run(() => save({}))}>
-              {residentId ? "Follow the home" : "Restore the default"}
-            </button>
-          )}
-          <button type="button" class="secondary" onClick={onClose}>
-            Cancel
-          </button>
-          <button type="submit" disabled={busy}>
-            Save
-          </button>
+          <Select label="Unit" of={UNITS} value={unitS} set={(unit) => setUnitS(Number(unit))} />
         </div>
-      </form>
-    </Dialog>
+      )}
+      {enabled && setting.below_pct !== null && (
+        <Field
+          label="Charge left, in %"
+          name="below"
+          type="number"
+          min={1}
+          max={100}
+          defaultValue={setting.below_pct}
+          required
+        />
+      )}
+      {enabled && <Choice label="Day and night" checked={always} onChange={() => setAlways(!always)} />}
+      {enabled && !always && (
+        <div class="fields">
+          <Field label="From" name="start" type="time" defaultValue={hours.start} required />
+          <Field label="Until" name="end" type="time" defaultValue={hours.end} required />
+        </div>
+      )}
+      {(offHere || (enabled && !always && !rule.inherited.hours)) && (
+        <Field
+          label="Why?"
+          hint="Staff see this, with your name, on the resident's page and in the handover."
+          name="reason"
+          maxLength={100}
+          defaultValue={rule.reason ?? ""}
+          required={offHere}
+        />
+      )}
+      {enabled && setting.room_ids?.some((id) => !roomsById.value.has(id)) && (
+        <p class="notice caution">
+          A room of this rule is no longer on the plan. Choose its rooms, and save.
+        </p>
+      )}
+      {enabled && setting.room_ids && (
+        <RoomsByFloor>
+          {(floor, rooms) => (
+            <fieldset key={floor.id} class="room-choices">
+              <legend>Rooms: {floor.name}</legend>
+              {rooms.map(({ id, name }) => (
+                <Choice
+                  key={id}
+                  label={name}
+                  name="room"
+                  value={id}
+                  defaultChecked={setting.room_ids?.includes(id)}
+                />
+              ))}
+            </fieldset>
+          )}
+        </RoomsByFloor>
+      )}
+      <small>
+        {residentId ? "The home's setting" : "The default"}: {describe(rule.inherited)}.
+      </small>
+    </FormDialog>
   );
 }

@@ -1,9 +1,17 @@
-/** The wording of an alert rule's setting. */
-import type { Schemas } from "../api";
+/** The alert rules, and the wording of their settings. */
+import { allPages, api, byId, type Schemas } from "../api";
+import { useFetched } from "../fetched";
 import { rooms } from "../home";
 import { duration } from "../time";
 
 export type Setting = Schemas["Setting"];
+
+/** A resident's, or else the home's. */
+export function useRules(id?: number | null) {
+  return useFetched(`rules/${id}`, () =>
+    allPages(id ? api.GET("/api/v1/residents/{id}/rules", byId(id)) : api.GET("/api/v1/rules")),
+  );
+}
 
 /** A rule's setting in a line. */
 export function describe({ enabled, after_s, hours, room_ids, below_pct }: Setting): string {

@@ -15,8 +15,9 @@ import { useFetched } from "../fetched";
 import { People } from "../plan/people";
 import { Plan } from "../plan/plan";
 import { session } from "../session";
+import { joinFacts } from "../text";
 import { clock, moment } from "../time";
-import { Problem } from "../ui/action";
+import { Button, Problem, Section } from "../ui";
 
 /** The evidence of a new alert is still arriving, and its history grows. */
 const EVERY_MS = 5000;
@@ -31,7 +32,7 @@ export function AlertPage({ id }: { id: number }) {
       <Problem text={problem} />
       {alert && <Summary alert={alert} />}
       {alert && (
-        <div class={alert.resident_id || alert.kind === "drill" ? "explained" : "stack"}>
+        <div class={alert.resident_id || alert.kind === "drill" ? "beside" : "stack"}>
           <div class="stack">
             {alert.kind === "drill" && <DrillOfAlert id={alert.id} />}
             <Whereabouts alert={alert} />
@@ -50,7 +51,7 @@ function Summary({ alert }: { alert: ExplainedAlert }) {
   return (
     <section class="card padded">
       <div class="page-head">
-        <div class="alert-title large">
+        <div class="alert-title line large">
           <KindIcon {...alert} />
           <div>
             <h1>
@@ -58,9 +59,7 @@ function Summary({ alert }: { alert: ExplainedAlert }) {
             </h1>
             <p class="place">
               <span class="muted">
-                {[PRIORITIES[alert.priority], where(alert), moment(alert.since, true)]
-                  .filter(Boolean)
-                  .join(" · ")}
+                {joinFacts(PRIORITIES[alert.priority], where(alert), moment(alert.since, true))}
               </span>
               <ProgressBadge alert={alert} />
               <Marks alert={alert} />
@@ -74,15 +73,14 @@ function Summary({ alert }: { alert: ExplainedAlert }) {
         )}
         {alert.state !== "resolved" && button}
         {mine && alert.kind !== "drill" && (
-          <button
-            type="button"
+          <Button
+            label="Correct"
+            icon={Pencil}
             class="secondary"
             onClick={() => {
               resolving.value = alert;
             }}
-          >
-            <Pencil /> Correct
-          </button>
+          />
         )}
       </div>
       {problem}
@@ -101,21 +99,14 @@ function Whereabouts({ alert }: { alert: ExplainedAlert }) {
   const detail = `${alert.title} · ${clock(position.time)}`;
   const marker = { id: alert.id, name: alert.subject_name, x, y, radius_m, detail, tone: alert.priority };
   const [first, last] = [here[0], here.at(-1)];
+  const trailText = first && last ? `Trail from ${clock(first.time)} to ${clock(last.time)}. ` : "";
+  const note = `${trailText}Within ${Math.max(1, Math.round(radius_m))} m, 9 times in 10.`;
   return (
-    <section class="card padded">
-      <div class="card-head">
-        <h2>Where</h2>
-        <small>
-          {first && last && `Trail from ${clock(first.time)} to ${clock(last.time)}. `}
-          Within {Math.max(1, Math.round(radius_m))} m, 9 times in 10.
-        </small>
-      </div>
-      <div class="evidence-plan">
-        <Plan floorId={floorId}>
-          <People markers={[marker]} trail={trail} closeUp jump />
-        </Plan>
-      </div>
-    </section>
+    <Section title="Where" action={<small>{note}</small>}>
+      <Plan floorId={floorId} class="evidence-plan">
+        <People markers={[marker]} trail={trail} closeUp jump />
+      </Plan>
+    </Section>
   );
 }
 
@@ -124,37 +115,37 @@ function Movement({ alert }: { alert: ExplainedAlert }) {
   if (!alert.resident_id) return null;
   return (
     <>
-      {events.map(
-        ({ time, impact }) =>
-          impact && (
-            <section key={time} class="card padded">
-              <div class="card-head">
-                <h2>
-                  The {impact.impact_seen ? "impact" : "fall"} at {clock(time, true)}
-                </h2>
-                <span class="badge">
-                  {impact.impact_seen ? `Peak ${impact.peak_g.toFixed(1)} g` : "The impact was not heard"}
-                </span>
-                {impact.tipped_deg !== null && (
-                  <span class="badge">Tipped by {impact.tipped_deg.toFixed(0)}°</span>
-                )}
-              </div>
-              {impact.trace?.length ? (
-                <Trace trace={impact.trace} />
-              ) : (
-                <p class="muted">This wearable judges falls itself, and sends no trace.</p>
-              )}
-            </section>
-          ),
-      )}
-      <section class="card padded">
-        <h2>Activity around it</h2>
+      {events.map((event) => (
+        <Impact key={event.time} {...event} />
+      ))}
+      <Section title="Activity around it">
         {minutes.some((minute) => minute.state !== "missing") ? (
           <Activity minutes={minutes} since={alert.since} />
         ) : (
           <p class="muted">No minute was measured around then.</p>
         )}
-      </section>
+      </Section>
     </>
+  );
+}
+
+function Impact({ time, impact }: ExplainedAlert["evidence"]["events"][number]) {
+  if (!impact) return null;
+  const { impact_seen, peak_g, tipped_deg, trace } = impact;
+  const force = `Peak: ${peak_g.toFixed(1)} times gravity`;
+  const badges = (
+    <>
+      <span class="badge">{impact_seen ? force : "The impact was not heard"}</span>
+      {tipped_deg !== null && <span class="badge">Tipped by {tipped_deg.toFixed(0)}°</span>}
+    </>
+  );
+  return (
+    <Section title={`The ${impact_seen ? "impact" : "fall"} at ${clock(time, true)}`} action={badges}>
+      {trace?.length ? (
+        <Trace trace={trace} />
+      ) : (
+        <p class="muted">This wearable judges falls itself, and sends no trace.</p>
+      )}
+    </Section>
   );
 }

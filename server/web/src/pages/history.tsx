@@ -1,12 +1,12 @@
 /** Every alert there has been. */
 import { signal } from "@preact/signals";
 import { AlertList } from "../alerts/listing";
-import { allPages, api } from "../api";
+import { useRules } from "../care/setting";
 import { type Alert, residentsByName } from "../feed";
-import { useFetched } from "../fetched";
 import { fromHomeClock, shiftDate, timeZone } from "../time";
-import { Field, Options, Select } from "../ui/fields";
+import { Button, Field, Select } from "../ui";
 
+const STATES = { raised: "Not acknowledged", acknowledged: "Acknowledged", resolved: "Resolved" };
 const UNFILTERED = { resident: "", kind: "", state: "", from: "", to: "" };
 /** Outlives the page, so that Back from an alert finds the same list. */
 const filter = signal(UNFILTERED);
@@ -14,8 +14,8 @@ const filter = signal(UNFILTERED);
 function bound(name: keyof typeof UNFILTERED) {
   return {
     value: filter.value[name],
-    onChange: (event: { currentTarget: { value: string } }) => {
-      filter.value = { ...filter.value, [name]: event.currentTarget.value };
+    set: (value: string) => {
+      filter.value = { ...filter.value, [name]: value };
     },
   };
 }
@@ -26,7 +26,7 @@ function midnight(date: string, daysLater: number): string | undefined {
 }
 
 export function History() {
-  const rules = useFetched("rules", () => allPages(api.GET("/api/v1/rules"))).value;
+  const rules = useRules().value;
   if (!timeZone.value) return null;
   const { resident, kind, state, from, to } = filter.value;
   const filtered = Object.values(filter.value).some(Boolean);
@@ -37,43 +37,26 @@ export function History() {
     from: midnight(from, 0),
     to: midnight(to, 1),
   };
-  const everyone = residentsByName.value;
+  const kinds = Object.fromEntries(rules?.map((rule) => [rule.kind, rule.title]) ?? []);
   return (
     <div class="page">
       <div class="page-head">
         <h1>Alerts</h1>
         {filtered && (
-          <button
-            type="button"
+          <Button
+            label="Clear the filters"
             class="quiet small"
             onClick={() => {
               filter.value = UNFILTERED;
             }}
-          >
-            Clear the filters
-          </button>
+          />
         )}
       </div>
       <section class="card padded" aria-label="History">
         <div class="fields filters">
-          <Select label="Resident" {...bound("resident")}>
-            <option value="">Everyone</option>
-            <Options of={everyone} />
-          </Select>
-          <Select label="Kind" {...bound("kind")}>
-            <option value="">Any kind</option>
-            {rules?.map((rule) => (
-              <option key={rule.kind} value={rule.kind}>
-                {rule.title}
-              </option>
-            ))}
-          </Select>
-          <Select label="State" {...bound("state")}>
-            <option value="">Any state</option>
-            <option value="raised">Not acknowledged</option>
-            <option value="acknowledged">Acknowledged</option>
-            <option value="resolved">Resolved</option>
-          </Select>
+          <Select label="Resident" none="Everyone" of={residentsByName.value} {...bound("resident")} />
+          <Select label="Kind" none="Any kind" of={kinds} {...bound("kind")} />
+          <Select label="State" none="Any state" of={STATES} {...bound("state")} />
           <Field label="From" type="date" max={to || undefined} {...bound("from")} />
           <Field label="To" type="date" min={from || undefined} {...bound("to")} />
         </div>

@@ -15,6 +15,7 @@ import { Plan } from "../plan/plan";
 import { residentStatus } from "../resident-status";
 import { role } from "../session";
 import { Boundary } from "../shell/boundary";
+import { Toggles } from "../ui";
 import { ResidentList } from "./resident-list";
 
 /** Long enough for a floor to load; after it, the plan is the user's to move again. */
@@ -89,19 +90,19 @@ export function Overview() {
         <RecentlyResolved />
       </div>
       <section ref={plan} class="card floor" aria-label="Floor plan">
-        <div class="floor-head">
-          <div class="tabs">
-            {known.map((floor) => (
-              <button
-                key={floor.id}
-                type="button"
-                aria-pressed={floor.id === floorId}
-                onClick={() => setChosenFloor(floor.id)}
-              >
-                {floor.name} <FloorCounts floorId={floor.id} residents={found} />
-              </button>
-            ))}
-          </div>
+        <div class="floor-head line">
+          <Toggles
+            label="Floors"
+            of={known}
+            name={(floor) => (
+              <>
+                {floor.name}
+                <FloorCounts floorId={floor.id} residents={found} />
+              </>
+            )}
+            chosen={known.find(({ id }) => id === floorId)}
+            choose={({ id }) => setChosenFloor(id)}
+          />
           <p class="plan-key" aria-hidden="true">
             <i class="avatar" /> Here now <i class="avatar stale" /> Last seen <i class="avatar emergency" />{" "}
             Alert

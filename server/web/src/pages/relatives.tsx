@@ -5,7 +5,7 @@ import { allPages, api } from "../api";
 import { useFetched } from "../fetched";
 import { initials } from "../resident-status";
 import { go } from "../route";
-import { Problem } from "../ui/action";
+import { Problem } from "../ui";
 
 export function Relatives() {
   const { value: theirs, problem } = useFetched("residents", () => allPages(api.GET("/api/v1/residents")));

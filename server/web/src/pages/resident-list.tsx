@@ -7,6 +7,7 @@ import { currentGaps, gapSentences } from "../care/gaps";
 import type { Resident } from "../feed";
 import { type ResidentStatus, residentStatus } from "../resident-status";
 import { byName } from "../text";
+import { Toggles } from "../ui";
 
 const GROUPS = {
   All: () => true,
@@ -33,15 +34,19 @@ export function ResidentList({ found, total, search, onSearch, point }: Props) {
   const shown = within(group);
   return (
     <section class="card list" aria-labelledby="resident-list">
-      <div class="list-head">
+      <div class="list-head row">
         <h2 id="resident-list">Residents</h2>
-        <div class="tabs">
-          {(Object.keys(GROUPS) as (keyof typeof GROUPS)[]).map((name) => (
-            <button key={name} type="button" aria-pressed={name === group} onClick={() => setGroup(name)}>
+        <Toggles
+          label="Show"
+          of={Object.keys(GROUPS) as (keyof typeof GROUPS)[]}
+          name={(name) => (
+            <>
               {name} <span class="count">{within(name).length}</span>
-            </button>
-          ))}
-        </div>
+            </>
+          )}
+          chosen={group}
+          choose={setGroup}
+        />
         <label class="search">
           <Search />
           <input

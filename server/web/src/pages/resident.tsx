@@ -1,6 +1,6 @@
 /** One resident: their day, their weeks, and for staff their care. Family get no live feed, and see reports only. */
 import { ArrowLeft } from "lucide-preact";
-import { api, unwrap } from "../api";
+import { api, byId, unwrap } from "../api";
 import { Avatar, Badges } from "../badges";
 import { currentGaps, gapSentences } from "../care/gaps";
 import { ResidentCare } from "../care/resident";
@@ -11,7 +11,7 @@ import { Trends } from "../resident/trends";
 import { initials, residentStatus } from "../resident-status";
 import { role } from "../session";
 import { today } from "../time";
-import { Tabs } from "../ui/tabs";
+import { Tabs } from "../ui";
 
 export function ResidentPage({ id, path }: { id: number; path: string[] }) {
   if (role() === "family") return <ForFamily id={id} path={path} />;
@@ -43,7 +43,7 @@ function Now({ resident }: { resident: Resident }) {
     facts.splice(1, 0, `within ${Math.ceil(resident.position.radius_m)} m`);
   if (resident.has_wearable && resident.battery_pct !== null) facts.push(`battery ${resident.battery_pct} %`);
   return (
-    <div class="who">
+    <div class="who line">
       <Avatar resident={resident} state={state} />
       <div>
         <h1>{resident.name}</h1>
@@ -58,12 +58,12 @@ function Now({ resident }: { resident: Resident }) {
 
 function ForFamily({ id, path }: { id: number; path: string[] }) {
   const { value: resident, problem } = useFetched(`resident/${id}`, () =>
-    unwrap(api.GET("/api/v1/residents/{id}", { params: { path: { id } } })),
+    unwrap(api.GET("/api/v1/residents/{id}", byId(id))),
   );
   if (!resident) return problem ? <p class="empty">{problem}</p> : null;
   return (
     <div class="page report resident">
-      <div class="who">
+      <div class="who line">
         <span class="avatar" aria-hidden="true">
           {initials(resident.name)}
         </span>

@@ -1,8 +1,7 @@
 /** The sign-in page. */
 import { Silence } from "../alerts/ringing";
 import { session, signIn } from "../session";
-import { Problem, useAction } from "../ui/action";
-import { Field } from "../ui/fields";
+import { Button, Field, Problem, useAction } from "../ui";
 
 const NOTICES: Record<string, string> = {
   ended: "You have been signed out. Nothing is live until you sign in again.",
@@ -24,9 +23,7 @@ export function SignIn() {
         <Silence />
         <Field label="User name" name="user" autocomplete="username" autocapitalize="none" required />
         <Field label="Password" name="password" type="password" autocomplete="current-password" required />
-        <button type="submit" disabled={busy}>
-          Sign in
-        </button>
+        <Button label="Sign in" type="submit" disabled={busy} />
       </form>
       <p class="muted">Stepward is not a certified medical device.</p>
     </main>

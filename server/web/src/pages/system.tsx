@@ -6,7 +6,7 @@ import { Coverage } from "../system/coverage";
 import { Health } from "../system/health";
 import { Survey } from "../system/survey";
 import "../system/system.css";
-import { type Tab, TabbedPages } from "../ui/tabs";
+import { type Tab, TabbedPages } from "../ui";
 
 const HEALTH: Tab = {
   slug: "",

@@ -15,7 +15,7 @@ import { Banners } from "../shell/banners";
 import { Boundary } from "../shell/boundary";
 import { ConnectionBadge, Simulated } from "../shell/header";
 import { ThemeSwitch } from "../shell/theme";
-import { IconButton } from "../ui/parts";
+import { Choice, IconButton } from "../ui";
 
 /** The plan's dots and words are made for a window about this wide, seen from a chair. */
 const DESK_WIDTH_PX = 1300;
@@ -34,8 +34,8 @@ export function Wall() {
   return (
     <>
       <header class="top">
-        <div class="bar-top">
-          <h1 class="brand">{home.value?.name}</h1>
+        <div class="bar-top line">
+          <h1 class="brand line">{home.value?.name}</h1>
           <Simulated />
           <p class="tally">
             <span>
@@ -59,7 +59,7 @@ export function Wall() {
         <div class="wall-floors" style={{ "--columns": columns }}>
           {all.map((floor) => (
             <section key={floor.id} class="card floor">
-              <div class="floor-head">
+              <div class="floor-head line">
                 <h2>{floor.name}</h2>
                 <FloorCounts floorId={floor.id} residents={everyone} />
               </div>
@@ -78,29 +78,24 @@ export function Wall() {
           ))}
         </div>
       </main>
-      <footer class="wall-controls">
+      <footer class="wall-controls line">
         <small>
           {awake
             ? "This screen is kept awake."
             : "This browser may let the screen sleep: turn that off on the device."}
         </small>
-        <label class="choice">
-          <input
-            type="checkbox"
-            class="switch"
-            checked={wallNames.value === "initials"}
-            onChange={(event) => {
-              wallNames.value = event.currentTarget.checked ? "initials" : "full";
-            }}
-          />
-          Initials only
-        </label>
+        <Choice
+          label="Initials only"
+          class="switch"
+          checked={wallNames.value === "initials"}
+          onChange={(event) => {
+            wallNames.value = event.currentTarget.checked ? "initials" : "full";
+          }}
+        />
         <SoundTest />
         <ThemeSwitch />
         {document.fullscreenEnabled && (
-          <IconButton label="Full screen" onClick={toggleFullScreen}>
-            <Maximize />
-          </IconButton>
+          <IconButton label="Full screen" icon={Maximize} onClick={toggleFullScreen} />
         )}
         <a class="button quiet" href="#/">
           <X /> Leave

@@ -5,11 +5,12 @@ import { allPages, api, type Schemas, unwrap } from "../api";
 import { RoomOptions } from "../care/rooms";
 import { residents, residentsByName } from "../feed";
 import { useFetched } from "../fetched";
-import { Address, lastHeard, Secret, WATCH_MS } from "../setup/parts";
-import { capitalise } from "../text";
-import { Options, Select } from "../ui/fields";
-import { FormDialog, RowButton, Section } from "../ui/parts";
+import { DeviceRow, Secret, WATCH_MS } from "../setup/parts";
 import "./phones.css";
+import { byId } from "../api";
+import { Button, FormDialog, RowButton, Rows, Section, Select, useOpened, useQuestion } from "../ui";
+
+const CARRIED = { hand: "In the hand", waist: "At the waist", chest: "On the chest" };
 
 type Issued = Schemas["PhoneWithToken"];
 
@@ -19,20 +20,31 @@ export function Phones() {
     () => Promise.all([allPages(api.GET("/api/v1/phones")), allPages(api.GET("/api/v1/assignments"))]),
     WATCH_MS,
   );
-  const [asked, setAsked] = useState<"new" | { to: "renew" | "remove"; id: number; name: string }>();
+  const [adding, setAdding, close] = useOpened<true>(reload);
+  const { ask, question } = useQuestion(reload);
   const [issued, setIssued] = useState<Issued>();
   const [phones, assignments = []] = value ?? [];
-  const params = { path: { id: typeof asked === "object" ? asked.id : 0 } };
 
   function nameOf(id: number): string {
     const held = assignments.find((each) => each.wearable_id === id && each.until === null);
     return (held && residents.value?.get(held.resident_id)?.name) ?? "Spare";
   }
 
-  function close() {
-    setAsked(undefined);
-    reload();
-  }
+  const renew = (id: number) =>
+    ask({
+      title: `New URL for ${nameOf(id)}?`,
+      verb: "Make it",
+      save: () => unwrap(api.POST("/api/v1/phones/{id}/token", byId(id))).then(setIssued),
+      children: <p>The old one stops working at once.</p>,
+    });
+  const remove = (id: number) =>
+    ask({
+      title: `Remove the phone of ${nameOf(id)}?`,
+      verb: "Remove",
+      danger: true,
+      save: () => unwrap(api.DELETE("/api/v1/phones/{id}", byId(id))),
+      children: <p>Its URL stops working. What it measured stays in the history.</p>,
+    });
 
   return (
     <div class="columns">
@@ -41,9 +53,12 @@ export function Phones() {
         about="A phone can stand in for a wearable, to try Stepward. It is no safeguard: it stops when its app does."
         problem={problem}
         action={
-          <button type="button" class={phones?.length ? "secondary" : ""} onClick={() => setAsked("new")}>
-            <Plus /> Add a phone
-          </button>
+          <Button
+            label="Add a phone"
+            icon={Plus}
+            class={phones?.length ? "secondary" : ""}
+            onClick={() => setAdding(true)}
+          />
         }
       >
         {issued && phones?.some(({ id }) => id === issued.id) && (
@@ -55,34 +70,14 @@ export function Phones() {
             The Push URL for {nameOf(issued.id)}. It holds the phone's token, and is shown only this once.
           </Secret>
         )}
-        {phones?.length === 0 && <p class="empty">There is no phone yet.</p>}
-        <ul class="rows">
-          {phones?.map(({ id, address, last_heard, battery_pct }) => (
-            <li key={id}>
-              <span class="row-icon">
-                <Smartphone />
-              </span>
-              <div>
-                <strong>{nameOf(id)}</strong> <Address of={address} />
-                <small>
-                  {capitalise(lastHeard(last_heard))}
-                  {battery_pct !== null && ` · battery ${battery_pct} %`}
-                </small>
-              </div>
-              <RowButton
-                verb="New URL"
-                of={nameOf(id)}
-                onClick={() => setAsked({ to: "renew", id, name: nameOf(id) })}
-              />
-              <RowButton
-                quiet
-                verb="Remove"
-                of={nameOf(id)}
-                onClick={() => setAsked({ to: "remove", id, name: nameOf(id) })}
-              />
-            </li>
-          ))}
-        </ul>
+        <Rows of={phones} none="There is no phone yet.">
+          {(phone) => (
+            <DeviceRow key={phone.id} icon={Smartphone} title={nameOf(phone.id)} device={phone}>
+              <RowButton label="New URL" of={nameOf(phone.id)} onClick={() => renew(phone.id)} />
+              <RowButton quiet label="Remove" of={nameOf(phone.id)} onClick={() => remove(phone.id)} />
+            </DeviceRow>
+          )}
+        </Rows>
       </Section>
       <Section
         title="On the phone"
@@ -103,30 +98,8 @@ export function Phones() {
           </li>
         </ol>
       </Section>
-      {asked === "new" ? (
-        <AddDialog onAdded={setIssued} onClose={close} />
-      ) : asked?.to === "renew" ? (
-        <FormDialog
-          title={`New URL for ${asked.name}?`}
-          verb="Make it"
-          onClose={close}
-          save={async () => setIssued(await unwrap(api.POST("/api/v1/phones/{id}/token", { params })))}
-        >
-          <p>The old one stops working at once.</p>
-        </FormDialog>
-      ) : (
-        asked && (
-          <FormDialog
-            title={`Remove the phone of ${asked.name}?`}
-            verb="Remove"
-            danger
-            onClose={close}
-            save={() => unwrap(api.DELETE("/api/v1/phones/{id}", { params }))}
-          >
-            <p>Its URL stops working. What it measured stays in the history.</p>
-          </FormDialog>
-        )
-      )}
+      {adding && <AddDialog onAdded={setIssued} onClose={close} />}
+      {question}
     </div>
   );
 }
@@ -151,26 +124,19 @@ function AddDialog({ onAdded, onClose }: { onAdded: (phone: Issued) => void; onC
       <div class="fields">
         <Select
           label="Resident"
-          value={residentId}
-          onChange={(event) => setResidentId(Number(event.currentTarget.value))}
-        >
-          <option value={0}>Choose…</option>
-          <Options of={people} />
-        </Select>
-        <Select label="Carried" name="worn">
-          <option value="hand">In the hand</option>
-          <option value="waist">At the waist</option>
-          <option value="chest">On the chest</option>
-        </Select>
+          none="Choose…"
+          of={people}
+          value={residentId || ""}
+          set={(id) => setResidentId(Number(id))}
+        />
+        <Select label="Carried" name="worn" of={CARRIED} />
       </div>
-      <Select label="Kind of phone" name="signs" required>
-        <option value="">Choose…</option>
+      <Select label="Kind of phone" name="signs" none="Choose…" required>
         <option value="android">Android</option>
         <option value="ios">iPhone</option>
         <option value="android">iPhone, with “Standardise Units & Frames” on</option>
       </Select>
-      <Select label="First recording starts in the middle of" name="start">
-        <option value="">No particular room</option>
+      <Select label="First recording starts in the middle of" name="start" none="No particular room">
         <RoomOptions />
       </Select>
       <small>Without beacons, only a known start puts the phone on the plan.</small>

@@ -2,7 +2,7 @@
 import L from "leaflet";
 import { type ComponentChildren, createContext } from "preact";
 import { useContext, useLayoutEffect, useRef, useState } from "preact/hooks";
-import { allPages, api, type Schemas, unwrap } from "../api";
+import { allPages, api, byId, type Schemas, unwrap } from "../api";
 import { layoutVersion } from "../feed";
 import { useFetched } from "../fetched";
 import { drawFloor, type Outline, roomOutlines } from "./floor";
@@ -47,7 +47,7 @@ const OPTIONS: L.MapOptions = {
 
 async function load(id: number, hideBeacons?: boolean): Promise<[Schemas["Floor"], Schemas["Beacon"][]]> {
   const [floor, beacons] = await Promise.all([
-    unwrap(api.GET("/api/v1/floors/{id}", { params: { path: { id } } })),
+    unwrap(api.GET("/api/v1/floors/{id}", byId(id))),
     hideBeacons ? [] : allPages(api.GET("/api/v1/beacons")),
   ]);
   return [floor, beacons.filter((beacon) => beacon.floor_id === id)];

@@ -1,7 +1,7 @@
 /** What every staff page does for notices: it keeps this browser subscribed, and confirms that drills show. */
 import { BellOff } from "lucide-preact";
 import { useEffect } from "preact/hooks";
-import { api } from "../api";
+import { api, byId } from "../api";
 import { alerts } from "../feed";
 import { route } from "../route";
 import { check, deviceName, lapsed } from "./subscription";
@@ -37,7 +37,7 @@ function confirmDrills() {
     if (!id || id === confirmed) return;
     confirmed = id;
     const name = `${route.peek()[0] === "wall" ? "wall display" : deviceName()} (${SCREEN})`;
-    api.POST("/api/v1/drills/{id}/screens", { params: { path: { id } }, body: { name } }).catch(() => {
+    api.POST("/api/v1/drills/{id}/screens", { ...byId(id), body: { name } }).catch(() => {
       confirmed = undefined;
     });
   });

@@ -1,6 +1,6 @@
 /** This browser's Web Push subscription: turning it on and off, and keeping it alive. */
 import { signal } from "@preact/signals";
-import { allPages, api, Refusal, type Schemas, unwrap } from "../api";
+import { allPages, api, byId, Refusal, type Schemas, unwrap } from "../api";
 import { session } from "../session";
 
 export type Subscription = Schemas["Subscription"];
@@ -60,7 +60,7 @@ async function digest(text: string): Promise<string> {
 }
 
 function remove(id: number) {
-  return unwrap(api.DELETE("/api/v1/push/subscriptions/{id}", { params: { path: { id } } }));
+  return unwrap(api.DELETE("/api/v1/push/subscriptions/{id}", byId(id)));
 }
 
 /** With `afresh`, the browser's subscription is replaced, as when its push service has dropped it. */

@@ -8,8 +8,9 @@ import { api, type Schemas } from "../api";
 import { gapSentences } from "../care/gaps";
 import { now } from "../feed";
 import { useFetched } from "../fetched";
+import { joinFacts } from "../text";
 import { clock, fromHomeClock, moment, today } from "../time";
-import { TableHead } from "../ui/parts";
+import { Button, Row, Table } from "../ui";
 import { json } from "./json";
 import { Downloads, LoadingState, OutcomeBadge, Periods } from "./parts";
 import { numberText } from "./words";
@@ -17,7 +18,7 @@ import { numberText } from "./words";
 type Resident = Schemas["ShiftResident"];
 
 const EVERY_MS = 60_000;
-const SHIFTS = [8, 12, 24].map((hours): [number, string] => [hours, `${hours} hours`]);
+const SHIFT_HOURS = [8, 12, 24];
 
 export function Handover() {
   const [hours, setHours] = useState(8);
@@ -39,7 +40,7 @@ export function Handover() {
     <>
       <div class="page-head">
         <h2>{report ? `${moment(report.start)} to ${moment(report.end)}` : "Shift handover"}</h2>
-        <Periods periods={SHIFTS} chosen={hours} choose={setHours} />
+        <Periods of={SHIFT_HOURS} unit="hours" chosen={hours} choose={setHours} />
         {ending && (
           <label class="row muted no-print">
             Ending
@@ -54,13 +55,11 @@ export function Handover() {
             />
           </label>
         )}
-        <button
-          type="button"
+        <Button
+          label={ending ? "Back to now" : "Earlier shift"}
           class="secondary small"
           onClick={() => setEnding(ending ? "" : `${today()}T${clock(now.peek())}`)}
-        >
-          {ending ? "Back to now" : "Earlier shift"}
-        </button>
+        />
         {report && (
           <Downloads
             path="/reports/handover"
@@ -80,43 +79,40 @@ function Shift({ report }: { report: Schemas["Handover"] }) {
   return (
     <div class="columns">
       <div class="stack">
-        <Section title="Open alerts" none="Nothing is open." rows={report.open_alerts.map(alertRow)} />
-        <Section title="Alerts that are off" none="No alert is switched off." rows={gapRows(residents)} />
-        <Section
+        <Listing title="Open alerts" none="Nothing is open." rows={report.open_alerts.map(alertRow)} />
+        <Listing title="Alerts that are off" none="No alert is switched off." rows={gapRows(residents)} />
+        <Listing
           title="Away or not followed"
           none="Everyone is being followed."
           rows={residents
             .filter(({ state }) => state !== "followed")
             .map((resident) => (
-              <li key={resident.resident_id}>
-                <div>
-                  <Name resident={resident} />
-                  <small>{detail(resident)}</small>
-                </div>
+              <Row key={resident.resident_id} {...linkTo(resident)} detail={detail(resident)}>
                 <span class={`badge ${resident.state === "away" ? "info" : "caution"}`}>
                   {STATES[resident.state]}
                 </span>
-              </li>
+              </Row>
             ))}
         />
-        <Section
+        <Listing
           title="Changes to watch"
           none="No lasting change is flagged."
           rows={residents.flatMap((resident) =>
             resident.flags.map((flag) => (
-              <li key={`${resident.resident_id}/${flag.measure}`}>
-                <span class="kind-icon urgent">
-                  {flag.measure === "times_up" ? <TrendingUp /> : <TrendingDown />}
-                </span>
-                <div>
-                  <Name resident={resident} part="/trends" />
-                  <small>{flag.text}</small>
-                </div>
-              </li>
+              <Row
+                key={`${resident.resident_id}/${flag.measure}`}
+                lead={
+                  <span class="kind-icon urgent">
+                    {flag.measure === "times_up" ? <TrendingUp /> : <TrendingDown />}
+                  </span>
+                }
+                {...linkTo(resident, "/trends")}
+                detail={flag.text}
+              />
             )),
           )}
         />
-        <Section
+        <Listing
           title="What happened"
           none="No alert was resolved."
           rows={report.closed_alerts.map(alertRow)}
@@ -129,23 +125,22 @@ function Shift({ report }: { report: Schemas["Handover"] }) {
           </h2>
           {report.simulated && <span class="badge">Simulated</span>}
         </div>
-        <table>
-          <TableHead columns={["Name", "Steps", "Measured", "Alerts"]} numbersFrom={1} />
-          <tbody>
-            {residents.map((resident) => (
-              <tr key={resident.resident_id}>
-                <th scope="row">
-                  <Name resident={resident} />
-                </th>
-                <td class="number">{numberText(resident.steps)}</td>
-                <td class="number">
-                  {numberText(Math.min(100, Math.round((100 * resident.measured_minutes) / minutes)), "%")}
-                </td>
-                <td class="number">{resident.alerts || <span class="muted">0</span>}</td>
-              </tr>
-            ))}
-          </tbody>
-        </table>
+        <Table
+          headed
+          numbers
+          rows={residents}
+          columns={{
+            Name: (resident) => (
+              <a class="named" href={linkTo(resident).href}>
+                {resident.name}
+              </a>
+            ),
+            Steps: ({ steps }) => numberText(steps),
+            Measured: ({ measured_minutes }) =>
+              numberText(Math.min(100, Math.round((100 * measured_minutes) / minutes)), "%"),
+            Alerts: ({ alerts }) => alerts || <span class="muted">0</span>,
+          }}
+        />
       </section>
     </div>
   );
@@ -161,17 +156,11 @@ const STATES: Record<Resident["state"], string> = {
 
 function detail({ state, since, until, reason }: Resident): string {
   if (state === "silent" && !since) return "Never heard";
-  return [since && `Since ${moment(since)}`, until && `back ${moment(until)}`, reason]
-    .filter(Boolean)
-    .join(" · ");
+  return joinFacts(since && `Since ${moment(since)}`, until && `back ${moment(until)}`, reason);
 }
 
-function Name({ resident, part = "" }: { resident: Resident; part?: string }) {
-  return (
-    <a class="named" href={`#/residents/${resident.resident_id}${part}`}>
-      {resident.name}
-    </a>
-  );
+function linkTo({ name, resident_id }: Resident, part = "") {
+  return { title: name, href: `#/residents/${resident_id}${part}` };
 }
 
 /** What every resident has is said once. */
@@ -179,14 +168,11 @@ function gapRows(residents: Resident[]) {
   const [first = [], ...others] = residents.map(gapSentences);
   const common = others.length ? first.filter((gap) => others.every((theirs) => theirs.includes(gap))) : [];
   const row = (gaps: string[], resident?: Resident) => (
-    <li key={resident?.resident_id ?? 0}>
-      <div>
-        {resident ? <Name resident={resident} part="/care" /> : <strong>Everyone</strong>}
-        {gaps.map((gap) => (
-          <small key={gap}>{gap}</small>
-        ))}
-      </div>
-    </li>
+    <Row
+      key={resident?.resident_id ?? 0}
+      {...(resident ? linkTo(resident, "/care") : { title: "Everyone" })}
+      more={gaps.map((gap) => <small key={gap}>{gap}</small>)}
+    />
   );
   const own = residents.flatMap((resident) => {
     const gaps = gapSentences(resident).filter((gap) => !common.includes(gap));
@@ -197,20 +183,19 @@ function gapRows(residents: Resident[]) {
 
 function alertRow(alert: Schemas["ShiftAlert"]) {
   return (
-    <li key={alert.id}>
-      <KindIcon {...alert} />
-      <div>
-        <a class="named" href={`#/alerts/${alert.id}`}>
-          {alert.title}: {alert.subject_name}
-        </a>
-        <small>{[moment(alert.since), alert.place, alert.note].filter(Boolean).join(" · ")}</small>
-      </div>
+    <Row
+      key={alert.id}
+      lead={<KindIcon {...alert} />}
+      title={`${alert.title}: ${alert.subject_name}`}
+      href={`#/alerts/${alert.id}`}
+      detail={joinFacts(moment(alert.since), alert.place, alert.note)}
+    >
       <OutcomeBadge alert={alert} />
-    </li>
+    </Row>
   );
 }
 
-function Section({ title, none, rows }: { title: string; none: string; rows: ComponentChildren[] }) {
+function Listing({ title, none, rows }: { title: string; none: string; rows: ComponentChildren[] }) {
   return (
     <section class="card padded listing-card">
       <h2>

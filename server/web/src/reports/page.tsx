@@ -1,4 +1,4 @@
-import { type Tab, TabbedPages } from "../ui/tabs";
+import { type Tab, TabbedPages } from "../ui";
 import { Handover } from "./handover";
 import { Response } from "./response";
 

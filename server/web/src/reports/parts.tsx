@@ -1,23 +1,7 @@
-/** What all reports have: figures, downloads, a choice of period, and a word when they are out of date. */
+/** What all reports have: downloads, a choice of period, and a word when they are out of date. */
 import { Download } from "lucide-preact";
 import type { Schemas } from "../api";
-import { UNKNOWN } from "./words";
-
-export function Figures({ figures }: { figures: [name: string, value: string, remark: string][] }) {
-  return (
-    <dl class="figures remarked">
-      {figures.map(([name, value, remark]) => (
-        <div key={name}>
-          <dt>{name}</dt>
-          <dd>
-            {value === UNKNOWN ? <span class="muted">No data</span> : value}
-            <small>{remark}</small>
-          </dd>
-        </div>
-      ))}
-    </dl>
-  );
-}
+import { Toggles } from "../ui";
 
 interface DownloadsProps {
   path: string;
@@ -45,21 +29,14 @@ export function Downloads({ path, query, fhir }: DownloadsProps) {
 }
 
 interface PeriodsProps {
-  periods: [length: number, name: string][];
+  of: number[];
+  unit: string;
   chosen: number;
   choose: (length: number) => void;
 }
 
-export function Periods({ periods, chosen, choose }: PeriodsProps) {
-  return (
-    <fieldset class="tabs periods" aria-label="Period">
-      {periods.map(([length, name]) => (
-        <button key={length} type="button" aria-pressed={length === chosen} onClick={() => choose(length)}>
-          {name}
-        </button>
-      ))}
-    </fieldset>
-  );
+export function Periods({ unit, ...toggles }: PeriodsProps) {
+  return <Toggles label="Period" class="periods" name={(length) => `${length} ${unit}`} {...toggles} />;
 }
 
 export function LoadingState({ value, problem }: { value?: unknown; problem?: string }) {
@@ -84,7 +61,7 @@ export type KeyEntry = [colourClass: string | undefined, meaning: string];
 /** A chart's key. */
 export function Key({ of }: { of: KeyEntry[] }) {
   return (
-    <ul class="key">
+    <ul class="key" aria-label="Key">
       {of.map(([colour, meaning], index) => (
         <li key={index}>
           <i class={colour} /> {meaning}

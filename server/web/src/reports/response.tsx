@@ -4,14 +4,14 @@ import { changes } from "../alerts/open";
 import { api, type Schemas } from "../api";
 import { useFetched } from "../fetched";
 import { fromHomeClock, shiftDate, today } from "../time";
-import { TableHead } from "../ui/parts";
+import { Figures, Section, Table, type TableProps } from "../ui";
 import { Bars } from "./bars";
 import { json } from "./json";
-import { Downloads, Figures, LoadingState, Periods } from "./parts";
+import { Downloads, LoadingState, Periods } from "./parts";
 import { numberText, shortDate, waitText } from "./words";
 
 const EVERY_MS = 60_000;
-const PERIODS = [7, 30, 90].map((days): [number, string] => [days, `${days} days`]);
+const PERIOD_DAYS = [7, 30, 90];
 
 export function Response() {
   const [days, setDays] = useState(30);
@@ -33,7 +33,7 @@ function Period({ days, choose }: { days: number; choose: (days: number) => void
         <h2>
           {shortDate(first)} to today {fetched.value?.simulated && <span class="badge">Simulated</span>}
         </h2>
-        <Periods periods={PERIODS} chosen={days} choose={choose} />
+        <Periods of={PERIOD_DAYS} unit="days" chosen={days} choose={choose} />
         <Downloads path="/reports/alerts" query={query} />
       </div>
       <LoadingState {...fetched} />
@@ -42,24 +42,27 @@ function Period({ days, choose }: { days: number; choose: (days: number) => void
   );
 }
 
-const COLUMNS = [
-  "Raised",
-  "Real",
-  "False",
-  "Open",
-  "Acknowledged, median",
-  "9 in 10 within",
-  "Resolved, median",
-];
+const COLUMNS: TableProps<Schemas["AlertReport"]["care"]>["columns"] = {
+  Alert: (tally) => ("kind" in tally ? tally.title : <strong>{tally.title}</strong>),
+  Raised: (tally) => numberText(tally.raised),
+  Real: (tally) => numberText(tally.real),
+  False: (tally) => numberText(tally.false),
+  Open: (tally) => numberText(tally.open),
+  "Acknowledged, median": (tally) => waitText(tally.to_acknowledge.median_s),
+  "9 in 10 within": (tally) => waitText(tally.to_acknowledge.p90_s),
+  "Resolved, median": (tally) => waitText(tally.to_resolve.median_s),
+};
 
 function Tallies({ report }: { report: Schemas["AlertReport"] }) {
   const { care, equipment, kinds } = report;
+  const rows = [...kinds.filter((kind) => kind.care), care, ...kinds.filter((kind) => !kind.care), equipment];
   const answered = care.to_acknowledge;
   return (
     <>
       <section class="card padded">
         <Figures
-          figures={[
+          class="remarked"
+          of={[
             ["Care alerts", numberText(care.raised), `${care.open} open, ${care.unanswered} unanswered`],
             ["False alarms", numberText(care.false), `of ${care.real + care.false} with an outcome`],
             ["Acknowledged in", waitText(answered.median_s), "median"],
@@ -73,41 +76,17 @@ function Tallies({ report }: { report: Schemas["AlertReport"] }) {
           bars={report.days.map((day) => ({ date: day.date, value: day.care }))}
         />
       </section>
-      <section class="card padded">
-        <h2>By kind</h2>
+      <Section title="By kind">
         {/* biome-ignore lint/a11y/noNoninteractiveTabindex: what scrolls must be within a keyboard's reach */}
         <div class="scrolls" tabIndex={0}>
-          <table class="tallies">
-            <TableHead columns={["Alert", ...COLUMNS]} numbersFrom={1} />
-            {[care, equipment].map((total) => (
-              <tbody key={total.title}>
-                {[...kinds.filter((kind) => kind.care === (total === care)), total].map((tally) => (
-                  <tr key={tally.title}>
-                    <th scope="row">{tally.title}</th>
-                    {[
-                      ...[tally.raised, tally.real, tally.false, tally.open].map((count) =>
-                        numberText(count),
-                      ),
-                      waitText(tally.to_acknowledge.median_s),
-                      waitText(tally.to_acknowledge.p90_s),
-                      waitText(tally.to_resolve.median_s),
-                    ].map((cell, index) => (
-                      <td key={COLUMNS[index]} class="number">
-                        {cell}
-                      </td>
-                    ))}
-                  </tr>
-                ))}
-              </tbody>
-            ))}
-          </table>
+          <Table headed numbers class="tallies" rows={rows} columns={COLUMNS} />
         </div>
         <small>
           Times run from when an alert was raised; those that nobody acknowledged are not in them.
           {equipment.recovered > 0 &&
             ` Equipment came right by itself in ${equipment.recovered} of ${equipment.raised}.`}
         </small>
-      </section>
+      </Section>
     </>
   );
 }

@@ -1,7 +1,7 @@
 /** Figures in words. What is unknown is never shown as a number. */
-import { duration } from "../time";
 
-export const UNKNOWN = "–";
+import { UNKNOWN } from "../text";
+import { duration } from "../time";
 
 export function numberText(value: number | null, unit = "", digits = 0): string {
   if (value === null) return UNKNOWN;

@@ -5,12 +5,13 @@ import { api } from "../api";
 import { useFetched } from "../fetched";
 import { floors } from "../home";
 import { json } from "../reports/json";
-import { Downloads, Figures, LoadingState, OutcomeBadge } from "../reports/parts";
+import { Downloads, LoadingState, OutcomeBadge } from "../reports/parts";
 import { minutesText, numberText, percent } from "../reports/words";
 import { go } from "../route";
 import { role } from "../session";
+import { joinFacts } from "../text";
 import { clock, longDate, shiftDate, today } from "../time";
-import { IconButton } from "../ui/parts";
+import { Figures, IconButton, Row, Rows, Section } from "../ui";
 import { Replay } from "./replay";
 import { type Report, roomColours, Timeline } from "./timeline";
 
@@ -34,10 +35,8 @@ export function Day({ id, date }: { id: number; date: string }) {
       <Flags id={id} />
       <div class="page-head">
         <h2>{isToday ? "Today" : longDate(date)}</h2>
-        <div class="day-choice no-print">
-          <IconButton label="Previous day" onClick={() => choose(shiftDate(date, -1))}>
-            <ChevronLeft />
-          </IconButton>
+        <div class="day-choice line no-print">
+          <IconButton label="Previous day" icon={ChevronLeft} onClick={() => choose(shiftDate(date, -1))} />
           <input
             type="date"
             aria-label="Day"
@@ -46,9 +45,12 @@ export function Day({ id, date }: { id: number; date: string }) {
             max={today()}
             onChange={({ currentTarget }) => currentTarget.validity.valid && choose(currentTarget.value)}
           />
-          <IconButton label="Next day" disabled={isToday} onClick={() => choose(shiftDate(date, 1))}>
-            <ChevronRight />
-          </IconButton>
+          <IconButton
+            label="Next day"
+            icon={ChevronRight}
+            disabled={isToday}
+            onClick={() => choose(shiftDate(date, 1))}
+          />
         </div>
         <Downloads path={`/residents/${id}/reports/daily`} query={{ date }} />
       </div>
@@ -58,14 +60,13 @@ export function Day({ id, date }: { id: number; date: string }) {
           <section class="card padded" aria-label="The day in figures">
             <DayFigures report={report} />
           </section>
-          <section class="card padded">
-            <h2>Rooms and movement</h2>
+          <Section title="Rooms and movement">
             {role() === "family" ? (
               <Timeline report={report} />
             ) : (
               <Replay key={date} report={report} live={isToday} />
             )}
-          </section>
+          </Section>
           <div class="day-cards">
             <Rooms report={report} />
             <Intensity report={report} />
@@ -84,7 +85,7 @@ function Flags({ id }: { id: number }) {
   return (
     <>
       {value?.flags.map((flag) => (
-        <a key={flag.measure} class="notice caution flag" href={`#/residents/${id}/trends`}>
+        <a key={flag.measure} class="notice caution flag line" href={`#/residents/${id}/trends`}>
           {flag.measure === "times_up" ? <TrendingUp /> : <TrendingDown />}
           <span>{flag.text}</span>
           <ChevronRight />
@@ -103,7 +104,8 @@ function DayFigures({ report }: { report: Report }) {
   const soFar = report.minutes_to_come ? "of the day so far" : "of the day";
   return (
     <Figures
-      figures={[
+      class="remarked"
+      of={[
         [
           "Steps",
           numberText(report.steps),
@@ -117,7 +119,7 @@ function DayFigures({ report }: { report: Report }) {
         ["MET-hours", numberText(report.met_hours, "", 1), "an hour at rest is 1"],
         ["Longest sedentary spell", minutesText(report.longest_sedentary_minutes), "07:00 to 22:00"],
         ["Night rest", minutesText(night.rest_minutes), `of ${minutesText(night.measured_minutes)} measured`],
-        ["Times up", numberText(night.times_up), "the night before"],
+        ["Times out of bed", numberText(night.times_up), "the night before"],
         ["Bathroom visits", numberText(report.bathroom_visits), "day and night"],
         [
           "Measured",
@@ -150,22 +152,20 @@ function Rooms({ report }: { report: Report }) {
   const colours = roomColours(report);
   const rooms = report.rooms.filter((room) => room.minutes);
   return (
-    <section class="card padded">
-      <h2>Time by room</h2>
+    <Section title="Time by room">
       {rooms.length ? (
         <Shares shares={rooms.map((room) => [room.room, room.minutes, colours.get(room.room_id) ?? ""])} />
       ) : (
         <p class="muted">No room is known for this day.</p>
       )}
-    </section>
+    </Section>
   );
 }
 
 function Intensity({ report }: { report: Report }) {
   const levels = report.intensity_minutes;
   return (
-    <section class="card padded">
-      <h2>Time by intensity</h2>
+    <Section title="Time by intensity">
       <Shares
         shares={[
           ["Sedentary or asleep", levels?.sedentary ?? null, "paint-other"],
@@ -175,33 +175,32 @@ function Intensity({ report }: { report: Report }) {
           ["No data", report.minutes.missing - report.minutes_to_come, "gap-missing"],
         ]}
       />
-    </section>
+    </Section>
   );
 }
 
 function Alerts({ report }: { report: Report }) {
   return (
-    <section class="card padded listing-card">
-      <h2>Alerts</h2>
+    <Section title="Alerts" class="listing-card">
       {report.alerts.length === 0 && <p class="muted">None on this day.</p>}
-      <ul class="rows">
-        {report.alerts.map((alert) => (
-          <li key={alert.id}>
-            <KindIcon {...alert} />
-            <div>
-              <a class="named" href={role() === "family" ? undefined : `#/alerts/${alert.id}`}>
-                {alert.title}
-              </a>
-              <small>
-                {[clock(alert.since), alert.room, floors.value?.length !== 1 && alert.floor, alert.note]
-                  .filter(Boolean)
-                  .join(" · ")}
-              </small>
-            </div>
+      <Rows of={report.alerts}>
+        {(alert) => (
+          <Row
+            key={alert.id}
+            lead={<KindIcon {...alert} />}
+            title={alert.title}
+            href={role() === "family" ? undefined : `#/alerts/${alert.id}`}
+            detail={joinFacts(
+              clock(alert.since),
+              alert.room,
+              floors.value?.length !== 1 && alert.floor,
+              alert.note,
+            )}
+          >
             <OutcomeBadge alert={alert} />
-          </li>
-        ))}
-      </ul>
-    </section>
+          </Row>
+        )}
+      </Rows>
+    </Section>
   );
 }

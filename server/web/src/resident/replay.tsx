@@ -12,10 +12,11 @@ import { People } from "../plan/people";
 import { Plan } from "../plan/plan";
 import { staleAfterS } from "../resident-status";
 import { clock } from "../time";
+import { Button, Options } from "../ui";
 import { describe, extent, type Report, Timeline } from "./timeline";
 
 const TICK_MS = 100;
-const SPEEDS = [5, 30, 300];
+const SPEEDS = { 5: "5×", 30: "30×", 300: "300×" };
 const HOUR_MS = 3_600_000;
 /** A position older than this says nothing of where someone was. */
 const HOLDS_MS = 600_000;
@@ -131,45 +132,36 @@ export function Replay({ report, live }: { report: Report; live: boolean }) {
             </button>
             {time !== undefined && (
               <>
-                <button
-                  type="button"
+                <Button
+                  label="Next room"
+                  icon={SkipForward}
                   class="secondary small"
                   disabled={!nextMove}
                   onClick={() => setChosen(nextMove)}
-                >
-                  <SkipForward /> Next room
-                </button>
+                />
                 <select
                   aria-label="Speed"
                   value={speed}
                   onChange={(e) => setSpeed(Number(e.currentTarget.value))}
                 >
-                  {SPEEDS.map((each) => (
-                    <option key={each} value={each}>
-                      {each}×
-                    </option>
-                  ))}
+                  <Options of={SPEEDS} />
                 </select>
               </>
             )}
             {live && time !== undefined && (
-              <button
-                type="button"
+              <Button
+                label="Back to now"
                 class="secondary small"
                 onClick={() => {
                   setPlaying(false);
                   setChosen(undefined);
                 }}
-              >
-                Back to now
-              </button>
+              />
             )}
           </div>
-          <div class="replay-plan">
-            <Plan floorId={lastFloor.current}>
-              <People markers={markers} trail={trail} selected={id} follow jump={time !== undefined} />
-            </Plan>
-          </div>
+          <Plan floorId={lastFloor.current} class="replay-plan">
+            <People markers={markers} trail={trail} selected={id} follow jump={time !== undefined} />
+          </Plan>
         </section>
       )}
     </>

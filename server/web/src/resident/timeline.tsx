@@ -5,6 +5,7 @@ import { KindIcon } from "../alerts/kinds";
 import type { Schemas } from "../api";
 import { Key, type KeyEntry } from "../reports/parts";
 import { numberText, percent } from "../reports/words";
+import { joinFacts } from "../text";
 import { clock } from "../time";
 import { movementPath, SLOT_MS } from "./movement";
 
@@ -44,9 +45,7 @@ export function describe(report: Report, time: number): string {
   const gap = report.gaps.find(holds);
   const steps = report.hours.filter((hour) => Date.parse(hour.start) <= time).at(-1)?.steps ?? null;
   const where = gap ? GAPS[gap.why] : roomName(report, report.stays.find(holds)?.room_id);
-  return [clock(time), where, steps !== null && `${numberText(steps)} steps that hour`]
-    .filter(Boolean)
-    .join(" · ");
+  return joinFacts(clock(time), where, steps !== null && `${numberText(steps)} steps that hour`);
 }
 
 interface Props {
@@ -89,7 +88,7 @@ export function Timeline({ report, cursor, pick, children }: Props) {
           <path d={movementPath(report.movement)} />
         </svg>
         {report.stays.map((stay) => (
-          <i key={stay.start} class={`timeline-stay ${colours.get(stay.room_id)}`} style={across(stay)}>
+          <i key={stay.start} class={`timeline-stay line ${colours.get(stay.room_id)}`} style={across(stay)}>
             <span>{roomName(report, stay.room_id)}</span>
           </i>
         ))}

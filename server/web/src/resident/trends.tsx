@@ -8,13 +8,14 @@ import { json } from "../reports/json";
 import { Downloads, Key, LoadingState, Periods } from "../reports/parts";
 import { shortDate } from "../reports/words";
 import { shiftDate, today } from "../time";
+import { Section } from "../ui";
 import { Actogram } from "./actogram";
 
 type Day = Schemas["TrendDay"];
 type Trend = Schemas["Trend"];
 
 const EVERY_MS = 120_000;
-const PERIODS = [2, 4, 13].map((weeks): [number, string] => [7 * weeks, `${weeks} weeks`]);
+const PERIOD_WEEKS = [2, 4, 13];
 const EXCLUDED = {
   counted: undefined,
   unfinished: "not over yet",
@@ -34,7 +35,8 @@ const MEASURES: Record<Trend["measure"], { unit: string; digits?: number; of: (d
   };
 
 export function Trends({ id }: { id: number }) {
-  const [days, setDays] = useState(28);
+  const [weeks, setWeeks] = useState(4);
+  const days = 7 * weeks;
   const fetched = useFetched(
     `${today()}/${days}`,
     () =>
@@ -50,7 +52,7 @@ export function Trends({ id }: { id: number }) {
     <>
       <div class="page-head">
         <h2>{shortDate(shiftDate(today(), 1 - days))} to today</h2>
-        <Periods periods={PERIODS} chosen={days} choose={setDays} />
+        <Periods of={PERIOD_WEEKS} unit="weeks" chosen={weeks} choose={setWeeks} />
         <Downloads path={`${reports}/trends`} query={{ days: String(days) }} fhir={`${reports}/fhir`} />
       </div>
       <LoadingState {...fetched} />
@@ -69,13 +71,9 @@ export function Trends({ id }: { id: number }) {
               ["paint-usual", "This resident's usual"],
             ]}
           />
-          <section class="card padded">
-            <div class="card-head">
-              <h2>Daily rhythm</h2>
-              <small>Choose a day to open it.</small>
-            </div>
+          <Section title="Daily rhythm" action={<small>Choose a day to open it.</small>}>
             <Actogram id={id} days={shown} />
-          </section>
+          </Section>
         </>
       )}
     </>

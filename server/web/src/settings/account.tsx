@@ -2,8 +2,7 @@
 import { useState } from "preact/hooks";
 import { api, Refusal, unwrap } from "../api";
 import { session } from "../session";
-import { Field, NewPassword } from "../ui/fields";
-import { SavedForm, Section } from "../ui/parts";
+import { Field, NewPassword, SavedForm, Section } from "../ui";
 import { Devices, ThisDevice } from "./devices";
 import { ROLES } from "./user-form";
 

@@ -3,21 +3,22 @@ import { ChevronLeft, ChevronRight } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { api, type Schemas, unwrap } from "../api";
 import { useFetched } from "../fetched";
-import { capitalise } from "../text";
+import { useResidents } from "../home";
+import { capitalise, joinFacts } from "../text";
 import { clock, fromHomeClock, moment, shiftDate } from "../time";
-import { Field, Options, Select } from "../ui/fields";
-import { Section, TableHead, useResidents } from "../ui/parts";
+import { Button, Field, Section, Select, Table } from "../ui";
 
 type Entry = Schemas["AuditEntry"];
 
 const PAGE_ROWS = 50;
-const KINDS: Record<Entry["kind"], { word: string; tone: string }> = {
-  saw: { word: "Saw", tone: "" },
-  changed: { word: "Changed", tone: "info" },
-  signed_in: { word: "Signed in", tone: "good" },
-  signed_out: { word: "Signed out", tone: "" },
-  refused: { word: "Refused", tone: "caution" },
+const KINDS: Record<Entry["kind"], string> = {
+  saw: "Saw",
+  changed: "Changed",
+  signed_in: "Signed in",
+  signed_out: "Signed out",
+  refused: "Refused",
 };
+const TONES = { saw: "", changed: "info", signed_in: "good", signed_out: "", refused: "caution" };
 
 /** "get daily report" is "Daily report". */
 function actionText(entry: Entry): string {
@@ -52,8 +53,8 @@ export function Audit() {
 
   const filtering = (key: keyof typeof filter) => ({
     value: filter[key],
-    onInput: (event: Event) => {
-      setFilter({ ...filter, [key]: (event.currentTarget as HTMLInputElement).value });
+    set: (value: string) => {
+      setFilter({ ...filter, [key]: value });
       setCursors([]);
     },
   });
@@ -74,62 +75,48 @@ export function Audit() {
           autocapitalize="none"
           {...filtering("user")}
         />
-        <Select label="Resident" {...filtering("resident")}>
-          <option value="">Any</option>
-          <Options of={residents} />
-        </Select>
-        <Select label="Kind" {...filtering("kind")}>
-          <option value="">Any</option>
-          {Object.entries(KINDS).map(([kind, { word }]) => (
-            <option key={kind} value={kind}>
-              {word}
-            </option>
-          ))}
-        </Select>
+        <Select label="Resident" none="Any" of={residents} {...filtering("resident")} />
+        <Select label="Kind" none="Any" of={KINDS} {...filtering("kind")} />
         <Field label="Day" type="date" min="2000-01-01" max="2199-12-30" {...filtering("date")} />
       </div>
       {page?.items.length === 0 && <p class="empty">No entry matches.</p>}
       {page && page.items.length > 0 && (
-        <table class="audit">
-          <TableHead columns={["When", "Who", "Kind", "What", "Resident"]} />
-          <tbody>
-            {page.items.map((entry) => (
-              <tr key={entry.id}>
-                <td>
-                  {moment(entry.time, true)}
-                  {entry.times > 1 && (
-                    <small>
-                      {entry.times} times, until {clock(entry.last)}
-                    </small>
-                  )}
-                </td>
-                <td>
-                  <strong>{entry.user_name ?? (entry.address ? "Unknown" : "On the server")}</strong>
-                  <small>{[capitalise(entry.through), entry.address].filter(Boolean).join(" · ")}</small>
-                </td>
-                <td>
-                  <span class={`badge ${KINDS[entry.kind].tone}`}>{KINDS[entry.kind].word}</span>
-                </td>
-                <td>
-                  {actionText(entry)}
-                  <small>{targetText(entry)}</small>
-                </td>
-                <td>{entry.resident_id && whose(entry.resident_id)}</td>
-              </tr>
-            ))}
-          </tbody>
-        </table>
+        <Table
+          class="audit"
+          rows={page.items}
+          columns={{
+            When: ({ time, times, last }) => (
+              <>
+                {moment(time, true)}
+                {times > 1 && <small>{`${times} times, until ${clock(last)}`}</small>}
+              </>
+            ),
+            Who: ({ user_name, address, through }) => (
+              <>
+                <strong>{user_name ?? (address ? "Unknown" : "On the server")}</strong>
+                <small>{joinFacts(capitalise(through), address)}</small>
+              </>
+            ),
+            Kind: ({ kind }) => <span class={`badge ${TONES[kind]}`}>{KINDS[kind]}</span>,
+            What: (entry) => (
+              <>
+                {actionText(entry)}
+                <small>{targetText(entry)}</small>
+              </>
+            ),
+            Resident: ({ resident_id }) => resident_id && whose(resident_id),
+          }}
+        />
       )}
       {(cursors.length > 0 || page?.next) && (
         <div class="actions">
-          <button
-            type="button"
+          <Button
+            label="Newer"
+            icon={ChevronLeft}
             class="secondary"
             disabled={!cursors.length}
             onClick={() => setCursors(cursors.slice(0, -1))}
-          >
-            <ChevronLeft /> Newer
-          </button>
+          />
           <button
             type="button"
             class="secondary"

@@ -1,8 +1,7 @@
 /** Adding, changing and removing one contact. */
 import { useState } from "preact/hooks";
 import { api, type Schemas, unwrap } from "../api";
-import { Field, NameField, Select } from "../ui/fields";
-import { FormDialog } from "../ui/parts";
+import { Field, FormDialog, NameField, Select } from "../ui";
 import { ToldOf } from "./told-of";
 
 export const TIERS = [1, 2, 3];
@@ -15,7 +14,6 @@ const EXAMPLES = [
 ];
 
 export function ContactForm({ contact, onClose }: { contact?: Schemas["Contact"]; onClose: () => void }) {
-  const [removing, setRemoving] = useState(false);
   const [tier, setTier] = useState(contact?.tier ?? 1);
   const [least, setLeast] = useState(contact?.least_priority ?? "urgent");
   const params = { path: { id: contact?.id ?? 0 } };
@@ -30,30 +28,17 @@ export function ContactForm({ contact, onClose }: { contact?: Schemas["Contact"]
     );
   }
 
-  if (contact && removing)
-    return (
-      <FormDialog
-        key="remove"
-        title={`Remove ${contact.name}?`}
-        verb="Remove"
-        danger
-        save={() => unwrap(api.DELETE("/api/v1/contacts/{id}", { params }))}
-        onClose={onClose}
-      >
-        <p>They are told of no more alerts. What they were sent stays in each alert's history.</p>
-      </FormDialog>
-    );
+  const removal = contact && {
+    name: contact.name,
+    warning: "They are told of no more alerts. What they were sent stays in each alert's history.",
+    remove: () => unwrap(api.DELETE("/api/v1/contacts/{id}", { params })),
+  };
   return (
-    <FormDialog
-      title={contact?.name ?? "Add a contact"}
-      save={save}
-      onClose={onClose}
-      onRemove={contact && (() => setRemoving(true))}
-    >
-      <NameField maxLength={100} defaultValue={contact?.name} />
+    <FormDialog title={contact?.name ?? "Add a contact"} save={save} onClose={onClose} removal={removal}>
+      <NameField defaultValue={contact?.name} />
       <div>
         <Field
-          label="Apprise URL"
+          label="How to reach them"
           name="url"
           required={!contact}
           maxLength={2000}
@@ -62,7 +47,9 @@ export function ContactForm({ contact, onClose }: { contact?: Schemas["Contact"]
           spellcheck={false}
           placeholder={contact && `Leave it empty to keep ${contact.url}`}
         />
-        <small class="hint">It may hold a password, so it is never shown again.</small>
+        <small class="hint">
+          An Apprise URL, such as those below. It may hold a password, so it is never shown again.
+        </small>
       </div>
       <dl class="examples">
         {EXAMPLES.map(([service, url]) => (
@@ -75,13 +62,12 @@ export function ContactForm({ contact, onClose }: { contact?: Schemas["Contact"]
         ))}
       </dl>
       <div class="fields tier-and-priority">
-        <Select label="Tier" value={tier} onChange={(event) => setTier(Number(event.currentTarget.value))}>
-          {TIERS.map((each) => (
-            <option key={each} value={each}>
-              Tier {each}
-            </option>
-          ))}
-        </Select>
+        <Select
+          label="Tier"
+          of={TIERS.map((id) => ({ id, name: `Tier ${id}` }))}
+          value={tier}
+          set={(id) => setTier(Number(id))}
+        />
         <ToldOf label="Told of" value={least} choose={setLeast} />
       </div>
     </FormDialog>

@@ -1,7 +1,7 @@
 /** Web Push: this device's own switch, and the list of subscribed devices. */
 import { Bell, Smartphone } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { api, unwrap } from "../api";
+import { api, NO_TIMEOUT, unwrap } from "../api";
 import { useFetched } from "../fetched";
 import {
   check,
@@ -13,8 +13,8 @@ import {
   turnOff,
   turnOn,
 } from "../push/subscription";
-import { Problem, useAction } from "../ui/action";
-import { NO_TIMEOUT, Section } from "../ui/parts";
+import { joinFacts } from "../text";
+import { Button, Problem, Row, RowButton, Rows, Section, useAction } from "../ui";
 import { LastAttempt } from "./contacts";
 import { type Priority, TOLD_OF, ToldOf } from "./told-of";
 
@@ -45,41 +45,35 @@ export function ThisDevice() {
       about="A notification for each alert, also while Stepward is closed or the phone is locked."
       action={own.value && <span class="badge good">On</span>}
     >
-      <div class="stack">
-        {lapsed.value && !blocked && (
-          <p class="notice caution">They have stopped: this device was removed, or could not be renewed.</p>
+      {lapsed.value && !blocked && (
+        <p class="notice caution">They have stopped: this device was removed, or could not be renewed.</p>
+      )}
+      {blocked ? (
+        <p class="notice caution">{blocked}</p>
+      ) : (
+        <ToldOf
+          label="Tell me of"
+          value={least}
+          disabled={busy}
+          choose={(priority) => {
+            setChosen(priority);
+            if (own.value) run(() => turnOn(priority));
+          }}
+        />
+      )}
+      <small>
+        It sounds like any message, so a phone that is silenced or in Do Not Disturb stays quiet. It needs the
+        internet, and stops when you sign out, until somebody of the staff signs in here. Lock the phone and
+        have a colleague send a test before you rely on it.
+      </small>
+      <Problem text={problem} />
+      <div class="actions">
+        {(own.value || lapsed.value) && (
+          <Button label="Turn off" class="secondary" disabled={busy} onClick={() => run(turnOff)} />
         )}
-        {blocked ? (
-          <p class="notice caution">{blocked}</p>
-        ) : (
-          <ToldOf
-            label="Tell me of"
-            value={least}
-            disabled={busy}
-            choose={(priority) => {
-              setChosen(priority);
-              if (own.value) run(() => turnOn(priority));
-            }}
-          />
+        {!own.value && !blocked && (
+          <Button label="Turn on" icon={Bell} disabled={busy} onClick={() => run(() => turnOn(least))} />
         )}
-        <small>
-          It sounds like any message, so a phone that is silenced or in Do Not Disturb stays quiet. It needs
-          the internet, and stops when you sign out, until somebody of the staff signs in here. Lock the phone
-          and have a colleague send a test before you rely on it.
-        </small>
-        <Problem text={problem} />
-        <div class="actions">
-          {(own.value || lapsed.value) && (
-            <button type="button" class="secondary" disabled={busy} onClick={() => run(turnOff)}>
-              Turn off
-            </button>
-          )}
-          {!own.value && !blocked && (
-            <button type="button" disabled={busy} onClick={() => run(() => turnOn(least))}>
-              <Bell /> Turn on
-            </button>
-          )}
-        </div>
       </div>
     </Section>
   );
@@ -96,17 +90,14 @@ export function Devices({ user }: { user?: string }) {
       about="Told at once, before any tier. Staff turn this on under My account, on each device."
       problem={problem && `This is not being updated. ${problem}`}
     >
-      {listed?.length === 0 && <p class="empty">Nobody has turned it on yet.</p>}
-      <ul class="rows contacts">
-        {listed?.map((each) => (
-          <Row key={each.id} subscription={each} onChange={reload} />
-        ))}
-      </ul>
+      <Rows of={listed} none="Nobody has turned it on yet." class="contacts">
+        {(each) => <SubscriptionRow key={each.id} subscription={each} onChange={reload} />}
+      </Rows>
     </Section>
   );
 }
 
-function Row({ subscription, onChange }: { subscription: Subscription; onChange: () => void }) {
+function SubscriptionRow({ subscription, onChange }: { subscription: Subscription; onChange: () => void }) {
   const { busy, problem, run } = useAction();
   const { id, name, ended } = subscription;
   const params = { path: { id } };
@@ -115,35 +106,25 @@ function Row({ subscription, onChange }: { subscription: Subscription; onChange:
   const remove = () =>
     here ? turnOff() : unwrap(api.DELETE("/api/v1/push/subscriptions/{id}", { params })).then(check);
   return (
-    <li>
-      <span class="row-icon">
-        <Smartphone />
-      </span>
-      <div>
-        <strong>{name}</strong>
-        <small>
-          {TOLD_OF[subscription.least_priority]}
-          {here && " · this device"}
-        </small>
-        <div role="status">
-          {ended ? <small class="failed">{ENDINGS[ended]}</small> : <LastAttempt {...subscription} />}
-        </div>
-        <Problem text={problem} />
-      </div>
+    <Row
+      icon={Smartphone}
+      title={name}
+      detail={joinFacts(TOLD_OF[subscription.least_priority], here && "this device")}
+      more={
+        <>
+          <div role="status">
+            {ended ? <small class="failed">{ENDINGS[ended]}</small> : <LastAttempt {...subscription} />}
+          </div>
+          <Problem text={problem} />
+        </>
+      }
+    >
       <span class="row">
-        {[...(ended ? [] : [["Test", test] as const]), ["Remove", remove] as const].map(([verb, work]) => (
-          <button
-            key={verb}
-            type="button"
-            class="secondary small"
-            aria-label={`${verb}: ${name}`}
-            disabled={busy}
-            onClick={() => run(work).then(onChange)}
-          >
-            {verb}
-          </button>
-        ))}
+        {!ended && (
+          <RowButton label="Test" of={name} disabled={busy} onClick={() => run(test).then(onChange)} />
+        )}
+        <RowButton label="Remove" of={name} disabled={busy} onClick={() => run(remove).then(onChange)} />
       </span>
-    </li>
+    </Row>
   );
 }

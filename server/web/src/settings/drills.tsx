@@ -3,8 +3,7 @@ import { Siren } from "lucide-preact";
 import { DRILL_EVERY_MS, DrillResult } from "../alerts/drill";
 import { api, unwrap } from "../api";
 import { useFetched } from "../fetched";
-import { Problem, useAction } from "../ui/action";
-import { Section } from "../ui/parts";
+import { Button, Problem, Section, useAction } from "../ui";
 
 const SHOWN = 5;
 
@@ -20,9 +19,12 @@ export function Drills() {
         about="A test alert, marked as one, that shows whom a real one would reach."
         problem={problem && `This is not being updated. ${problem}`}
         action={
-          <button type="button" disabled={starting.busy || value?.items[0]?.running} onClick={start}>
-            <Siren /> Start a drill
-          </button>
+          <Button
+            label="Start a drill"
+            icon={Siren}
+            disabled={starting.busy || value?.items[0]?.running}
+            onClick={start}
+          />
         }
       >
         <p>

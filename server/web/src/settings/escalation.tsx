@@ -2,7 +2,7 @@
 import { PRIORITIES } from "../alerts/open";
 import { allPages, api, type Schemas, unwrap } from "../api";
 import { useFetched } from "../fetched";
-import { SavedForm, Section, TableHead } from "../ui/parts";
+import { SavedForm, Section, Table } from "../ui";
 import { TIERS } from "./contact-form";
 import { Contacts } from "./contacts";
 import { Devices } from "./devices";
@@ -50,43 +50,31 @@ export function Escalation() {
 
 type Priority = (typeof BY_PRIORITY)[number];
 
-interface Column {
-  heading: string;
-  /** Of its form field, after the priority's. */
-  suffix: string;
-  least: number;
-  seconds: (priority: Priority) => number | undefined;
+/** A column of fields. Each is named for its priority and `suffix`. */
+function minutesColumn(
+  heading: string,
+  suffix: string,
+  least: number,
+  seconds: (of: Priority) => number | undefined,
+) {
+  const field = (priority: Priority) => (
+    <input
+      name={`${priority}_${suffix}`}
+      type="number"
+      min={least}
+      max={1440}
+      step="any"
+      required
+      aria-label={`${PRIORITIES[priority]}, ${heading.toLowerCase()}, minutes`}
+      defaultValue={+((seconds(priority) ?? 0) / 60).toFixed(2)}
+    />
+  );
+  return { [heading]: field };
 }
 
-function Minutes({ columns }: { columns: Column[] }) {
-  return (
-    <table class="delays">
-      <TableHead columns={["Priority", ...columns.map(({ heading }) => heading)]} />
-      <tbody>
-        {BY_PRIORITY.map((priority) => (
-          <tr key={priority}>
-            <th scope="row">
-              <span class={`badge ${priority}`}>{PRIORITIES[priority]}</span>
-            </th>
-            {columns.map(({ heading, suffix, least, seconds }) => (
-              <td key={heading}>
-                <input
-                  name={`${priority}_${suffix}`}
-                  type="number"
-                  min={least}
-                  max={1440}
-                  step="any"
-                  required
-                  aria-label={`${PRIORITIES[priority]}, ${heading.toLowerCase()}, minutes`}
-                  defaultValue={+((seconds(priority) ?? 0) / 60).toFixed(2)}
-                />
-              </td>
-            ))}
-          </tr>
-        ))}
-      </tbody>
-    </table>
-  );
+function Minutes({ columns }: { columns: ReturnType<typeof minutesColumn>[] }) {
+  const Priority = (priority: Priority) => <span class={`badge ${priority}`}>{PRIORITIES[priority]}</span>;
+  return <Table headed class="delays" rows={BY_PRIORITY} columns={Object.assign({ Priority }, ...columns)} />;
 }
 
 function save(form: FormData) {
@@ -111,29 +99,19 @@ function Delays() {
       {delays && (
         <SavedForm save={save}>
           <Minutes
-            columns={TIERS.map((tier) => ({
-              heading: `Tier ${tier}`,
-              suffix: "s",
-              least: 0,
-              seconds: (priority) => delays[`${priority}_s`][tier - 1],
-            }))}
+            columns={TIERS.map((tier) =>
+              minutesColumn(`Tier ${tier}`, "s", 0, (of) => delays[`${of}_s`][tier - 1]),
+            )}
           />
           <small>
             Notices repeat until the alert is acknowledged. If it is then not resolved in time, it rings
             again. Both are in minutes.
           </small>
           <Minutes
-            columns={(
-              [
-                ["Repeat every", "repeat_s"],
-                ["Ring again after", "resolve_s"],
-              ] as const
-            ).map(([heading, suffix]) => ({
-              heading,
-              suffix,
-              least: 0.01,
-              seconds: (priority) => delays[`${priority}_${suffix}`],
-            }))}
+            columns={[
+              minutesColumn("Repeat every", "repeat_s", 0.01, (of) => delays[`${of}_repeat_s`]),
+              minutesColumn("Ring again after", "resolve_s", 0.01, (of) => delays[`${of}_resolve_s`]),
+            ]}
           />
         </SavedForm>
       )}

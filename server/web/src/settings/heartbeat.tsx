@@ -4,18 +4,13 @@ import { useState } from "preact/hooks";
 import { api, type Schemas, unwrap } from "../api";
 import { useFetched } from "../fetched";
 import { moment } from "../time";
-import { Problem, useAction } from "../ui/action";
-import { Field } from "../ui/fields";
-import { SavedForm, Section } from "../ui/parts";
+import { Button, Field, Problem, SavedForm, Section, useAction } from "../ui";
 
 const EVERY_MS = 2000;
 
 export function Heartbeat() {
-  const {
-    value: monitor,
-    problem,
-    reload,
-  } = useFetched("heartbeat", () => unwrap(api.GET("/api/v1/heartbeat")), EVERY_MS);
+  const load = () => unwrap(api.GET("/api/v1/heartbeat"));
+  const { value: monitor, problem, reload } = useFetched("heartbeat", load, EVERY_MS);
   const [saves, setSaves] = useState(0);
   const stopping = useAction();
 
@@ -25,22 +20,13 @@ export function Heartbeat() {
     reload();
   }
 
+  const stop = () => stopping.run(() => change({ url: null }));
   return (
     <Section
       title="Heartbeat"
       about="A dead server cannot call for help. So while it works it calls an outside monitor, which raises the alarm when the calls stop."
       problem={problem && `This is not being updated. ${problem}`}
-      action={
-        monitor?.url && (
-          <button
-            type="button"
-            class="secondary small"
-            onClick={() => stopping.run(() => change({ url: null }))}
-          >
-            Turn off
-          </button>
-        )
-      }
+      action={monitor?.url && <Button label="Turn off" class="secondary small" onClick={stop} />}
     >
       <Problem text={stopping.problem} />
       {monitor && (

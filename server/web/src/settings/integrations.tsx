@@ -5,9 +5,8 @@ import { api, type Schemas, unwrap } from "../api";
 import { useFetched } from "../fetched";
 import { capitalise } from "../text";
 import { moment } from "../time";
-import { Problem, useAction } from "../ui/action";
-import { Field } from "../ui/fields";
-import { SavedForm, Section } from "../ui/parts";
+import { Button, Choice, Field, Problem, SavedForm, Section, useAction } from "../ui";
+import { NewToken } from "./tokens";
 
 const EVERY_MS = 2000;
 
@@ -21,11 +20,8 @@ export function Integrations() {
 }
 
 function Mqtt() {
-  const {
-    value: broker,
-    problem,
-    reload,
-  } = useFetched("mqtt", () => unwrap(api.GET("/api/v1/mqtt")), EVERY_MS);
+  const load = () => unwrap(api.GET("/api/v1/mqtt"));
+  const { value: broker, problem, reload } = useFetched("mqtt", load, EVERY_MS);
   const [saves, setSaves] = useState(0);
   const stopping = useAction();
 
@@ -44,22 +40,13 @@ function Mqtt() {
     reload();
   }
 
+  const stop = () => stopping.run(() => unwrap(api.DELETE("/api/v1/mqtt")).then(reload));
   return (
     <Section
       title="Home Assistant and MQTT"
       about="Each resident’s name, room and open alerts go to your broker, where whoever may read its topics sees them. Home Assistant finds them by itself."
       problem={problem && `This is not being updated. ${problem}`}
-      action={
-        broker?.host && (
-          <button
-            type="button"
-            class="secondary small"
-            onClick={() => stopping.run(() => unwrap(api.DELETE("/api/v1/mqtt")).then(reload))}
-          >
-            Turn off
-          </button>
-        )
-      }
+      action={broker?.host && <Button label="Turn off" class="secondary small" onClick={stop} />}
     >
       <Problem text={stopping.problem} />
       {broker && (
@@ -84,10 +71,7 @@ function Mqtt() {
                 defaultValue={broker.port}
               />
             </div>
-            <label class="choice">
-              <input name="tls" type="checkbox" defaultChecked={broker.tls} /> Encrypt with TLS, usually on
-              port 8883
-            </label>
+            <Choice label="Encrypt with TLS, usually on port 8883" name="tls" defaultChecked={broker.tls} />
             <div class="fields">
               <Field label="User" name="user" autocomplete="off" defaultValue={broker.user} />
               <Field
@@ -141,15 +125,9 @@ function Metrics() {
         They are at <code>/metrics</code>, behind a token that opens nothing else. A new token ends the one
         before.
       </p>
-      {token && (
-        <p class="notice good" role="status">
-          Copy it now; it is shown only this once. <code class="secret">{token}</code>
-        </p>
-      )}
+      {token && <NewToken token={token} />}
       <div class="actions">
-        <button type="button" class="secondary" disabled={busy} onClick={renew}>
-          New token
-        </button>
+        <Button label="New token" class="secondary" disabled={busy} onClick={renew} />
       </div>
     </Section>
   );

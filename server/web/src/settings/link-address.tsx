@@ -2,8 +2,7 @@
 import { TriangleAlert } from "lucide-preact";
 import { api, unwrap } from "../api";
 import { useFetched } from "../fetched";
-import { Field } from "../ui/fields";
-import { SavedForm, Section } from "../ui/parts";
+import { Field, SavedForm, Section } from "../ui";
 
 const EVERY_MS = 5000;
 const SOURCES = {

@@ -2,7 +2,7 @@
 import type { Schemas } from "../api";
 import { capitalise, plural } from "../text";
 import { moment } from "../time";
-import { Section } from "../ui/parts";
+import { Rows, Section } from "../ui";
 
 type Notice = Schemas["Notice"];
 
@@ -40,9 +40,8 @@ function deliveryStatus(notice: Notice): { tone: string; word: string; detail?: 
 export function Outbox({ notices }: { notices?: Notice[] }) {
   return (
     <Section title="Outbox" about="A notice is tried again until it is delivered, or its alert is answered.">
-      {notices?.length === 0 && <p class="empty">Nothing has been sent yet.</p>}
-      <ul class="rows">
-        {notices?.map((notice) => {
+      <Rows of={notices} none="Nothing has been sent yet.">
+        {(notice) => {
           const { tone, word, detail } = deliveryStatus(notice);
           return (
             <li key={notice.id}>
@@ -65,8 +64,8 @@ export function Outbox({ notices }: { notices?: Notice[] }) {
               <span class={`badge ${tone}`}>{word}</span>
             </li>
           );
-        })}
-      </ul>
+        }}
+      </Rows>
     </Section>
   );
 }

@@ -1,6 +1,6 @@
-import { HomeRules } from "../care/rules";
+import { Rules } from "../care/rules";
 import { role } from "../session";
-import { type Tab, TabbedPages } from "../ui/tabs";
+import { type Tab, TabbedPages } from "../ui";
 import { Account } from "./account";
 import { Audit } from "./audit";
 import { Drills } from "./drills";
@@ -14,7 +14,7 @@ const ACCOUNT: Tab = { slug: "account", name: "My account", Page: Account };
 /** An administrator's. A new part of the settings is one line here. */
 const TABS: [Tab, ...Tab[]] = [
   { slug: "people", name: "People", Page: People },
-  { slug: "rules", name: "Alert rules", Page: HomeRules },
+  { slug: "rules", name: "Alert rules", Page: () => <Rules /> },
   { slug: "contacts", name: "Escalation", Page: Escalation },
   { slug: "drill", name: "Drill", Page: Drills },
   { slug: "integrations", name: "Integrations", Page: Integrations },

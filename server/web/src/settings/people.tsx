@@ -1,10 +1,10 @@
 /** Who may sign in. */
 import { Heart, Plus, ShieldCheck, Stethoscope } from "lucide-preact";
-import { useState } from "preact/hooks";
 import { allPages, api, type Schemas } from "../api";
 import { useFetched } from "../fetched";
+import { useResidents } from "../home";
 import { session } from "../session";
-import { RowButton, Section, useResidents } from "../ui/parts";
+import { Button, Row, RowButton, Rows, Section, useOpened } from "../ui";
 import { Tokens } from "./tokens";
 import { ROLES, UserForm } from "./user-form";
 
@@ -13,7 +13,10 @@ const ICONS = { administrator: ShieldCheck, caregiver: Stethoscope, family: Hear
 export function People() {
   const users = useFetched("users", () => allPages(api.GET("/api/v1/users")));
   const residents = useResidents().value;
-  const [editing, setEditing] = useState<Schemas["User"] | "new">();
+  const [editing, setEditing, close] = useOpened<Schemas["User"] | "new">(users.reload);
+  const sorted = [...(users.value ?? [])].sort(
+    (a, b) => a.role.localeCompare(b.role) || a.name.localeCompare(b.name),
+  );
   const me = typeof session.value === "object" && session.value.user;
 
   function describe(user: Schemas["User"]) {
@@ -28,42 +31,26 @@ export function People() {
         title="People"
         about="Give each their own sign-in, so that the record shows who did what."
         problem={users.problem}
-        action={
-          <button type="button" onClick={() => setEditing("new")}>
-            <Plus /> Add a person
-          </button>
-        }
+        action={<Button label="Add a person" icon={Plus} onClick={() => setEditing("new")} />}
       >
-        <ul class="rows">
-          {[...(users.value ?? [])]
-            .sort((a, b) => a.role.localeCompare(b.role) || a.name.localeCompare(b.name))
-            .map((user) => {
-              const Icon = ICONS[user.role];
-              return (
-                <li key={user.id}>
-                  <span class="row-icon">
-                    <Icon />
-                  </span>
-                  <div>
-                    <p class="place">
-                      <strong>{user.name}</strong>
-                      {user.name === me && <span class="badge">You</span>}
-                    </p>
-                    <small>{describe(user)}</small>
-                  </div>
-                  <RowButton verb="Change" of={user.name} onClick={() => setEditing(user)} />
-                </li>
-              );
-            })}
-        </ul>
+        <Rows of={sorted}>
+          {(user) => (
+            <Row
+              key={user.id}
+              icon={ICONS[user.role]}
+              title={user.name}
+              marks={user.name === me && <span class="badge">You</span>}
+              detail={describe(user)}
+            >
+              <RowButton label="Change" of={user.name} onClick={() => setEditing(user)} />
+            </Row>
+          )}
+        </Rows>
         {editing && (
           <UserForm
             user={editing === "new" ? undefined : editing}
             residents={residents ?? []}
-            onClose={() => {
-              setEditing(undefined);
-              users.reload();
-            }}
+            onClose={close}
           />
         )}
       </Section>

@@ -1,9 +1,9 @@
 /** Export and erasure of one resident. */
 import { Download, Trash2 } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { api, type Schemas, unwrap } from "../api";
-import { Field, Select } from "../ui/fields";
-import { FormDialog, NO_TIMEOUT, Section, useResidents } from "../ui/parts";
+import { api, byId, NO_TIMEOUT, type Schemas, unwrap } from "../api";
+import { useResidents } from "../home";
+import { Button, Field, FormDialog, Row, Section, Select, useOpened } from "../ui";
 import { Retention } from "./retention";
 
 export function Privacy() {
@@ -18,7 +18,7 @@ export function Privacy() {
 function OneResident() {
   const { value: residents, problem, reload } = useResidents();
   const [chosen, setChosen] = useState(0);
-  const [erasing, setErasing] = useState(false);
+  const [erasing, setErasing, close] = useOpened<true>(reload);
   const [erased, setErased] = useState("");
   const resident = residents?.find(({ id }) => id === chosen);
   const namesakes = (name: string) => residents?.filter((other) => other.name === name).length !== 1;
@@ -30,48 +30,41 @@ function OneResident() {
     >
       <Select
         label="Resident"
-        value={resident?.id ?? 0}
-        onChange={(event) => setChosen(Number(event.currentTarget.value))}
-      >
-        <option value={0}>Choose…</option>
-        {residents?.map(({ id, name }) => (
-          <option key={id} value={id}>
-            {namesakes(name) ? `${name} (resident ${id})` : name}
-          </option>
-        ))}
-      </Select>
+        none="Choose…"
+        of={residents?.map(({ id, name }) => ({
+          id,
+          name: namesakes(name) ? `${name} (resident ${id})` : name,
+        }))}
+        value={resident?.id ?? ""}
+        set={(id) => setChosen(Number(id))}
+      />
       {erased && !resident && (
         <p class="notice good" role="status">
           Everything about {erased} has been erased.
         </p>
       )}
       <ul class="rows">
-        <li>
-          <div>
-            <strong>Export</strong>
-            <small>
-              A zip of everything stored: positions, activity, alerts, notes, and who has seen them.
-            </small>
-          </div>
+        <Row
+          title="Export"
+          detail="A zip of everything stored: positions, activity, alerts, notes, and who has seen them."
+        >
           {resident ? (
             <a class="button secondary" href={`/api/v1/residents/${resident.id}/export`} download>
               <Download /> Export
             </a>
           ) : (
-            <button type="button" class="secondary" disabled>
-              <Download /> Export
-            </button>
+            <Button label="Export" icon={Download} class="secondary" disabled />
           )}
-        </li>
-        <li>
-          <div>
-            <strong>Erase</strong>
-            <small>Deletes the resident and all of that, for good.</small>
-          </div>
-          <button type="button" class="danger" disabled={!resident} onClick={() => setErasing(true)}>
-            <Trash2 /> Erase…
-          </button>
-        </li>
+        </Row>
+        <Row title="Erase" detail="Deletes the resident and all of that, for good.">
+          <Button
+            label="Erase…"
+            icon={Trash2}
+            class="danger"
+            disabled={!resident}
+            onClick={() => setErasing(true)}
+          />
+        </Row>
       </ul>
       {erasing && resident && (
         <Erasure
@@ -80,10 +73,7 @@ function OneResident() {
             setErased(resident.name);
             setChosen(0);
           }}
-          onClose={() => {
-            setErasing(false);
-            reload();
-          }}
+          onClose={close}
         />
       )}
     </Section>
@@ -92,15 +82,13 @@ function OneResident() {
 
 const plain = (name: string) => name.normalize().replace(/\s+/g, " ").trim().toLowerCase();
 
-function Erasure({
-  resident,
-  onErased,
-  onClose,
-}: {
+interface ErasureProps {
   resident: Schemas["Resident"];
   onErased: () => void;
   onClose: () => void;
-}) {
+}
+
+function Erasure({ resident, onErased, onClose }: ErasureProps) {
   const [typed, setTyped] = useState("");
   return (
     <FormDialog
@@ -109,9 +97,7 @@ function Erasure({
       danger
       ready={plain(typed) === plain(resident.name)}
       save={() =>
-        unwrap(
-          api.DELETE("/api/v1/residents/{id}", { params: { path: { id: resident.id } }, ...NO_TIMEOUT }),
-        ).then(onErased)
+        unwrap(api.DELETE("/api/v1/residents/{id}", { ...byId(resident.id), ...NO_TIMEOUT })).then(onErased)
       }
       onClose={onClose}
     >
@@ -123,12 +109,7 @@ function Erasure({
         Backups and notices that were sent are not reached. The audit log keeps their number, without their
         name.
       </small>
-      <Field
-        label="Type their name to confirm"
-        value={typed}
-        autocomplete="off"
-        onInput={(event) => setTyped(event.currentTarget.value)}
-      />
+      <Field label="Type their name to confirm" value={typed} autocomplete="off" set={setTyped} />
     </FormDialog>
   );
 }

@@ -3,7 +3,7 @@ import { TriangleAlert } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { api, unwrap } from "../api";
 import { useFetched } from "../fetched";
-import { SavedForm, Section } from "../ui/parts";
+import { Row, Rows, SavedForm, Section } from "../ui";
 
 const KINDS = [
   ["positions_days", "Positions", "Trails, and replay on the plan"],
@@ -16,14 +16,14 @@ const KINDS = [
 type Periods = Partial<Record<(typeof KINDS)[number][0], number | null>>;
 
 export function Retention() {
-  const {
-    value: stored,
-    problem,
-    reload,
-  } = useFetched("retention", () => unwrap(api.GET("/api/v1/retention")));
+  const load = () => unwrap(api.GET("/api/v1/retention"));
+  const { value: stored, problem, reload } = useFetched("retention", load);
   const [changes, setChanges] = useState<Periods>({});
   const periods = { ...stored, ...changes };
   const shortened = KINDS.filter(([key]) => (periods[key] ?? Infinity) < (stored?.[key] ?? Infinity));
+
+  const save = (body: NonNullable<typeof stored>) =>
+    unwrap(api.PATCH("/api/v1/retention", { body })).then(reload);
   return (
     <Section
       title="How long data is kept"
@@ -31,18 +31,10 @@ export function Retention() {
       problem={problem}
     >
       {stored && (
-        <SavedForm
-          save={() =>
-            unwrap(api.PATCH("/api/v1/retention", { body: { ...stored, ...changes } })).then(reload)
-          }
-        >
-          <ul class="rows retention">
-            {KINDS.map(([key, name, about]) => (
-              <li key={key}>
-                <div>
-                  <strong>{name}</strong>
-                  <small>{about}</small>
-                </div>
+        <SavedForm save={() => save({ ...stored, ...changes })}>
+          <Rows of={KINDS} class="retention">
+            {([key, name, about]) => (
+              <Row key={key} title={name} detail={about}>
                 <input
                   type="number"
                   min={7}
@@ -55,9 +47,9 @@ export function Retention() {
                   }
                 />
                 <span class="muted">{periods[key] ? "days" : ""}</span>
-              </li>
-            ))}
-          </ul>
+              </Row>
+            )}
+          </Rows>
           {shortened.length > 0 && (
             <p class="notice caution">
               <TriangleAlert /> Within an hour of saving, older data is deleted for good:{" "}

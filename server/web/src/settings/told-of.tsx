@@ -1,6 +1,6 @@
 /** The least priority of which a contact or a subscribed device is told. */
 import type { Schemas } from "../api";
-import { Options, Select } from "../ui/fields";
+import { Select } from "../ui";
 
 export type Priority = Schemas["Contact"]["least_priority"];
 
@@ -18,9 +18,5 @@ interface Props {
 }
 
 export function ToldOf({ choose, ...select }: Props) {
-  return (
-    <Select {...select} onChange={(event) => choose(event.currentTarget.value as Priority)}>
-      <Options of={TOLD_OF} />
-    </Select>
-  );
+  return <Select {...select} of={TOLD_OF} set={(least) => choose(least as Priority)} />;
 }

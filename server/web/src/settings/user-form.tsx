@@ -2,8 +2,7 @@
 import { useState } from "preact/hooks";
 import { api, type Schemas, unwrap } from "../api";
 import { resumeSession } from "../session";
-import { NameField, NewPassword } from "../ui/fields";
-import { FormDialog } from "../ui/parts";
+import { Choice, FormDialog, NameField, NewPassword } from "../ui";
 
 type Role = Schemas["User"]["role"];
 
@@ -23,7 +22,7 @@ interface Props {
 export function UserForm({ user, residents, onClose }: Props) {
   const [role, setRole] = useState(user?.role ?? "caregiver");
   const [own, setOwn] = useState(user?.resident_ids ?? []);
-  const [removing, setRemoving] = useState(false);
+
   const params = { path: { id: user?.id ?? 0 } };
 
   async function save(form: FormData) {
@@ -39,39 +38,29 @@ export function UserForm({ user, residents, onClose }: Props) {
     return resumeSession(); // it may have been one's own role
   }
 
-  if (user && removing)
-    return (
-      <FormDialog
-        key="remove"
-        title={`Remove ${user.name}?`}
-        verb="Remove"
-        danger
-        save={() => unwrap(api.DELETE("/api/v1/users/{id}", { params }))}
-        onClose={onClose}
-      >
-        <p>
-          They are signed out everywhere at once, and their tokens stop working. Their name stays on the
-          alerts that they answered, and in the audit log.
-        </p>
-      </FormDialog>
-    );
+  const removal = user && {
+    name: user.name,
+    warning:
+      "They are signed out everywhere at once, and their tokens stop working. Their name stays on the alerts that they answered, and in the audit log.",
+    remove: () => unwrap(api.DELETE("/api/v1/users/{id}", { params })),
+  };
+  const toggle = (id: number) =>
+    setOwn(own.includes(id) ? own.filter((other) => other !== id) : [...own, id]);
   return (
-    <FormDialog
-      title={user ? user.name : "Add a person"}
-      save={save}
-      onClose={onClose}
-      onRemove={user && (() => setRemoving(true))}
-    >
-      {!user && <NameField label="User name" maxLength={100} autocapitalize="none" />}
+    <FormDialog title={user ? user.name : "Add a person"} save={save} onClose={onClose} removal={removal}>
+      {!user && <NameField label="User name" autocapitalize="none" />}
       <fieldset>
         <legend>Role</legend>
         {Object.entries(ROLES).map(([key, { name, may }]) => (
-          <label key={key} class="choice role-choice">
-            <input type="radio" name="role" checked={role === key} onChange={() => setRole(key as Role)} />
-            <span>
-              {name} <small>{may}</small>
-            </span>
-          </label>
+          <Choice
+            key={key}
+            label={name}
+            hint={may}
+            radio
+            name="role"
+            checked={role === key}
+            onChange={() => setRole(key as Role)}
+          />
         ))}
       </fieldset>
       {role === "family" && (
@@ -79,16 +68,7 @@ export function UserForm({ user, residents, onClose }: Props) {
           <legend>Family of</legend>
           <div class="picks">
             {residents.map(({ id, name }) => (
-              <label key={id} class="choice">
-                <input
-                  type="checkbox"
-                  checked={own.includes(id)}
-                  onChange={() =>
-                    setOwn(own.includes(id) ? own.filter((other) => other !== id) : [...own, id])
-                  }
-                />
-                {name}
-              </label>
+              <Choice key={id} label={name} checked={own.includes(id)} onChange={() => toggle(id)} />
             ))}
             {residents.length === 0 && <small>There are no residents yet.</small>}
           </div>

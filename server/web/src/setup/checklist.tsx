@@ -8,7 +8,7 @@ import { floors, home, rooms } from "../home";
 import { staleAfterS } from "../resident-status";
 import { plural } from "../text";
 import { ageSeconds } from "../time";
-import { FormDialog, Section } from "../ui/parts";
+import { Button, FormDialog, Row, Section } from "../ui";
 import { HomeFields } from "./home-fields";
 import { useGateways } from "./parts";
 
@@ -138,30 +138,27 @@ export function Checklist() {
           {list.map((step, index) => {
             const look = step === next ? "small" : "secondary small";
             const verb = step === next ? "Next" : "Open";
+            const tick = (
+              <span class={`tick ${step.done ? "done" : ""}`}>
+                {step.done ? <Check role="img" aria-label="Done" aria-hidden={false} /> : index + 1}
+              </span>
+            );
             return (
-              <li key={step.name} aria-current={step === next ? "step" : undefined}>
-                <span class={`tick ${step.done ? "done" : ""}`}>
-                  {step.done ? <Check role="img" aria-label="Done" aria-hidden={false} /> : index + 1}
-                </span>
-                <div>
-                  <strong>{step.name}</strong>
-                  <small>{step.state}</small>
-                </div>
+              <Row
+                key={step.name}
+                aria-current={step === next ? "step" : undefined}
+                lead={tick}
+                title={step.name}
+                detail={step.state}
+              >
                 {step.href ? (
                   <a class={`button ${look}`} href={step.href} aria-label={`${verb}: ${step.name}`}>
                     {verb}
                   </a>
                 ) : (
-                  <button
-                    type="button"
-                    class={look}
-                    aria-label={`${verb}: ${step.name}`}
-                    onClick={() => setNaming(true)}
-                  >
-                    {verb}
-                  </button>
+                  <Button label={verb} of={step.name} class={look} onClick={() => setNaming(true)} />
                 )}
-              </li>
+              </Row>
             );
           })}
         </ol>

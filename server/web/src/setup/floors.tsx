@@ -5,22 +5,23 @@ import { api, type Schemas, unwrap } from "../api";
 import { useFetched } from "../fetched";
 import { floors } from "../home";
 import { go } from "../route";
-import { Problem } from "../ui/action";
-import { NameField } from "../ui/fields";
-import { FormDialog } from "../ui/parts";
+import { Button, FormDialog, NameField, Problem } from "../ui";
 import { forgetDraft } from "./editor/draft";
 import { Editor } from "./editor/editor";
 import { loadGeoman } from "./editor/geoman";
 
 export function Floors({ path }: { path: string[] }) {
-  const [asked, setAsked] = useState<"add" | "rename" | "remove">();
+  const [asked, setAsked] = useState<"add" | "rename">();
   const geoman = useFetched("geoman", loadGeoman);
   if (!floors.value) return null;
   const shown = floors.value.find(({ id }) => String(id) === path[0]) ?? floors.value[0];
   const add = (
-    <button type="button" class={shown ? "quiet small" : ""} onClick={() => setAsked("add")}>
-      <Plus /> Add a floor
-    </button>
+    <Button
+      label="Add a floor"
+      icon={Plus}
+      class={shown ? "quiet small" : ""}
+      onClick={() => setAsked("add")}
+    />
   );
   const chooser = shown && (
     <div class="row floor-choice">
@@ -35,9 +36,7 @@ export function Floors({ path }: { path: string[] }) {
           </a>
         ))}
       </nav>
-      <button type="button" class="quiet small" onClick={() => setAsked("rename")}>
-        <Pencil /> Rename
-      </button>
+      <Button label="Rename" icon={Pencil} class="quiet small" onClick={() => setAsked("rename")} />
       {add}
     </div>
   );
@@ -53,53 +52,40 @@ export function Floors({ path }: { path: string[] }) {
         </div>
       )}
       {shown && geoman.value && <Editor key={shown.id} floorId={shown.id} chooser={chooser} />}
-      {asked && <FloorForm key={asked} asked={asked} floor={shown} ask={setAsked} />}
+      {asked && (
+        <FloorForm floor={asked === "rename" ? shown : undefined} onClose={() => setAsked(undefined)} />
+      )}
     </>
   );
 }
 
-interface Props {
-  asked: "add" | "rename" | "remove";
-  floor?: Schemas["FloorName"];
-  ask: (next?: "remove") => void;
-}
-
-function FloorForm({ asked, floor, ask }: Props) {
+/** Renames or removes `floor`, or without one adds a floor. */
+function FloorForm({ floor, onClose }: { floor?: Schemas["FloorName"]; onClose: () => void }) {
   const params = { path: { id: floor?.id ?? 0 } };
 
   async function save(form: FormData) {
     const body = { name: String(form.get("name")) };
-    if (asked === "rename") return unwrap(api.PATCH("/api/v1/floors/{id}", { params, body }));
+    if (floor) return unwrap(api.PATCH("/api/v1/floors/{id}", { params, body }));
     const added = await unwrap(api.POST("/api/v1/floors", { body }));
     forgetDraft(added.id); // one that an earlier installation left in this browser
     floors.value = [...(floors.value ?? []).filter(({ id }) => id !== added.id), added];
     go(`#/setup/floors/${added.id}`);
   }
 
-  if (asked === "remove")
-    return (
-      <FormDialog
-        title={`Remove ${floor?.name}?`}
-        verb="Remove"
-        danger
-        onClose={() => ask()}
-        save={() => unwrap(api.DELETE("/api/v1/floors/{id}", { params }))}
-      >
-        <p>Its plan, its picture and its beacons' places are lost for good.</p>
-      </FormDialog>
-    );
+  const removal = floor && {
+    name: floor.name,
+    warning: "Its plan, its picture and its beacons' places are lost for good.",
+    remove: () => unwrap(api.DELETE("/api/v1/floors/{id}", { params })),
+  };
   return (
     <FormDialog
-      title={asked === "add" ? "Add a floor" : "Rename this floor"}
-      verb={asked === "add" ? "Add" : "Rename"}
+      title={floor ? "Rename this floor" : "Add a floor"}
+      verb={floor ? "Rename" : "Add"}
       save={save}
-      onClose={() => ask()}
-      onRemove={asked === "rename" ? () => ask("remove") : undefined}
+      onClose={onClose}
+      removal={removal}
     >
-      <NameField
-        defaultValue={asked === "rename" ? floor?.name : floor ? "" : "Ground floor"}
-        maxLength={100}
-      />
+      <NameField defaultValue={floor?.name ?? (floors.value?.length ? "" : "Ground floor")} />
     </FormDialog>
   );
 }

@@ -1,10 +1,9 @@
 /** Adding and removing gateways, and opening their networks. */
 import { Plus, Router } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { api, type Schemas, unwrap } from "../api";
+import { api, byId, type Schemas, unwrap } from "../api";
 import { capitalise, plural } from "../text";
-import { NameField } from "../ui/fields";
-import { FormDialog, RowButton, Section } from "../ui/parts";
+import { Button, Figures, NameField, Row, RowButton, Rows, Section, useQuestion } from "../ui";
 import { Joining } from "./joining";
 import { lastHeard, Secret, useGateways, useNewDevices } from "./parts";
 
@@ -12,14 +11,36 @@ type Gateway = Schemas["Gateway"];
 
 export function Gateways() {
   const { value: gateways, problem, reload } = useGateways(1000);
-  const [asked, setAsked] = useState<"new" | { to: "renew" | "remove"; gateway: Gateway }>();
+  const { ask, question } = useQuestion(reload);
   const [issued, setIssued] = useState<Schemas["GatewayWithToken"]>();
-  const params = { path: { id: typeof asked === "object" ? asked.gateway.id : 0 } };
 
-  function close() {
-    setAsked(undefined);
-    reload();
-  }
+  const add = () =>
+    ask({
+      title: "Add a gateway",
+      verb: "Add",
+      save: (form) =>
+        unwrap(api.POST("/api/v1/gateways", { body: { name: String(form.get("name")) } })).then(setIssued),
+      children: <NameField placeholder="Where it stands" />,
+    });
+  const renew = ({ id, name }: Gateway) =>
+    ask({
+      title: `New token for ${name}?`,
+      verb: "Make it",
+      save: () => unwrap(api.POST("/api/v1/gateways/{id}/token", byId(id))).then(setIssued),
+      children: (
+        <p>
+          The old one stops working at once. No alert comes through this gateway until it has the new one.
+        </p>
+      ),
+    });
+  const remove = ({ id, name }: Gateway) =>
+    ask({
+      title: `Remove ${name}?`,
+      verb: "Remove",
+      danger: true,
+      save: () => unwrap(api.DELETE("/api/v1/gateways/{id}", byId(id))),
+      children: <p>Nothing that it hears will reach this server any more.</p>,
+    });
 
   return (
     <div class="columns">
@@ -28,9 +49,12 @@ export function Gateways() {
         about="A gateway is the computer that the ZigBee coordinator is plugged into."
         problem={problem}
         action={
-          <button type="button" class={gateways?.length ? "secondary" : ""} onClick={() => setAsked("new")}>
-            <Plus /> Add a gateway
-          </button>
+          <Button
+            label="Add a gateway"
+            icon={Plus}
+            class={gateways?.length ? "secondary" : ""}
+            onClick={add}
+          />
         }
       >
         {issued && gateways?.some(({ id }) => id === issued.id) && (
@@ -43,40 +67,21 @@ export function Gateways() {
             once.
           </Secret>
         )}
-        {gateways?.length === 0 && <p class="empty">There is no gateway yet.</p>}
-        <ul class="rows">
-          {gateways?.map((gateway) => (
-            <li key={gateway.id}>
-              <span class="row-icon">
-                <Router />
-              </span>
-              <div>
-                <strong>{gateway.name}</strong> <State gateway={gateway} />
-                <small>{capitalise(lastHeard(gateway.last_heard))}</small>
-                {gateway.online && gateway.radio_problem && (
-                  <small class="failed">{capitalise(gateway.radio_problem)}</small>
-                )}
-                {gateway.online &&
-                  gateway.radio_warnings.map((words) => (
-                    <small key={words} class="radio-warning">
-                      {capitalise(words)}
-                    </small>
-                  ))}
-              </div>
-              <RowButton
-                verb="New token"
-                of={gateway.name}
-                onClick={() => setAsked({ to: "renew", gateway })}
-              />
-              <RowButton
-                quiet
-                verb="Remove"
-                of={gateway.name}
-                onClick={() => setAsked({ to: "remove", gateway })}
-              />
-            </li>
-          ))}
-        </ul>
+        <Rows of={gateways} none="There is no gateway yet.">
+          {(gateway) => (
+            <Row
+              key={gateway.id}
+              icon={Router}
+              title={gateway.name}
+              marks={<State gateway={gateway} />}
+              detail={capitalise(lastHeard(gateway.last_heard))}
+              more={gateway.online && <RadioTroubles {...gateway} />}
+            >
+              <RowButton label="New token" of={gateway.name} onClick={() => renew(gateway)} />
+              <RowButton quiet label="Remove" of={gateway.name} onClick={() => remove(gateway)} />
+            </Row>
+          )}
+        </Rows>
       </Section>
       <Section
         title="Radio network"
@@ -85,43 +90,7 @@ export function Gateways() {
         {gateways && <Joining gateways={gateways} reload={reload} />}
         <Waiting />
       </Section>
-      {asked === "new" ? (
-        <FormDialog
-          title="Add a gateway"
-          verb="Add"
-          onClose={close}
-          save={async (form) =>
-            setIssued(
-              await unwrap(api.POST("/api/v1/gateways", { body: { name: String(form.get("name")) } })),
-            )
-          }
-        >
-          <NameField placeholder="Where it stands" maxLength={100} />
-        </FormDialog>
-      ) : asked?.to === "renew" ? (
-        <FormDialog
-          title={`New token for ${asked.gateway.name}?`}
-          verb="Make it"
-          onClose={close}
-          save={async () => setIssued(await unwrap(api.POST("/api/v1/gateways/{id}/token", { params })))}
-        >
-          <p>
-            The old one stops working at once. No alert comes through this gateway until it has the new one.
-          </p>
-        </FormDialog>
-      ) : (
-        asked && (
-          <FormDialog
-            title={`Remove ${asked.gateway.name}?`}
-            verb="Remove"
-            danger
-            onClose={close}
-            save={() => unwrap(api.DELETE("/api/v1/gateways/{id}", { params }))}
-          >
-            <p>Nothing that it hears will reach this server any more.</p>
-          </FormDialog>
-        )
-      )}
+      {question}
     </div>
   );
 }
@@ -132,24 +101,31 @@ function State({ gateway }: { gateway: Gateway }) {
   return <span class="badge good">Connected</span>;
 }
 
+function RadioTroubles({ radio_problem, radio_warnings }: Gateway) {
+  return (
+    <>
+      {radio_problem && <small class="failed">{capitalise(radio_problem)}</small>}
+      {radio_warnings.map((words) => (
+        <small key={words} class="radio-warning">
+          {capitalise(words)}
+        </small>
+      ))}
+    </>
+  );
+}
+
 function Waiting() {
   const [beacons, wearables] = [useNewDevices("beacon").value, useNewDevices("wearable").value];
   if (!beacons || !wearables) return null;
+  const link = (count: number, kind: string, tab: string) => (
+    <a href={`#/setup/${tab}`}>{plural(count, kind)}</a>
+  );
   return (
-    <dl class="figures">
-      {(
-        [
-          ["Waiting for a place", "floors", plural(beacons.length, "beacon")],
-          ["Waiting for a resident", "wearables", plural(wearables.length, "wearable")],
-        ] as const
-      ).map(([title, slug, figure]) => (
-        <div key={slug}>
-          <dt>{title}</dt>
-          <dd>
-            <a href={`#/setup/${slug}`}>{figure}</a>
-          </dd>
-        </div>
-      ))}
-    </dl>
+    <Figures
+      of={[
+        ["Waiting for a place", link(beacons.length, "beacon", "floors")],
+        ["Waiting for a resident", link(wearables.length, "wearable", "wearables")],
+      ]}
+    />
   );
 }

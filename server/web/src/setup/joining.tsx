@@ -1,8 +1,8 @@
 /** Opens the radio network to new devices for a while. It shows only what the coordinators have confirmed. */
 import { LockOpen } from "lucide-preact";
-import { api, type Schemas, unwrap } from "../api";
+import { api, byId, type Schemas, unwrap } from "../api";
 import { now } from "../feed";
-import { Problem, useAction } from "../ui/action";
+import { Button, Problem, useAction } from "../ui";
 
 const OPEN_S = 240;
 
@@ -21,7 +21,7 @@ export function Joining({ gateways, reload }: Props) {
 
   function order(seconds: number) {
     const ask = ({ id }: { id: number }) =>
-      unwrap(api.POST("/api/v1/gateways/{id}/joining", { params: { path: { id } }, body: { seconds } }));
+      unwrap(api.POST("/api/v1/gateways/{id}/joining", { ...byId(id), body: { seconds } }));
     run(() => Promise.all(usable.map(ask))).then(reload);
   }
 
@@ -33,14 +33,12 @@ export function Joining({ gateways, reload }: Props) {
             <LockOpen /> Open for {Math.floor(left / 60)}:{String(left % 60).padStart(2, "0")}
           </span>
         )}
-        <button
-          type="button"
+        <Button
+          label={asking ? "Asking the radio…" : left > 0 ? "Close now" : "Let devices join"}
           class="secondary small"
           disabled={busy || asking || !usable.length}
           onClick={() => order(left > 0 ? 0 : OPEN_S)}
-        >
-          {asking ? "Asking the radio…" : left > 0 ? "Close now" : "Let devices join"}
-        </button>
+        />
       </div>
       {!usable.length && <small>That needs a gateway whose radio works.</small>}
       <Problem text={problem || failed.map((each) => `${each.name}: ${each.joining_problem}`).join(". ")} />

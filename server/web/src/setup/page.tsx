@@ -1,7 +1,7 @@
 /** The set-up page and its tabs. */
 import { Phones } from "../phones/phones";
 import { route } from "../route";
-import { type Tab, TabbedPages } from "../ui/tabs";
+import { type Tab, TabbedPages } from "../ui";
 import { Checklist } from "./checklist";
 import { Floors } from "./floors";
 import { Gateways } from "./gateways";

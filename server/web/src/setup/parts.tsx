@@ -1,10 +1,12 @@
 /** What the set-up pages have in common. */
+import type { LucideIcon } from "lucide-preact";
 import type { ComponentChildren } from "preact";
-import { useRef, useState } from "preact/hooks";
+import { useState } from "preact/hooks";
 import { allPages, api, type Schemas } from "../api";
 import { useFetched } from "../fetched";
+import { capitalise, joinFacts } from "../text";
 import { ago } from "../time";
-import { Field } from "../ui/fields";
+import { Button, Field, Row } from "../ui";
 
 export const WATCH_MS = 2000;
 
@@ -50,42 +52,17 @@ export function AddressField({ value }: { value?: string }) {
   );
 }
 
-interface FileProps {
-  label: string;
-  accept?: string;
-  onFile: (file: File) => void;
-  disabled?: boolean;
-  class?: string;
-  children?: ComponentChildren;
+interface DeviceRowProps {
+  icon: LucideIcon;
+  title?: string;
+  device: Pick<Schemas["UnknownDevice"], "address" | "last_heard" | "battery_pct">;
+  worn?: string;
+  children: ComponentChildren;
 }
 
-export function FileButton({
-  label,
-  accept,
-  onFile,
-  disabled,
-  class: look = "secondary",
-  children,
-}: FileProps) {
-  const input = useRef<HTMLInputElement>(null);
-  return (
-    <>
-      <button type="button" class={look} disabled={disabled} onClick={() => input.current?.click()}>
-        {children} {label}
-      </button>
-      <input
-        ref={input}
-        type="file"
-        accept={accept}
-        hidden
-        onChange={({ currentTarget }) => {
-          const file = currentTarget.files?.[0];
-          if (file) onFile(file);
-          currentTarget.value = ""; // so that the same file can be chosen again, once it is mended
-        }}
-      />
-    </>
-  );
+export function DeviceRow({ device: { address, last_heard, battery_pct }, worn, ...row }: DeviceRowProps) {
+  const detail = joinFacts(worn, lastHeard(last_heard), battery_pct !== null && `battery ${battery_pct} %`);
+  return <Row marks={<Address of={address} />} detail={capitalise(detail)} {...row} />;
 }
 
 /** A command or URL with a token in it, to copy. `ifLocal` is shown when the page's address is localhost. */
@@ -102,9 +79,7 @@ export function Secret(props: { text: string; ifLocal: string; children: Compone
       <code class="secret">{props.text}</code>
       {/^(127\.|localhost$|\[::1])/.test(location.hostname) && <p>{props.ifLocal}</p>}
       {navigator.clipboard && (
-        <button type="button" class="secondary small" onClick={copy}>
-          {copied ? "Copied" : "Copy"}
-        </button>
+        <Button label={copied ? "Copied" : "Copy"} class="secondary small" onClick={copy} />
       )}
     </div>
   );

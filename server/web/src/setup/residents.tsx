@@ -1,28 +1,34 @@
 /** Adding and editing residents. */
 import { FileSpreadsheet, Plus } from "lucide-preact";
-import { useEffect, useState } from "preact/hooks";
-import { api, type Schemas, unwrap } from "../api";
+import { useEffect } from "preact/hooks";
+import { api, byId, type Schemas, unwrap } from "../api";
 import { RoomOptions } from "../care/rooms";
 import { residents as live, snapshots } from "../feed";
-import { rooms } from "../home";
-import { Field, NameField, Select } from "../ui/fields";
-import { FormDialog, RowButton, Section, useResidents } from "../ui/parts";
-import { FileButton } from "./parts";
+import { useResidents } from "../home";
+import { roomsById } from "../place";
+import { joinFacts } from "../text";
+import {
+  Button,
+  Field,
+  FileButton,
+  FormDialog,
+  NameField,
+  Row,
+  RowButton,
+  Rows,
+  Section,
+  Select,
+  useOpened,
+} from "../ui";
 import { Roster } from "./roster";
 
 type Resident = Schemas["Resident"];
 
 export function Residents() {
   const { value: residents, problem, reload } = useResidents();
-  const [edited, setEdited] = useState<Resident | "new">();
-  const [file, setFile] = useState<File>();
+  const [edited, setEdited, closeForm] = useOpened<Resident | "new">(reload);
+  const [file, setFile, closeRoster] = useOpened<File>(reload);
   useEffect(reload, [snapshots.value]);
-
-  function close() {
-    setEdited(undefined);
-    setFile(undefined);
-    reload();
-  }
 
   return (
     <Section
@@ -31,33 +37,35 @@ export function Residents() {
       problem={problem}
       action={
         <span class="row">
-          <FileButton label="From a spreadsheet" accept=".xlsx,.csv,.tsv,.txt" onFile={setFile}>
-            <FileSpreadsheet />
-          </FileButton>
-          <button type="button" onClick={() => setEdited("new")}>
-            <Plus /> Add a resident
-          </button>
+          <FileButton
+            label="From a spreadsheet"
+            icon={FileSpreadsheet}
+            accept=".xlsx,.csv,.tsv,.txt"
+            onFile={setFile}
+          />
+          <Button label="Add a resident" icon={Plus} onClick={() => setEdited("new")} />
         </span>
       }
     >
-      {residents?.length === 0 && <p class="empty">There is no resident yet.</p>}
-      <ul class="rows">
-        {residents?.map((resident) => (
-          <li key={resident.id}>
-            <div>
-              <strong>{resident.name}</strong>{" "}
-              {live.value?.get(resident.id)?.has_wearable === false && <span class="badge">No wearable</span>}
-              <small>
-                {rooms.value.find(({ id }) => id === resident.bedroom_id)?.name ?? "No bedroom"} ·{" "}
-                {resident.height_m ? `${Math.round(resident.height_m * 100)} cm` : "height unknown"}
-              </small>
-            </div>
-            <RowButton verb="Edit" of={resident.name} onClick={() => setEdited(resident)} />
-          </li>
-        ))}
-      </ul>
-      {edited && <ResidentForm resident={edited === "new" ? undefined : edited} onClose={close} />}
-      {file && <Roster file={file} onClose={close} />}
+      <Rows of={residents} none="There is no resident yet.">
+        {(resident) => (
+          <Row
+            key={resident.id}
+            title={resident.name}
+            marks={
+              live.value?.get(resident.id)?.has_wearable === false && <span class="badge">No wearable</span>
+            }
+            detail={joinFacts(
+              roomsById.value.get(resident.bedroom_id ?? 0)?.name ?? "No bedroom",
+              resident.height_m ? `${Math.round(resident.height_m * 100)} cm` : "height unknown",
+            )}
+          >
+            <RowButton label="Edit" of={resident.name} onClick={() => setEdited(resident)} />
+          </Row>
+        )}
+      </Rows>
+      {edited && <ResidentForm resident={edited === "new" ? undefined : edited} onClose={closeForm} />}
+      {file && <Roster file={file} onClose={closeRoster} />}
     </Section>
   );
 }
@@ -70,7 +78,7 @@ function ResidentForm({ resident, onClose }: { resident?: Resident; onClose: () 
       bedroom_id: Number(form.get("bedroom")) || null,
     };
     return resident
-      ? unwrap(api.PATCH("/api/v1/residents/{id}", { params: { path: { id: resident.id } }, body }))
+      ? unwrap(api.PATCH("/api/v1/residents/{id}", { ...byId(resident.id), body }))
       : unwrap(api.POST("/api/v1/residents", { body: { ...body, step_scale: 1, simulated: false } }));
   }
 
@@ -81,7 +89,7 @@ function ResidentForm({ resident, onClose }: { resident?: Resident; onClose: () 
       save={save}
       onClose={onClose}
     >
-      <NameField defaultValue={resident?.name} maxLength={100} />
+      <NameField defaultValue={resident?.name} />
       <div class="fields">
         <Field
           label="Height in cm"
@@ -91,8 +99,7 @@ function ResidentForm({ resident, onClose }: { resident?: Resident; onClose: () 
           max={250}
           defaultValue={resident?.height_m ? String(Math.round(resident.height_m * 100)) : ""}
         />
-        <Select label="Bedroom" name="bedroom">
-          <option value="">Not set</option>
+        <Select label="Bedroom" name="bedroom" none="Not set">
           <RoomOptions selected={resident?.bedroom_id} />
         </Select>
       </div>

@@ -2,18 +2,23 @@
 import { useEffect, useState } from "preact/hooks";
 import { api, type Schemas, unwrap } from "../api";
 import { rooms } from "../home";
-import { capitalise, plural } from "../text";
-import { Problem, useAction } from "../ui/action";
-import { Dialog } from "../ui/dialog";
-import { TableHead } from "../ui/parts";
+import { capitalise, joinFacts, plural } from "../text";
+import { FormDialog, Problem, Table, useAction } from "../ui";
 import { upload } from "./upload";
 
 const MAX_MIB = 2;
 
 type Row = Schemas["RosterRow"];
 
+const TONES = { refused: "failed", new: "", known: "muted" };
+const COLUMNS = {
+  Row: ({ row }: Row) => row,
+  Name: ({ name }: Row) => name,
+  Outcome: (row: Row) => <span class={TONES[row.outcome]}>{outcome(row)}</span>,
+};
+
 export function Roster({ file, onClose }: { file: File; onClose: () => void }) {
-  const { busy, problem, run } = useAction();
+  const { problem, run } = useAction();
   const [read, setRead] = useState<{ content: Blob; rows: Row[] }>();
   const send = (content: Blob, preview: boolean) =>
     unwrap(api.POST("/api/v1/roster", { params: { query: { preview } }, ...upload(content, MAX_MIB) }));
@@ -28,7 +33,14 @@ export function Roster({ file, onClose }: { file: File; onClose: () => void }) {
   const [refused, added, known] = [those("refused"), those("new"), those("known")];
 
   return (
-    <Dialog title={file.name} onClose={onClose} wide>
+    <FormDialog
+      wide
+      title={file.name}
+      verb={`Add ${plural(added.length, "resident")}`}
+      ready={added.length > 0}
+      save={async () => read && send(read.content, false)}
+      onClose={onClose}
+    >
       {read && (
         <p class={refused.length ? "notice caution" : "notice"}>
           {added.length} new, {known.length} here already
@@ -40,34 +52,11 @@ export function Roster({ file, onClose }: { file: File; onClose: () => void }) {
       {!!read?.rows.length && (
         // biome-ignore lint/a11y/noNoninteractiveTabindex: a keyboard must be able to scroll it
         <section class="roster" tabIndex={0} aria-label="Rows">
-          <table>
-            <TableHead columns={["Row", "Name", "Outcome"]} />
-            <tbody>
-              {[...refused, ...added, ...known].map((row) => (
-                <tr key={row.row}>
-                  <td>{row.row}</td>
-                  <td>{row.name}</td>
-                  <td class={{ refused: "failed", new: "", known: "muted" }[row.outcome]}>{outcome(row)}</td>
-                </tr>
-              ))}
-            </tbody>
-          </table>
+          <Table rows={[...refused, ...added, ...known]} columns={COLUMNS} />
         </section>
       )}
       <Problem text={problem} />
-      <div class="actions">
-        <button type="button" class="secondary" onClick={onClose}>
-          Cancel
-        </button>
-        <button
-          type="button"
-          disabled={busy || !added.length}
-          onClick={() => read && run(() => send(read.content, false).then(onClose))}
-        >
-          Add {plural(added.length, "resident")}
-        </button>
-      </div>
-    </Dialog>
+    </FormDialog>
   );
 }
 
@@ -75,5 +64,5 @@ function outcome(row: Row): string {
   if (row.problem) return `${capitalise(row.problem)}.`;
   if (row.outcome === "known") return "Here already, and left unchanged";
   const bedroom = rooms.value.find(({ id }) => id === row.bedroom_id)?.name;
-  return ["New", bedroom, row.height_m && `${Math.round(row.height_m * 100)} cm`].filter(Boolean).join(" · ");
+  return joinFacts("New", bedroom, row.height_m && `${Math.round(row.height_m * 100)} cm`);
 }

@@ -1,6 +1,5 @@
 /** Sends a file as a request's body. */
-import { Refusal } from "../api";
-import { NO_TIMEOUT } from "../ui/parts";
+import { NO_TIMEOUT, Refusal } from "../api";
 
 /** The options that send a file as a request's body. A browser loses the refusal of one that is too large. */
 export function upload(file: Blob, maxMiB: number) {

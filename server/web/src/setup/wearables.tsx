@@ -1,15 +1,13 @@
 /** Who has which wearable. */
 import { Plus, Watch } from "lucide-preact";
-import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import { allPages, api, type Schemas, unwrap } from "../api";
+import { allPages, api, byId, type Schemas, unwrap } from "../api";
 import { residents, residentsByName } from "../feed";
 import { useFetched } from "../fetched";
-import { byName, capitalise } from "../text";
-import { Options, Select } from "../ui/fields";
-import { FormDialog, RowButton, Section } from "../ui/parts";
+import { byName } from "../text";
+import { Button, FormDialog, RowButton, Rows, Section, Select, useOpened, useQuestion } from "../ui";
 import { Joining } from "./joining";
-import { Address, AddressField, lastHeard, useGateways, useNewDevices } from "./parts";
+import { AddressField, DeviceRow, useGateways, useNewDevices } from "./parts";
 
 type Device = Omit<Schemas["Wearable"], "name" | "calibration"> | Schemas["UnknownDevice"];
 type Assignment = Schemas["Assignment"];
@@ -32,8 +30,8 @@ export function Wearables() {
     () => Promise.all([allPages(api.GET("/api/v1/wearables")), allPages(api.GET("/api/v1/assignments"))]),
     10_000,
   );
-  const [giving, setGiving] = useState<Device | "by address">();
-  const [taking, setTaking] = useState<Assignment>();
+  const [giving, setGiving, close] = useOpened<Device | "by address">(reloadBoth);
+  const { ask, question } = useQuestion(reloadBoth);
   const [wearables = [], assignments = []] = value ?? [];
   const open = assignments.filter((each) => each.until === null);
   const listed = wearables
@@ -41,23 +39,24 @@ export function Wearables() {
     .map((each) => ({ ...each, name: each.held ? nameOf(each.held) : "" }))
     .sort(byName);
 
-  function close() {
-    setGiving(undefined);
-    setTaking(undefined);
+  function reloadBoth() {
     reload();
     fresh.reload();
   }
 
   const give = (device: Device, verb: string, look = "secondary") => (
-    <button
-      type="button"
-      class={`${look} small`}
-      aria-label={`${verb}: ${device.address}`}
-      onClick={() => setGiving(device)}
-    >
-      {verb}
-    </button>
+    <Button label={verb} of={device.address} class={`${look} small`} onClick={() => setGiving(device)} />
   );
+  const takeBack = (held: Assignment) =>
+    ask({
+      title: `Take back from ${nameOf(held)}?`,
+      verb: "Take back",
+      danger: true,
+      save: () => unwrap(api.PATCH("/api/v1/assignments/{id}", { ...byId(held.id), body: {} })),
+      children: (
+        <p>They will no longer be located, and a fall of theirs will raise no alert. Their history stays.</p>
+      ),
+    });
 
   return (
     <div class="columns">
@@ -66,88 +65,48 @@ export function Wearables() {
         about="Let devices join, and switch one on. It appears here by itself, the newest first."
         problem={fresh.problem}
         action={
-          <button type="button" class="secondary" onClick={() => setGiving("by address")}>
-            <Plus /> By address
-          </button>
+          <Button label="By address" icon={Plus} class="secondary" onClick={() => setGiving("by address")} />
         }
       >
         {gateways.value && <Joining gateways={gateways.value} reload={gateways.reload} />}
-        {fresh.value?.length === 0 && <p class="empty">None is waiting.</p>}
-        <ul class="rows">
-          {fresh.value?.map((device) => (
-            <Line key={device.id} device={device}>
+        <Rows of={fresh.value} none="None is waiting.">
+          {(device) => (
+            <DeviceRow key={device.id} icon={Watch} device={device}>
               {give(device, "Give", "")}
-            </Line>
-          ))}
-        </ul>
+            </DeviceRow>
+          )}
+        </Rows>
       </Section>
       <Section
         title="The home's wearables"
         about="What one measured stays with whoever had it then."
         problem={problem}
       >
-        {value && !listed.length && <p class="empty">None has been given out.</p>}
-        <ul class="rows">
-          {listed.map(({ device, held, name }) => (
-            <Line key={device.id} device={device} title={held ? name : "Spare"} worn={held?.worn}>
+        <Rows of={value && listed} none="None has been given out.">
+          {({ device, held, name }) => (
+            <DeviceRow
+              key={device.id}
+              icon={Watch}
+              device={device}
+              title={held ? name : "Spare"}
+              worn={held?.worn ? WORN[held.worn] : undefined}
+            >
               {give(device, held ? "Change" : "Give")}
-              {held && <RowButton quiet verb="Take back" of={name} onClick={() => setTaking(held)} />}
-            </Line>
-          ))}
-        </ul>
+              {held && <RowButton quiet label="Take back" of={name} onClick={() => takeBack(held)} />}
+            </DeviceRow>
+          )}
+        </Rows>
       </Section>
       {giving && (
         <AssignDialog device={giving === "by address" ? undefined : giving} open={open} onClose={close} />
       )}
-      {taking && (
-        <FormDialog
-          title={`Take back from ${nameOf(taking)}?`}
-          verb="Take back"
-          danger
-          onClose={close}
-          save={() =>
-            unwrap(api.PATCH("/api/v1/assignments/{id}", { params: { path: { id: taking.id } }, body: {} }))
-          }
-        >
-          <p>
-            They will no longer be located, and a fall of theirs will raise no alert. Their history stays.
-          </p>
-        </FormDialog>
-      )}
+      {question}
     </div>
   );
 }
 
-function Line(props: { device: Device; title?: string; worn?: Worn | null; children: ComponentChildren }) {
-  const { device, title, worn } = props;
-  const facts = [
-    worn && WORN[worn],
-    lastHeard(device.last_heard),
-    device.battery_pct !== null && `battery ${device.battery_pct} %`,
-  ];
-  return (
-    <li>
-      <span class="row-icon">
-        <Watch />
-      </span>
-      <div>
-        {title && <strong>{title}</strong>} <Address of={device.address} />
-        <small>{capitalise(facts.filter(Boolean).join(" · "))}</small>
-      </div>
-      {props.children}
-    </li>
-  );
-}
-
-function AssignDialog({
-  device,
-  open,
-  onClose,
-}: {
-  device?: Device;
-  open: Assignment[];
-  onClose: () => void;
-}) {
+function AssignDialog(props: { device?: Device; open: Assignment[]; onClose: () => void }) {
+  const { device, open, onClose } = props;
   const [wearableId, setWearableId] = useState(device && !("kind" in device) ? device.id : undefined);
   const held = open.find((each) => each.wearable_id === wearableId);
   const [residentId, setResidentId] = useState(held?.resident_id);
@@ -176,15 +135,12 @@ function AssignDialog({
       <div class="fields">
         <Select
           label="Resident"
-          value={residentId ?? ""}
-          onChange={(event) => setResidentId(Number(event.currentTarget.value))}
-        >
-          <option value="">Choose…</option>
-          <Options of={people} />
-        </Select>
-        <Select label="Worn" name="worn">
-          <Options of={WORN} selected={held?.worn ?? "waist"} />
-        </Select>
+          none="Choose…"
+          of={people}
+          value={residentId || ""}
+          set={(id) => setResidentId(Number(id))}
+        />
+        <Select label="Worn" name="worn" of={WORN} selected={held?.worn ?? "waist"} />
       </div>
       {!people.length && <p class="notice">Add a resident first, under Residents.</p>}
       {held && held.resident_id !== residentId && (

@@ -2,8 +2,7 @@
 import { api, Refusal, unwrap } from "../api";
 import { go } from "../route";
 import { session } from "../session";
-import { Problem, useAction } from "../ui/action";
-import { Field, NewPassword } from "../ui/fields";
+import { Button, Field, NewPassword, Problem, useAction } from "../ui";
 import { HomeFields } from "./home-fields";
 
 const SPENT = "this link has been used, or the server has been restarted and has printed a new one";
@@ -48,9 +47,7 @@ export function Welcome({ secret }: { secret: string }) {
         <NewPassword name="password" label="Password, of 10 characters or more" />
         <NewPassword name="again" label="The same again" />
         <Problem text={problem} />
-        <button type="submit" disabled={busy}>
-          Begin the set-up
-        </button>
+        <Button label="Begin the set-up" type="submit" disabled={busy} />
       </form>
       <p class="muted">
         Set up already?{" "}

@@ -7,6 +7,7 @@ import { withShownNames } from "../alerts/words";
 import { ConfirmWearables } from "../care/confirm";
 import { connection, lastHeard } from "../feed";
 import { moment } from "../time";
+import { Button } from "../ui";
 import { delays, problems, unsavedAlarms, warmingUp, warnings } from "./health";
 
 /** Warnings that have been read in this tab. The System page still lists them. */
@@ -35,15 +36,13 @@ export function Banners() {
         <div class="banner warning">
           <Info />
           <p role="status">{unread.join(" ")}</p>
-          <button
-            type="button"
+          <Button
+            label="Hide"
             class="small"
             onClick={() => {
               hidden.value = warnings.value;
             }}
-          >
-            Hide
-          </button>
+          />
         </div>
       )}
       <ConfirmWearables />
@@ -51,9 +50,7 @@ export function Banners() {
         <div class="banner">
           <VolumeX />
           <p role="alert">This browser is blocking sound. You will not hear alerts.</p>
-          <button type="button" class="small" onClick={() => playOnce("routine")}>
-            Turn sound on
-          </button>
+          <Button label="Turn sound on" class="small" onClick={() => playOnce("routine")} />
         </div>
       )}
     </>

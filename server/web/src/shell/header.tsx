@@ -6,15 +6,15 @@ import { connection, now } from "../feed";
 import { home } from "../home";
 import { role, session, signOut } from "../session";
 import { clock } from "../time";
-import { useAction } from "../ui/action";
+import { useAction } from "../ui";
 import { failed } from "./failure";
 import { isHealthy } from "./health";
 import { ThemeSwitch } from "./theme";
 
 export function Header() {
   return (
-    <div class="bar-top">
-      <a class="brand" href="#/">
+    <div class="bar-top line">
+      <a class="brand line" href="#/">
         <span>{home.value?.name ?? "Stepward"}</span>
         <Simulated />
       </a>
@@ -38,7 +38,7 @@ export function ConnectionBadge() {
       : connection.value;
   const words = { live: "Live", doubtful: "Degraded", lost: "Not live", connecting: "Connecting" };
   return (
-    <span class={`connection ${state}`}>
+    <span class={`connection line ${state}`}>
       {words[state]} {connection.value === "live" && <time>{clock(now.value)}</time>}
     </span>
   );

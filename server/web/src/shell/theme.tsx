@@ -2,7 +2,7 @@
 import { computed, signal } from "@preact/signals";
 import { Moon, Sun } from "lucide-preact";
 import { storedChoice } from "../stored-choice";
-import { IconButton } from "../ui/parts";
+import { IconButton } from "../ui";
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 const systemDark = signal(prefersDark.matches);
@@ -24,11 +24,10 @@ export function ThemeSwitch() {
   return (
     <IconButton
       label={words}
+      icon={other === "dark" ? Moon : Sun}
       onClick={() => {
         chosen.value = other === system.value ? "system" : other;
       }}
-    >
-      {other === "dark" ? <Moon /> : <Sun />}
-    </IconButton>
+    />
   );
 }

@@ -1,13 +1,11 @@
 /** Calibrating a wearable's compass, by a tumble or by a walk round a square. */
 import { useState } from "preact/hooks";
-import { api, type Schemas, unwrap } from "../api";
+import { api, byId, type Schemas, unwrap } from "../api";
 import { useFetched } from "../fetched";
 import { floors } from "../home";
 import { go } from "../route";
 import { capitalise, plural } from "../text";
-import { Problem, useAction } from "../ui/action";
-import { Field, Options, Select } from "../ui/fields";
-import { Section } from "../ui/parts";
+import { Button, Field, Problem, Section, Select, useAction } from "../ui";
 import { Bar, BeforeAfter, WearableChoice } from "./parts";
 
 const EVERY_MS = 1000;
@@ -23,6 +21,12 @@ const AGAIN: Partial<Record<Schemas["CompassLeg"]["state"], string>> = {
   unheard: "Too few steps were heard. Go back, tap, and set off at once. Keep near a beacon.",
   crooked: "The compass swung about. Go back, face the mark before you tap, and walk straight.",
 };
+
+const METHODS = [
+  ["Samples from a magnetometer", "Turn it every way for a minute."],
+  ["Steps, or samples, with compass headings", "Wear it, and walk eight short lines."],
+  ["Summaries", "Not here. It reckons its own position, so its compass is calibrated on the wearable."],
+];
 
 export function Compass({ id }: { id?: number }) {
   const { value, problem } = useFetched("devices", () => unwrap(api.GET("/api/v1/checkup")));
@@ -45,24 +49,14 @@ export function Compass({ id }: { id?: number }) {
       </Section>
       <Section title="Which wearables" about="It depends on what the wearable sends.">
         <dl class="stack">
-          <div>
-            <dt>
-              <strong>Samples from a magnetometer</strong>
-            </dt>
-            <dd>Turn it every way for a minute.</dd>
-          </div>
-          <div>
-            <dt>
-              <strong>Steps, or samples, with compass headings</strong>
-            </dt>
-            <dd>Wear it, and walk eight short lines.</dd>
-          </div>
-          <div>
-            <dt>
-              <strong>Summaries</strong>
-            </dt>
-            <dd>Not here. It reckons its own position, so its compass is calibrated on the wearable.</dd>
-          </div>
+          {METHODS.map(([sends, method]) => (
+            <div key={sends}>
+              <dt>
+                <strong>{sends}</strong>
+              </dt>
+              <dd>{method}</dd>
+            </div>
+          ))}
         </dl>
       </Section>
     </div>
@@ -88,6 +82,9 @@ function Calibration({ id }: { id: number }) {
     ask(() => api.PUT("/api/v1/wearables/{id}/compass", { params, body: { first_deg } }));
   const walk = (number: number) =>
     ask(() => api.PUT("/api/v1/wearables/{id}/compass/legs/{number}", { params: { path: { id, number } } }));
+  const discard = () => ask(() => api.DELETE("/api/v1/wearables/{id}/compass", { params }));
+  const finish = () => ask(() => api.POST("/api/v1/wearables/{id}/compass/finish", { params }));
+  const store = () => ask(() => api.POST("/api/v1/wearables/{id}/compass/apply", { params }), true);
   if (!value) return <Problem text={problem} />;
   const { run } = value;
   const tumbling = run?.method === "tumble" && !run.fit && !run.refusal;
@@ -110,9 +107,7 @@ function Calibration({ id }: { id: number }) {
                 Stay in one place. Turn the wearable slowly every way, so that each of its sides faces up.
               </p>
               <div class="taps">
-                <button type="button" class="main" disabled={busy} onClick={() => begin()}>
-                  Start
-                </button>
+                <Button label="Start" class="main" disabled={busy} onClick={() => begin()} />
               </div>
             </>
           )}
@@ -134,32 +129,16 @@ function Calibration({ id }: { id: number }) {
       {run?.fit && <FitResult fit={run.fit} offsetDeg={run.fit.calibration.compass?.offset_deg} />}
       {run && (
         <div class="actions">
-          <button
-            type="button"
-            class="secondary"
-            onClick={() => ask(() => api.DELETE("/api/v1/wearables/{id}/compass", { params }))}
-          >
-            {run.refusal ? "Start again" : "Discard"}
-          </button>
+          <Button label={run.refusal ? "Start again" : "Discard"} class="secondary" onClick={discard} />
           {tumbling && (
-            <button
-              type="button"
+            <Button
+              label="Finish"
               class={run.enough ? undefined : "secondary"}
               disabled={busy}
-              onClick={() => ask(() => api.POST("/api/v1/wearables/{id}/compass/finish", { params }))}
-            >
-              Finish
-            </button>
+              onClick={finish}
+            />
           )}
-          {run.fit && (
-            <button
-              type="button"
-              disabled={busy}
-              onClick={() => ask(() => api.POST("/api/v1/wearables/{id}/compass/apply", { params }), true)}
-            >
-              Store the calibration
-            </button>
-          )}
+          {run.fit && <Button label="Store the calibration" disabled={busy} onClick={store} />}
         </div>
       )}
     </>
@@ -172,7 +151,7 @@ function WalkSetup({ begin, busy }: { begin: (firstDeg: number) => void; busy: b
   const floorId = chosen ?? floors.value?.[0]?.id;
   const { value: northDeg, problem } = useFetched(`${floorId}`, async () => {
     if (!floorId) return 0;
-    const floor = await unwrap(api.GET("/api/v1/floors/{id}", { params: { path: { id: floorId } } }));
+    const floor = await unwrap(api.GET("/api/v1/floors/{id}", byId(floorId)));
     return Number(floor.plan.magnetic_north_deg ?? 0);
   });
   function start(event: SubmitEvent) {
@@ -192,11 +171,10 @@ function WalkSetup({ begin, busy }: { begin: (firstDeg: number) => void; busy: b
         {floorId && (
           <Select
             label="On which floor"
+            of={floors.value}
             value={floorId}
-            onChange={(event) => setChosen(Number(event.currentTarget.value))}
-          >
-            <Options of={floors.value} />
-          </Select>
+            set={(id) => setChosen(Number(id))}
+          />
         )}
         <Field
           label="Direction from A to B, in degrees"
@@ -206,15 +184,13 @@ function WalkSetup({ begin, busy }: { begin: (firstDeg: number) => void; busy: b
           step="any"
           required
           value={bearing}
-          onInput={(event) => setBearing(event.currentTarget.value)}
+          set={setBearing}
           hint={floorId ? "0 is up the plan, and 90 is to its right." : "Clockwise from magnetic north."}
         />
       </div>
       <Problem text={problem} />
       <div class="taps">
-        <button type="submit" class="main" disabled={busy || northDeg === undefined}>
-          Start
-        </button>
+        <Button label="Start" type="submit" class="main" disabled={busy || northDeg === undefined} />
       </div>
     </form>
   );

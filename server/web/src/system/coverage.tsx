@@ -1,14 +1,13 @@
 /** What the radio model expects of a floor's beacons, and where more should go. */
 import { useMemo, useState } from "preact/hooks";
-import { allPages, api, type Schemas, unwrap } from "../api";
+import { allPages, api, NO_TIMEOUT, type Schemas, unwrap } from "../api";
 import { layoutVersion } from "../feed";
 import { useFetched } from "../fetched";
 import { type Mark, Marks, Shading } from "../plan/marks";
 import { Plan } from "../plan/plan";
+import { Key } from "../reports/parts";
 import { plural } from "../text";
-import { Problem, useAction } from "../ui/action";
-import { Field } from "../ui/fields";
-import { NO_TIMEOUT, Section } from "../ui/parts";
+import { Button, Choice, Field, type Figure, Figures, Form, Section, Toggles } from "../ui";
 import { FloorChoice, OnFloor } from "./parts";
 
 type Cell = Schemas["Cell"];
@@ -28,6 +27,12 @@ const LAYERS = {
   },
 };
 
+const FIGURES: Record<string, (coverage: Schemas["FloorCoverage"]) => string> = {
+  "Floor covered": ({ covered_pct }) => `${Math.floor(covered_pct)} %`,
+  "Mean error": ({ error_m }) => `${error_m.toFixed(1)} m`,
+  "Right room": ({ right_room_pct }) => `${Math.round(right_room_pct)} %`,
+};
+
 export function Coverage({ id }: { id?: number }) {
   return <OnFloor id={id}>{(floorId) => <CoverageOf key={floorId} floorId={floorId} />}</OnFloor>;
 }
@@ -42,8 +47,7 @@ function CoverageOf({ floorId }: { floorId: number }) {
   );
   const [layer, setLayer] = useState<keyof typeof LAYERS>("Position error");
   const [plan, setPlan] = useState<Schemas["Suggestion"] & { keep: boolean }>();
-  const { busy, problem: refusal, submit } = useAction();
-  const suggest = submit(async (form) => {
+  async function suggest(form: FormData) {
     const query = {
       count: Number(form.get("count")),
       keep: form.has("keep"),
@@ -54,7 +58,7 @@ function CoverageOf({ floorId }: { floorId: number }) {
       ...NO_TIMEOUT,
     });
     setPlan({ ...(await unwrap(request)), keep: query.keep });
-  });
+  }
 
   const present = value?.[0];
   const beacons = value?.[1].filter((beacon) => beacon.floor_id === floorId) ?? [];
@@ -67,15 +71,9 @@ function CoverageOf({ floorId }: { floorId: number }) {
     ...(plan && !plan.keep ? [] : beacons).map(({ x, y }): Mark => ({ x, y, kind: "beacon" })),
     ...(plan?.places ?? []).map(({ x, y }, n): Mark => ({ x, y, kind: "suggested", text: `${n + 1}` })),
   ];
-  const figure = (name: string, said: (coverage: Schemas["FloorCoverage"]) => string) =>
-    shown && (
-      <div>
-        <dt>{name}</dt>
-        <dd>
-          {said(shown)}
-          {plan && present && <small>{said(present)} as it is now</small>}
-        </dd>
-      </div>
+  const figures = (coverage: Schemas["FloorCoverage"]) =>
+    Object.entries(FIGURES).map(
+      ([name, said]): Figure => [name, said(coverage), plan && present && `${said(present)} as it is now`],
     );
 
   return (
@@ -87,13 +85,12 @@ function CoverageOf({ floorId }: { floorId: number }) {
         problem={problem}
       >
         {shown && (
-          <div class="tabs">
-            {(Object.keys(LAYERS) as (keyof typeof LAYERS)[]).map((name) => (
-              <button key={name} type="button" aria-pressed={name === layer} onClick={() => setLayer(name)}>
-                {name}
-              </button>
-            ))}
-          </div>
+          <Toggles
+            label="Shading"
+            of={Object.keys(LAYERS) as (keyof typeof LAYERS)[]}
+            chosen={layer}
+            choose={setLayer}
+          />
         )}
         <Plan
           floorId={floorId}
@@ -106,25 +103,20 @@ function CoverageOf({ floorId }: { floorId: number }) {
         </Plan>
         {shown ? (
           <>
-            <ul class="bands" aria-label="Key">
-              {LAYERS[layer].bands.map((words, band) => (
-                <li key={words}>
-                  <i class={`band-${band}`} /> {words}
-                </li>
-              ))}
-            </ul>
-            <dl class="figures">
-              {figure("Floor covered", (coverage) => `${Math.floor(coverage.covered_pct)} %`)}
-              {figure("Mean error", (coverage) => `${coverage.error_m.toFixed(1)} m`)}
-              {figure("Right room", (coverage) => `${Math.round(coverage.right_room_pct)} %`)}
-            </dl>
+            <Key of={LAYERS[layer].bands.map((words, band) => [`band-${band}`, words])} />
+            <Figures of={figures(shown)} />
           </>
         ) : (
           !problem && <p class="muted">{value ? "This floor has no beacons yet." : "Working it out…"}</p>
         )}
       </Section>
       <Section title="Suggest places" about="Along the walls, where a socket would be. Nothing is changed.">
-        <form class="stack" onSubmit={suggest}>
+        <Form
+          verb="Suggest"
+          busyVerb="Trying layouts…"
+          save={suggest}
+          actions={plan && <Button label="Clear" class="secondary" onClick={() => setPlan(undefined)} />}
+        >
           <Field
             label="Beacons to place"
             name="count"
@@ -135,25 +127,10 @@ function CoverageOf({ floorId }: { floorId: number }) {
             required
           />
           {beacons.length > 0 && (
-            <label class="choice">
-              <input name="keep" type="checkbox" /> Keep the {plural(beacons.length, "beacon")} on this floor
-            </label>
+            <Choice label={`Keep the ${plural(beacons.length, "beacon")} on this floor`} name="keep" />
           )}
-          <label class="choice">
-            <input name="ceilings" type="checkbox" /> Ceilings have power too
-          </label>
-          <Problem text={refusal} />
-          <div class="actions">
-            {plan && (
-              <button type="button" class="secondary" onClick={() => setPlan(undefined)}>
-                Clear
-              </button>
-            )}
-            <button type="submit" disabled={busy}>
-              {busy ? "Trying layouts…" : "Suggest"}
-            </button>
-          </div>
-        </form>
+          <Choice label="Ceilings have power too" name="ceilings" />
+        </Form>
         {plan && (
           <>
             <small>

@@ -2,7 +2,7 @@
 import { allPages, api } from "../api";
 import { useFetched } from "../fetched";
 import { ago } from "../time";
-import { Section } from "../ui/parts";
+import { Section } from "../ui";
 import { DataTable } from "./data-table";
 
 const EVERY_MS = 3000;
@@ -40,27 +40,29 @@ export function Faults() {
       <Section title="Faults" about="What the gateways could not use." problem={problem}>
         <DataTable
           none="None has been counted."
-          columns={["Kind", "Gateway", "Last", "Count"]}
-          rows={value[0].map((fault) => [
-            <>
-              {FAULTS[fault.kind] ?? fault.kind}
-              <small>{fault.example}</small>
-            </>,
-            fault.gateway,
-            ago(fault.last),
-            fault.count.toLocaleString("en-GB"),
-          ])}
+          rows={value[0]}
+          columns={{
+            Kind: ({ kind, example }) => (
+              <>
+                {FAULTS[kind] ?? kind}
+                <small>{example}</small>
+              </>
+            ),
+            Gateway: ({ gateway }) => gateway,
+            Last: ({ last }) => ago(last),
+            Count: ({ count }) => count.toLocaleString("en-GB"),
+          }}
         />
       </Section>
       <Section title="Unknown devices" about="Heard, but not registered." problem={problem}>
         <DataTable
           none="Every device that was heard is registered."
-          columns={["Address", "Seems to be", "Last heard"]}
-          rows={value[1].map((device) => [
-            device.address,
-            `a ${device.kind}`,
-            device.last_heard ? ago(device.last_heard) : "never",
-          ])}
+          rows={value[1]}
+          columns={{
+            Address: ({ address }) => address,
+            "Seems to be": ({ kind }) => `a ${kind}`,
+            "Last heard": ({ last_heard }) => (last_heard ? ago(last_heard) : "never"),
+          }}
         />
       </Section>
     </div>

@@ -1,12 +1,12 @@
 /** Every gateway, beacon and wearable, with those that need attention first. */
 import { useEffect, useState } from "preact/hooks";
-import { api, type Schemas, unwrap } from "../api";
+import { api, byId, NO_TIMEOUT, type Schemas, unwrap } from "../api";
 import { layoutVersion } from "../feed";
 import { useFetched } from "../fetched";
 import { floors } from "../home";
-import { plural } from "../text";
+import { joinFacts, plural } from "../text";
 import { ago, span } from "../time";
-import { NO_TIMEOUT, Section } from "../ui/parts";
+import { Figures, Section } from "../ui";
 import { DataTable } from "./data-table";
 import { Faults } from "./faults";
 import { Bar, nameOf } from "./parts";
@@ -27,20 +27,19 @@ export function Health() {
   const places = usePlaces();
   if (!value) return problem ? <p class="problem">{problem}</p> : null;
   const period = span(Math.max(1, (Date.parse(value.until) - Date.parse(value.since)) / 1000));
-  const count = <T,>(name: string, all: T[], well: (each: T) => boolean) => (
-    <div>
-      <dt>{name}</dt>
-      <dd>{all.length ? `${all.filter(well).length} of ${all.length}` : "None yet"}</dd>
-    </div>
-  );
+  const count = <T,>(all: T[], well: (each: T) => boolean) =>
+    all.length ? `${all.filter(well).length} of ${all.length}` : "None yet";
   return (
     <>
       {problem && <p class="problem">This page is not being updated. {problem}</p>}
-      <dl class="figures working">
-        {count("Gateways working", value.gateways, (gateway) => gateway.online && !gateway.radio_problem)}
-        {count("Beacons heard", value.beacons, (beacon) => beacon.state === "heard")}
-        {count("Wearables heard", value.wearables, (wearable) => wearable.state === "heard")}
-      </dl>
+      <Figures
+        class="working"
+        of={[
+          ["Gateways working", count(value.gateways, (gateway) => gateway.online && !gateway.radio_problem)],
+          ["Beacons heard", count(value.beacons, (beacon) => beacon.state === "heard")],
+          ["Wearables heard", count(value.wearables, (wearable) => wearable.state === "heard")],
+        ]}
+      />
       {value.beacons.map((beacon) => {
         const moved = movedOf(beacon, places);
         return (
@@ -63,22 +62,23 @@ export function Health() {
       >
         <DataTable
           none="There is no gateway yet."
-          columns={["Name", "State", "Last heard", "Frames waiting", "Loss", "Network load"]}
-          rows={value.gateways.map((gateway) => [
-            gateway.name,
-            gateway.online && !gateway.radio_problem ? (
-              <span class="badge good">Working</span>
-            ) : (
-              <>
-                <span class="badge alarm">{gateway.online ? "No radio" : "Offline"}</span>
-                {gateway.online && <small>{gateway.radio_problem}</small>}
-              </>
-            ),
-            heard(gateway.last_heard),
-            gateway.spool_depth?.toLocaleString("en-GB") ?? UNKNOWN,
-            loss(gateway.loss),
-            gateway.load ? <NetworkLoad load={gateway.load} checkup={value} /> : UNKNOWN,
-          ])}
+          rows={value.gateways}
+          columns={{
+            Name: ({ name }) => name,
+            State: ({ online, radio_problem }) =>
+              online && !radio_problem ? (
+                <span class="badge good">Working</span>
+              ) : (
+                <>
+                  <span class="badge alarm">{online ? "No radio" : "Offline"}</span>
+                  {online && <small>{radio_problem}</small>}
+                </>
+              ),
+            "Last heard": (gateway) => heard(gateway.last_heard),
+            "Frames waiting": (gateway) => gateway.spool_depth?.toLocaleString("en-GB") ?? UNKNOWN,
+            Loss: (gateway) => loss(gateway.loss),
+            "Network load": ({ load }) => (load ? <NetworkLoad load={load} checkup={value} /> : UNKNOWN),
+          }}
         />
       </Section>
       <Devices
@@ -106,7 +106,7 @@ function usePlaces(): Places {
     async function check(turn: number) {
       const id = ids[turn % ids.length];
       if (id === undefined) return;
-      const request = api.GET("/api/v1/checkup/floors/{id}", { params: { path: { id } }, ...NO_TIMEOUT });
+      const request = api.GET("/api/v1/checkup/floors/{id}", { ...byId(id), ...NO_TIMEOUT });
       const found = await unwrap(request).catch(() => undefined);
       if (!wanted) return;
       setPlaces((last) => ({ ...last, [id]: found }));
@@ -152,7 +152,7 @@ function Devices(props: { kind: "Beacon" | "Wearable"; about: string; devices: D
         .toLowerCase()
         .includes(sought.trim().toLowerCase()),
     )
-    .map((device) => ({ device, found: warningsOf(device, places) }))
+    .map((device) => ({ ...device, found: warningsOf(device, places) }))
     .sort((a, b) => Math.sign(b.found.length) - Math.sign(a.found.length));
   return (
     <Section
@@ -171,26 +171,30 @@ function Devices(props: { kind: "Beacon" | "Wearable"; about: string; devices: D
     >
       <DataTable
         none={sought ? "None matches." : `There is no ${kind.toLowerCase()} yet.`}
-        columns={["Name", "State", "Last heard", "Battery", "Loss", "Signal", ...(places ? ["Place"] : [])]}
-        rows={listed.map(({ device, found }) => [
-          <>
-            {nameOf(device)}
-            <small>{[whose(device), device.name && device.address].filter(Boolean).join(" · ")}</small>
-          </>,
-          <span key="state" class="place">
-            {found.map((trouble) => (
-              <span key={trouble} class={`badge ${trouble === "Silent" ? "alarm" : "caution"}`}>
-                {trouble}
-              </span>
-            ))}
-            {!found.length && <span class="badge good">Working</span>}
-          </span>,
-          heard(device.last_heard),
-          battery(device, kind),
-          loss(device.loss),
-          device.signal_dbm === null ? UNKNOWN : `−${-device.signal_dbm} dBm`,
-          ...(places ? [place(device, places)] : []),
-        ])}
+        rows={listed}
+        columns={{
+          Name: (device) => (
+            <>
+              {nameOf(device)}
+              <small>{joinFacts(whose(device), device.name && device.address)}</small>
+            </>
+          ),
+          State: ({ found }) => (
+            <span class="place">
+              {found.map((trouble) => (
+                <span key={trouble} class={`badge ${trouble === "Silent" ? "alarm" : "caution"}`}>
+                  {trouble}
+                </span>
+              ))}
+              {!found.length && <span class="badge good">Working</span>}
+            </span>
+          ),
+          "Last heard": (device) => heard(device.last_heard),
+          Battery: (device) => battery(device, kind),
+          Loss: (device) => loss(device.loss),
+          Signal: ({ signal_dbm }) => (signal_dbm === null ? UNKNOWN : `−${-signal_dbm} dBm`),
+          ...(places && { Place: (device: Device) => place(device, places) }),
+        }}
       />
     </Section>
   );

@@ -3,8 +3,7 @@ import type { ComponentChildren } from "preact";
 import type { Schemas } from "../api";
 import { floors } from "../home";
 import { go } from "../route";
-import { Options, Select } from "../ui/fields";
-import { TableHead } from "../ui/parts";
+import { Options, Select, Table } from "../ui";
 
 type Device = Schemas["DeviceHealth"];
 
@@ -39,6 +38,10 @@ export function WearableChoice(props: {
   chosen?: number;
   onChoose: (id: number) => void;
 }) {
+  const named = props.wearables.map((each) => ({
+    id: each.id,
+    name: `${nameOf(each)}${each.resident ? ` (${each.resident})` : ""}`,
+  }));
   const resident = props.wearables.find(({ id }) => id === props.chosen)?.resident;
   return (
     <Select
@@ -48,17 +51,12 @@ export function WearableChoice(props: {
         `${resident} has this wearable. What you do with it is recorded as theirs, and can raise an alert.`
       }
       value={props.chosen ?? ""}
-      onChange={(event) => props.onChoose(Number(event.currentTarget.value))}
+      set={(id) => props.onChoose(Number(id))}
     >
       <option value="" disabled>
         {props.wearables.length ? "Choose one" : "No wearable is registered"}
       </option>
-      {props.wearables.map((wearable) => (
-        <option key={wearable.id} value={wearable.id}>
-          {nameOf(wearable)}
-          {wearable.resident && ` (${wearable.resident})`}
-        </option>
-      ))}
+      <Options of={named} />
     </Select>
   );
 }
@@ -75,28 +73,15 @@ export function Bar({ label, share, tone = "" }: { label: string; share: number;
 
 export function BeforeAfter({ rows }: { rows: [what: string, before: string, after: string][] }) {
   return (
-    <table>
-      <TableHead
-        columns={[
-          <span key="figure" class="sr-only">
-            Figure
-          </span>,
-          "Before",
-          "After",
-        ]}
-        numbersFrom={1}
-      />
-      <tbody>
-        {rows.map(([what, before, after]) => (
-          <tr key={what}>
-            <th scope="row">{what}</th>
-            <td class="number">{before}</td>
-            <td class="number">
-              <strong>{after}</strong>
-            </td>
-          </tr>
-        ))}
-      </tbody>
-    </table>
+    <Table
+      headed
+      numbers
+      rows={rows}
+      columns={{
+        Figure: ([what]) => what,
+        Before: ([, before]) => before,
+        After: ([, , after]) => <strong>{after}</strong>,
+      }}
+    />
   );
 }

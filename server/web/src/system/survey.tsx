@@ -1,12 +1,11 @@
 /** The guided radio survey, for a phone in one hand. The server keeps the draft across a reload. */
 import { useEffect, useState } from "preact/hooks";
-import { api, type Schemas, unwrap } from "../api";
+import { api, NO_TIMEOUT, type Schemas, unwrap } from "../api";
 import { useFetched } from "../fetched";
 import { type Mark, Marks } from "../plan/marks";
 import { Plan } from "../plan/plan";
 import { plural } from "../text";
-import { Problem, useAction } from "../ui/action";
-import { FormDialog, NO_TIMEOUT, Section } from "../ui/parts";
+import { Button, FormDialog, Problem, Section, useAction } from "../ui";
 import { Bar, BeforeAfter, FloorChoice, nameOf, OnFloor, WearableChoice } from "./parts";
 
 const LISTENING_EVERY_MS = 1000;
@@ -19,11 +18,8 @@ export function Survey({ id }: { id?: number }) {
 
 function FloorSurvey({ floorId }: { floorId: number }) {
   const params = { path: { id: floorId } };
-  const {
-    value: draft,
-    problem,
-    reload,
-  } = useFetched(`${floorId}`, () => unwrap(api.GET("/api/v1/floors/{id}/survey-draft", { params })));
+  const load = () => unwrap(api.GET("/api/v1/floors/{id}/survey-draft", { params }));
+  const { value: draft, problem, reload } = useFetched(`${floorId}`, load);
   const { value: devices } = useFetched("devices", () => unwrap(api.GET("/api/v1/checkup")));
   const [chosen, setChosen] = useState<number>();
   const [picked, setPicked] = useState<Place>();
@@ -128,30 +124,22 @@ function FloorSurvey({ floorId }: { floorId: number }) {
         </div>
         <div class="taps">
           {listening ? (
-            <button type="button" class="secondary" onClick={() => taking.run(() => remove(listening.id))}>
-              Cancel
-            </button>
+            <Button label="Cancel" class="secondary" onClick={() => taking.run(() => remove(listening.id))} />
           ) : (
             <>
-              <button
-                type="button"
+              <Button
+                label="I am here"
                 class="main"
                 disabled={!here || !wearableId || taking.busy}
                 onClick={() => here && wearableId && taking.run(() => take(here, wearableId))}
-              >
-                I am here
-              </button>
-              <button type="button" class="secondary" disabled={!here} onClick={() => here && skip(here)}>
-                Skip
-              </button>
-              <button
-                type="button"
+              />
+              <Button label="Skip" class="secondary" disabled={!here} onClick={() => here && skip(here)} />
+              <Button
+                label="Undo last"
                 class="secondary"
                 disabled={!last || taking.busy}
                 onClick={() => last && taking.run(() => remove(last.id))}
-              >
-                Undo last
-              </button>
+              />
             </>
           )}
         </div>
@@ -173,17 +161,13 @@ function FloorSurvey({ floorId }: { floorId: number }) {
         {check && <SurveyResult check={check} replaces={draft.replaces} beacons={devices?.beacons ?? []} />}
         <div class="actions">
           {draft.spots.length > 0 && (
-            <button type="button" class="secondary" onClick={() => setDiscarding(true)}>
-              Discard…
-            </button>
+            <Button label="Discard…" class="secondary" onClick={() => setDiscarding(true)} />
           )}
-          <button
-            type="button"
+          <Button
+            label={check ? "Apply" : ending.busy ? "Fitting…" : "Show the error"}
             disabled={draft.spots.length < draft.min_spots || ending.busy || Boolean(listening)}
             onClick={() => ending.run(check ? apply : work)}
-          >
-            {check ? "Apply" : ending.busy ? "Fitting…" : "Show the error"}
-          </button>
+          />
         </div>
       </Section>
       {discarding && (

@@ -1,7 +1,7 @@
 /** A modal dialog. */
 import { X } from "lucide-preact";
 import { type ComponentChildren, createContext } from "preact";
-import { useContext, useId, useLayoutEffect, useRef } from "preact/hooks";
+import { useContext, useId, useLayoutEffect, useRef, useState } from "preact/hooks";
 
 /** What every dialog shows above its own content, since it covers the page's alerts. */
 export const AboveDialogs = createContext<ComponentChildren>(null);
@@ -30,7 +30,7 @@ export function Dialog({ title, onClose, wide, children }: Props) {
     <dialog ref={dialog} class={wide ? "wide" : undefined} aria-labelledby={heading} onClose={onClose}>
       {above}
       <div class="stack">
-        <div class="dialog-head">
+        <div class="dialog-head line">
           <h2 id={heading}>{title}</h2>
           <button ref={close} type="button" class="quiet icon" aria-label="Close" onClick={onClose}>
             <X />
@@ -40,4 +40,14 @@ export function Dialog({ title, onClose, wide, children }: Props) {
       </div>
     </dialog>
   );
+}
+
+/** What a dialog is open for, how to open it, and its `onClose`, which also calls `afterwards`. */
+export function useOpened<T>(afterwards?: () => void) {
+  const [opened, open] = useState<T>();
+  function close() {
+    open(undefined);
+    afterwards?.();
+  }
+  return [opened, open, close] as const;
 }

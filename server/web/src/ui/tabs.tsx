@@ -1,5 +1,5 @@
-/** Tabs that are links. */
-import type { FunctionComponent } from "preact";
+/** Tabs: links to the parts of a page, or buttons of which one is pressed. */
+import type { ComponentChildren, FunctionComponent } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { route } from "../route";
 
@@ -45,5 +45,26 @@ export function TabbedPages({ label, tabs }: { label: string; tabs: [Tab, ...Tab
       {tabs.length > 1 && <Tabs label={label} current={link(shown).href} tabs={tabs.map(link)} />}
       <shown.Page key={shown.slug} path={path} />
     </>
+  );
+}
+
+interface TogglesProps<T> {
+  label: string;
+  of: readonly T[];
+  name?: (value: T) => ComponentChildren;
+  chosen?: T;
+  choose: (value: T) => void;
+  class?: string;
+}
+
+export function Toggles<T>({ label, of, name = String, chosen, choose, class: look = "" }: TogglesProps<T>) {
+  return (
+    <fieldset class={`tabs ${look}`} aria-label={label}>
+      {of.map((value, index) => (
+        <button key={index} type="button" aria-pressed={value === chosen} onClick={() => choose(value)}>
+          {name(value)}
+        </button>
+      ))}
+    </fieldset>
   );
 }

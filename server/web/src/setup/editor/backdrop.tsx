@@ -2,10 +2,7 @@
 import { ArrowUp, ImageUp, Ruler } from "lucide-preact";
 import { api, Refusal, type Schemas, unwrap } from "../../api";
 import type { Placement } from "../../plan/picture";
-import { Problem, useAction } from "../../ui/action";
-import { Field } from "../../ui/fields";
-import { FormDialog } from "../../ui/parts";
-import { FileButton } from "../parts";
+import { Button, Choice, Field, FileButton, FormDialog, Problem, useAction } from "../../ui";
 import { upload } from "../upload";
 import type { Change } from "./draft";
 import { NumberField } from "./inspector";
@@ -34,45 +31,39 @@ export function Backdrop({ floor, drawing, change, choose, reload }: Props) {
     choose(SCALE);
   }
 
+  const remove = () => unwrap(api.DELETE("/api/v1/floors/{id}/picture", { params })).then(reload);
+
   return (
     <section aria-label="Picture">
       <div class="card-head">
         <h2>Picture</h2>
         <FileButton
           label={busy ? "Uploading…" : floor.picture ? "Replace" : "Upload a picture"}
+          icon={ImageUp}
           class={floor.picture || drawing.shapes.length ? "quiet small" : "small"}
           disabled={busy}
           onFile={(file) => run(() => put(file))}
-        >
-          <ImageUp />
-        </FileButton>
+        />
         {floor.picture && (
-          <button
-            type="button"
+          <Button
+            label="Remove"
             class="quiet small"
             aria-label="Remove the picture"
-            onClick={() =>
-              run(() => unwrap(api.DELETE("/api/v1/floors/{id}/picture", { params })).then(reload))
-            }
-          >
-            Remove
-          </button>
+            onClick={() => run(remove)}
+          />
         )}
       </div>
       {floor.picture ? (
         <div class="row">
-          <button
-            type="button"
+          <Button
+            label="Set the scale"
+            icon={Ruler}
             class={drawing.picture ? "secondary small" : "small"}
             onClick={() => choose(SCALE)}
-          >
-            <Ruler /> Set the scale
-          </button>
+          />
           {drawing.picture && (
             <>
-              <button type="button" class="secondary small" onClick={() => choose(SHIFT)}>
-                Move
-              </button>
+              <Button label="Move" class="secondary small" onClick={() => choose(SHIFT)} />
               <small>{Math.round(drawing.picture.width_m)} m wide</small>
             </>
           )}
@@ -135,10 +126,11 @@ export function ScaleForm({ ends: [from, to], drawing, change, onClose }: ScaleP
     <FormDialog title="How long is that?" verb="Set the scale" save={save} onClose={onClose}>
       <Field label="Length in metres" name="length" type="number" step="any" min={0.1} required autofocus />
       {drawing.shapes.length > 0 && (
-        <label class="choice">
-          <input type="checkbox" name="along" defaultChecked={!!drawing.picture} /> Resize what is drawn along
-          with the picture
-        </label>
+        <Choice
+          label="Resize what is drawn along with the picture"
+          name="along"
+          defaultChecked={!!drawing.picture}
+        />
       )}
     </FormDialog>
   );

@@ -8,8 +8,7 @@ import { useFetched } from "../../fetched";
 import { pictureLayer } from "../../plan/picture";
 import { Plan } from "../../plan/plan";
 import { capitalise } from "../../text";
-import { Problem, useAction } from "../../ui/action";
-import { FormDialog } from "../../ui/parts";
+import { Button, FormDialog, Options, Problem, useAction } from "../../ui";
 import { Backdrop, pointedNorth, ScaleForm, shifted, UNSCALED } from "./backdrop";
 import { type EditorCanvas, EditorLayer, type Listener, MAP_OPTIONS } from "./canvas";
 import { useDraft } from "./draft";
@@ -186,17 +185,13 @@ function LoadedEditor({ floor, fetched, chooser, reload }: Props) {
               </span>
             )}
           </span>
-          <button
-            type="button"
+          <Button
+            label="Discard"
             class="quiet small"
             disabled={!draft.unsaved}
             onClick={() => setDiscarding(true)}
-          >
-            Discard
-          </button>
-          <button type="button" disabled={busy || !draft.unsaved} onClick={() => run(save)}>
-            Save the plan
-          </button>
+          />
+          <Button label="Save the plan" disabled={busy || !draft.unsaved} onClick={() => run(save)} />
         </div>
       </div>
       <div class="editor-tools">
@@ -206,9 +201,7 @@ function LoadedEditor({ floor, fetched, chooser, reload }: Props) {
           unscaled={unscaled}
           walled={shapes.some(({ kind }) => kind === "wall")}
         />
-        <button type="button" class="quiet small" disabled={!draft.undo} onClick={undo}>
-          <Undo2 /> Undo
-        </button>
+        <Button label="Undo" icon={Undo2} class="quiet small" disabled={!draft.undo} onClick={undo} />
       </div>
       <div class="editor-canvas">
         <p class="instruction" aria-live="polite">
@@ -302,11 +295,7 @@ function LoadedEditor({ floor, fetched, chooser, reload }: Props) {
               onChange={(event) => select(shapes[Number(event.currentTarget.value)])}
             >
               <option value={-1}>Find on the plan…</option>
-              {shapes.map((shape, index) => (
-                <option key={index} value={index}>
-                  {title(shape)}
-                </option>
-              ))}
+              <Options of={shapes.map((shape, id) => ({ id, name: title(shape) }))} />
             </select>
           </section>
         )}

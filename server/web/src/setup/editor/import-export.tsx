@@ -1,8 +1,7 @@
 /** The plan as a GeoJSON file. */
 import { Download, Upload } from "lucide-preact";
 import { api, type Schemas, unwrap } from "../../api";
-import { Problem, useAction } from "../../ui/action";
-import { FileButton } from "../parts";
+import { Button, FileButton, Problem, useAction } from "../../ui";
 import type { Change } from "./draft";
 import { type Drawing, readGeoJson, toGeoJson } from "./shapes";
 
@@ -45,15 +44,12 @@ export function ImportExport({ floor, draft, change, imported }: Props) {
         <h2>GeoJSON</h2>
         <FileButton
           label="Import"
+          icon={Upload}
           class="quiet small"
           accept=".geojson,.json"
           onFile={(file) => run(() => importFile(file))}
-        >
-          <Upload />
-        </FileButton>
-        <button type="button" class="quiet small" onClick={() => run(exportFile)}>
-          <Download /> Export
-        </button>
+        />
+        <Button label="Export" icon={Download} class="quiet small" onClick={() => run(exportFile)} />
       </div>
       <Problem text={problem} />
     </section>

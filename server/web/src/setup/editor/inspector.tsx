@@ -1,11 +1,11 @@
 /** The shape that is chosen: its name, its use and its size. */
 import { Trash2 } from "lucide-preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { Field, Select } from "../../ui/fields";
+import { Button, Field, Select } from "../../ui";
 import { corners, isAddress, KINDS, type Point, plainAddress, point, type Shape } from "./shapes";
 
+const ON_PLAN = { min: -1e5, max: 1e5 };
 const USES = {
-  "": "As its name suggests",
   living: "Bedroom, day room or corridor",
   bathroom: "Bathroom or toilet",
   outdoors: "Outdoors",
@@ -45,37 +45,27 @@ export function Inspector({ shape, fresh, namesake, edit, remove }: Props) {
           {KINDS[kind]}{" "}
           {geometry.type !== "Point" && <span class="count">{`${extent(0)} × ${extent(1)} m`}</span>}
         </h2>
-        <button type="button" class="quiet small" onClick={remove}>
-          <Trash2 /> Remove
-        </button>
+        <Button label="Remove" icon={Trash2} class="quiet small" onClick={remove} />
       </div>
       {["room", "exit", "beacon"].includes(kind) && (
-        <label class="field">
-          Name
-          <input
-            ref={name}
-            value={shape.name ?? ""}
-            maxLength={100}
-            autocomplete="off"
-            onInput={(event) => edit({ name: event.currentTarget.value })}
-          />
-        </label>
+        <Field
+          ref={name}
+          label="Name"
+          value={shape.name ?? ""}
+          maxLength={100}
+          autocomplete="off"
+          set={(name) => edit({ name })}
+        />
       )}
       {namesake && <small>Another room has this name. The two will count as one.</small>}
       {kind === "room" && (
         <Select
           label="Use"
           value={shape.use ?? ""}
-          onChange={(event) => edit({ use: (event.currentTarget.value as Shape["use"]) || undefined })}
-        >
-          {Object.entries(USES)
-            .filter(([use]) => use || !shape.room_id)
-            .map(([use, words]) => (
-              <option key={use} value={use}>
-                {words}
-              </option>
-            ))}
-        </Select>
+          none={shape.room_id ? undefined : "As its name suggests"}
+          of={USES}
+          set={(use) => edit({ use: (use as Shape["use"]) || undefined })}
+        />
       )}
       {kind === "beacon" && (
         <Field
@@ -84,25 +74,13 @@ export function Inspector({ shape, fresh, namesake, edit, remove }: Props) {
           maxLength={40}
           autocomplete="off"
           aria-invalid={!isAddress(shape.id)}
-          onInput={(event) => edit({ id: plainAddress(event.currentTarget.value) })}
+          set={(typed) => edit({ id: plainAddress(typed) })}
         />
       )}
       {geometry.type === "Point" && (
         <div class="numbers">
-          <NumberField
-            label="x, m"
-            value={x}
-            min={-1e5}
-            max={1e5}
-            set={(to) => edit({ geometry: point([to, y]) })}
-          />
-          <NumberField
-            label="y, m"
-            value={y}
-            min={-1e5}
-            max={1e5}
-            set={(to) => edit({ geometry: point([x, to]) })}
-          />
+          <NumberField label="x, m" value={x} {...ON_PLAN} set={(to) => edit({ geometry: point([to, y]) })} />
+          <NumberField label="y, m" value={y} {...ON_PLAN} set={(to) => edit({ geometry: point([x, to]) })} />
           {kind === "door" && (
             <NumberField
               label="Width, m"
@@ -133,17 +111,15 @@ export function NumberField({ label, value, min, max, set }: FigureProps) {
     if (input.current) input.current.value = String(Math.round(value * 100) / 100);
   }, [value]);
   return (
-    <label class="field">
-      {label}
-      <input
-        ref={input}
-        type="number"
-        step="any"
-        min={min}
-        max={max}
-        required
-        onChange={({ currentTarget }) => currentTarget.reportValidity() && set(currentTarget.valueAsNumber)}
-      />
-    </label>
+    <Field
+      label={label}
+      ref={input}
+      type="number"
+      step="any"
+      min={min}
+      max={max}
+      required
+      onChange={({ currentTarget }) => currentTarget.reportValidity() && set(currentTarget.valueAsNumber)}
+    />
   );
 }

@@ -1,6 +1,5 @@
 /** Saves a drawing, and finds the shapes that a refusal is about. */
-import { api, unwrap } from "../../api";
-import { NO_TIMEOUT } from "../../ui/parts";
+import { api, byId, NO_TIMEOUT, unwrap } from "../../api";
 import { corners, type Drawing, fromGeoJson, type Point, type Shape, title, toGeoJson } from "./shapes";
 
 export interface Flaw {
@@ -18,7 +17,7 @@ interface Saved {
 /** The drawing as it is now stored, or its flaws. Any other failure is thrown. */
 export async function saveDrawing(id: number, drawing: Drawing): Promise<Saved | Flaw[]> {
   const body = toGeoJson(drawing);
-  const request = api.PUT("/api/v1/floors/{id}/drawing", { params: { path: { id } }, body, ...NO_TIMEOUT });
+  const request = api.PUT("/api/v1/floors/{id}/drawing", { ...byId(id), body, ...NO_TIMEOUT });
   const { error } = await request;
   const features = drawing.shapes.filter(({ kind }) => kind !== "door");
   const doorAt = (x: number, y: number) =>

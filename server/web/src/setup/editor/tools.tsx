@@ -1,5 +1,6 @@
 /** The editor's tools, each with its hint. */
 import { BedDouble, DoorOpen, LogOut, type LucideIcon, MousePointer2, Pentagon, Square } from "lucide-preact";
+import { Button } from "../../ui";
 import type { DrawMode } from "./canvas";
 import type { Geometry, Shape } from "./shapes";
 
@@ -100,18 +101,17 @@ export function Toolbar({ tool, choose, unscaled, walled }: Props) {
   return (
     <div class="tabs" role="toolbar" aria-label="Tools">
       {BAR.map(([name, Icon, each]) => (
-        <button
+        <Button
           key={name}
-          type="button"
+          label={name}
+          icon={Icon}
           aria-pressed={each === tool}
           disabled={each !== SELECT && (unscaled || (walled && each === DOOR))}
           title={
             walled && each === DOOR ? "This plan has walls of its own, whose gaps are its doors" : undefined
           }
           onClick={() => choose(each)}
-        >
-          <Icon /> {name}
-        </button>
+        />
       ))}
     </div>
   );

@@ -3,8 +3,7 @@ import { GripVertical, Plus } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { Refusal } from "../../api";
 import { plural } from "../../text";
-import { Problem } from "../../ui/action";
-import { FormDialog } from "../../ui/parts";
+import { Button, FormDialog, Problem } from "../../ui";
 import { Joining } from "../joining";
 import { Address, AddressField, useGateways, useNewDevices } from "../parts";
 import type { Change } from "./draft";
@@ -39,9 +38,7 @@ export function BeaconTray({ shapes, change, place }: Props) {
         <h2>
           Beacons <span class="count">{placed.length} placed</span>
         </h2>
-        <button type="button" class="quiet small" onClick={() => setTyping(true)}>
-          <Plus /> By address
-        </button>
+        <Button label="By address" icon={Plus} class="quiet small" onClick={() => setTyping(true)} />
       </div>
       <small>
         {waiting.length
@@ -68,15 +65,13 @@ export function BeaconTray({ shapes, change, place }: Props) {
         <div class="notice caution stack">
           {plural(nameless.length, "beacon has", "beacons have")} no radio address. Click each on the plan to
           give it one.
-          <button
-            type="button"
+          <Button
+            label="Or remove them"
             class="secondary small"
             onClick={() =>
               change((last) => ({ ...last, shapes: last.shapes.filter((each) => !nameless.includes(each)) }))
             }
-          >
-            Or remove them
-          </button>
+          />
         </div>
       )}
       {gateways.value && <Joining gateways={gateways.value} reload={gateways.reload} />}
