@@ -106,3 +106,25 @@ def test_people_and_privacy_on_a_phone(home, visit):
     page.get_by_label("User name").fill("tom")
     page.get_by_role("combobox", name="Kind").select_option("changed")
     expect(page.locator("tbody tr")).to_have_text([re.compile("Change own password")])
+
+
+def test_nothing_is_removed_until_its_warning_is_confirmed(home, visit):
+    home.post("/tokens", name="Backup")
+    home.post("/contacts", name="Night nurse", url="json://127.0.0.1:9/")
+    home.post("/gateways", name="Attic")
+    page = visit(home.url)
+    dialog = page.get_by_role("dialog")
+    for tab, path, name, clicks, verb in [
+        ("settings/people", "/tokens", "Backup", ["Revoke: Backup"], "Revoke"),
+        ("settings/contacts", "/contacts", "Night nurse", ["Change: Night nurse", "Remove…"], "Remove"),
+        ("setup/gateways", "/gateways", "Attic", ["Remove: Attic"], "Remove"),
+    ]:
+        page.goto(f"{home.url}/#/{tab}")
+        for answer in "Cancel", verb:
+            for button in clicks:
+                page.get_by_role("button", name=button).click()
+            expect(dialog.get_by_role("heading")).to_have_text(f"{verb} {name}?")
+            dialog.get_by_role("button", name=answer, exact=True).click()
+            expect(dialog).to_have_count(0)
+            assert any(each["name"] == name for each in home.items(path)) == (answer == "Cancel")
+        expect(page.get_by_role("button", name=clicks[0])).to_have_count(0)
