@@ -30,7 +30,7 @@ def _figures(report: DailyReport) -> Flowable:
             ("MET-hours", number(report.met_hours, digits=1), "an hour at rest is 1"),
             ("Longest sedentary spell", minutes(report.longest_sedentary_minutes), "07:00 to 22:00"),
             ("Night rest", minutes(night.rest_minutes), f"of {minutes(night.measured_minutes)} measured"),
-            ("Times up at night", number(night.times_up), "22:00 the day before to 07:00"),
+            ("Times out of bed", number(night.times_up), "22:00 the day before to 07:00"),
             ("Bathroom visits", number(report.bathroom_visits), "day and night"),
             ("Measured", share, "of the day so far" if report.minutes_to_come else "of the day"),
         ]
@@ -117,7 +117,7 @@ def trends(report: TrendReport) -> bytes:
     key = "The dashed line is the usual level. Pale days do not count; shaded ones were not measured."
     if any(day.speed_source == "track" for day in days):
         key += " Speed is from the pace of steps: it does not show steps getting shorter."
-    figures = ("Steps", "Speed, m/s", "Active", "Night rest", "Times up", "Bathroom", "Measured")
+    figures = ("Steps", "Speed, m/s", "Active", "Night rest", "Out of bed", "Bathroom", "Measured")
     header = ("Day", *figures, "Not counted")
     rows = [
         (
