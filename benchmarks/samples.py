@@ -59,22 +59,22 @@ def _mobgap(day: Array) -> int:
     return steps
 
 
-def _in_turns(jobs: Sequence[Callable[[], object]], rounds: int) -> list[float]:
+def _in_turns(jobs: Sequence[Callable[[], object]], rounds: int, clock: Callable[[], float]) -> list[float]:
     """The median seconds of each."""
     times_s: list[list[float]] = [[] for _ in jobs]
     for _ in range(rounds):
         for job, its in zip(jobs, times_s, strict=True):
-            began_s = time.perf_counter()
+            began_s = clock()
             job()
-            its.append(time.perf_counter() - began_s)
+            its.append(clock() - began_s)
     return list(map(statistics.median, times_s))
 
 
 def estimators(day: Array, rounds: int) -> None:
-    """Print the estimators' time for the day beside mobgap's."""
+    """Print the estimators' processor time for the day beside mobgap's."""
     hour = day[: 3600 * RATE_HZ]
     print(f"In the first hour Stepward finds {_ours(hour):,} steps, and mobgap {_mobgap(hour):,}.")
-    ours_s, theirs_s = _in_turns([lambda: _ours(day), lambda: _mobgap(day)], rounds)
+    ours_s, theirs_s = _in_turns([lambda: _ours(day), lambda: _mobgap(day)], rounds, time.process_time)
     for name, seconds in (("Stepward", ours_s), ("mobgap", theirs_s)):
         print(f"{name}: {seconds:.2f} s, or {DAY_S / seconds:,.0f} × real time")
     print(f"Stepward is {theirs_s / ours_s:.1f} times as fast.")
@@ -106,11 +106,10 @@ def analyse(day: Array, rounds: int, longer: int) -> None:
         command = ("-m", "stepward", "analyse", path, "--worn", "waist", "--out", folder)
         day_mb = _peak_mb(*command)
         reading = ("-c", "import pandas, sys; pandas.read_csv(sys.argv[1])", path)
-        jobs = [lambda: _peak_mb(*command), lambda: _peak_mb(*reading), lambda: pd.read_csv(path)]
-        ours_s, process_s, call_s = _in_turns(jobs, rounds)
+        jobs = [lambda: _peak_mb(*command), lambda: _peak_mb(*reading)]
+        ours_s, process_s = _in_turns(jobs, rounds, time.perf_counter)
         print(f"analyse, of {path.stat().st_size / 1e6:.0f} MB: {ours_s:.2f} s and {day_mb:.0f} MB")
         print(f"Python and pandas.read_csv: {process_s:.2f} s; ratio {ours_s / process_s:.2f}")
-        print(f"that call alone: {call_s:.2f} s; ratio {ours_s / call_s:.2f}")
         if longer > 1:
             _write(path, day, longer)
             print(f"analyse, of {longer} days: {_peak_mb(*command):.0f} MB")
