@@ -27,6 +27,7 @@ from stepward.client import Client
 from stepward.replay.run import PortlessGateway, temporary_gateway
 
 LIBRARIES = "import fastapi, uvicorn, sqlalchemy, alembic, numba, shapely"
+APART_S = 1.0
 
 
 def _next(feed: ClientConnection, wanted: Callable[[dict[str, Any]], object]) -> dict[str, Any]:
@@ -77,8 +78,9 @@ def start(environment: dict[str, str], *flags: str, warm_up: bool) -> str:
                     return f"{cells} | |"
                 calls_s: list[float] = []
                 with closing(Client(url, token)) as client, temporary_gateway(client) as line:
-                    while not calls_s or _next(feed, _is_heartbeat)["condition"]["warming_up"]:
+                    while not calls_s or _is_warming_up(url, token):
                         calls_s.append(_call_s(client, line, feed, len(calls_s)))
+                        time.sleep(APART_S)
                     warm_s = time.perf_counter() - began_s
                 calls = f"{statistics.median(calls_s):.2f} s, and {max(calls_s):.2f} s, of {len(calls_s)}"
                 return f"{cells} {warm_s:.0f} s | {calls} |"
@@ -86,8 +88,9 @@ def start(environment: dict[str, str], *flags: str, warm_up: bool) -> str:
             demo.terminate()
 
 
-def _is_heartbeat(message: dict[str, Any]) -> bool:
-    return bool(message["type"] == "heartbeat")
+def _is_warming_up(url: str, token: str) -> bool:
+    with open_feed(url, token, max_size=None) as feed:
+        return bool(json.loads(feed.recv(60))["condition"]["warming_up"])
 
 
 def main() -> None:

@@ -6,9 +6,7 @@ from collections.abc import Callable, Collection, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
-from types import ModuleType
 from typing import get_args
 
 from estimators.activity import Minute
@@ -25,6 +23,7 @@ from gateway.files.recording import Part, Recording, description_of, name_of, op
 from gateway.files.text import RecordingError
 from server.imports.minutes import counted_rows, estimated_row
 from stepward.analysis.number_parser import parse_numbers
+from stepward.analysis.picture import draw
 from stepward.analysis.summary import Analysis, summarise
 from stepward.analysis.tables import HEADERS, Tables
 from stepward.analysis.timeline import Timeline
@@ -70,17 +69,11 @@ def analyse(
         with _staging_folder(folder) as draft, ExitStack() as files:
             run = _Analyser(recording, site, Tables(draft, files, recording.origin), use, method)
             parts = files.enter_context(closing(_read_ahead(recording.parts())))
-            if picture:  # matplotlib is imported meanwhile, whenever compiled code lets go of the GIL
-                files.enter_context(ThreadPoolExecutor(1)).submit(_picture)
             run.run(parts, progress or (lambda _: None))
             if picture:
-                _picture().draw(draft / PICTURE, recording.name, run.timeline, site.floors.get(FLOOR))
+                draw(draft / PICTURE, recording.name, run.timeline, site.floors.get(FLOOR))
     found = run.timeline
     return summarise(folder, found.end_t - found.start_t, found.rows, len(found.falls), recording.notes)
-
-
-def _picture() -> ModuleType:
-    return import_module("stepward.analysis.picture")
 
 
 def _analyse_counts(path: Path, folder: Path, worn: Worn | None, picture: bool) -> Analysis:
@@ -92,7 +85,7 @@ def _analyse_counts(path: Path, folder: Path, worn: Worn | None, picture: bool) 
     with _staging_folder(folder) as draft, ExitStack() as files:
         Tables(draft, files, file.start).write_minutes(rows)
         if picture:
-            _picture().draw(draft / PICTURE, folder.name, Timeline(file.start, start_t, end_t, rows), None)
+            draw(draft / PICTURE, folder.name, Timeline(file.start, start_t, end_t, rows), None)
     return summarise(folder, end_t - start_t, rows, None, notes)
 
 
