@@ -1,6 +1,6 @@
 """A compiled parser for rows of plain decimal numbers, which is what a logger writes.
 
-It is three times as fast as pandas or pyarrow on one core. Whatever else a table holds is left to
+It is about twice as fast as pandas or pyarrow on one core. Whatever else a table holds is left to
 `gateway.files.table`, which cannot have compiled code: a gateway runs without numba.
 """
 
