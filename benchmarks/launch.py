@@ -14,13 +14,22 @@ class Launched:
     pid: int
     url: str  # empty if it printed none
 
+    def _with_children(self) -> list[Path]:
+        listed = Path(f"/proc/{self.pid}/task").glob("*/children")
+        return [
+            Path(f"/proc/{pid}")
+            for pid in (self.pid, *(pid for file in listed for pid in file.read_text().split()))
+        ]
+
     def cpu_s(self) -> float:
-        fields = Path(f"/proc/{self.pid}/stat").read_text().rpartition(")")[2].split()
-        return (int(fields[11]) + int(fields[12])) / 100
+        """With that of its child processes."""
+        stats = ((each / "stat").read_text().rpartition(")")[2].split() for each in self._with_children())
+        return sum(int(fields[11]) + int(fields[12]) for fields in stats) / 100
 
     def peak_mb(self) -> float:
-        status = Path(f"/proc/{self.pid}/status").read_text()
-        return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+        """With the peaks of its child processes added, so the libraries that they share count twice."""
+        statuses = ((each / "status").read_text() for each in self._with_children())
+        return sum(int(status.partition("VmHWM:")[2].split()[0]) for status in statuses) * 1024 / 1e6
 
 
 @contextmanager

@@ -26,7 +26,6 @@ from server.planning.survey_draft import keep_storing_spots
 from server.privacy.audit_writer import AuditWriter
 from server.privacy.retention import keep_sweeping
 from server.reports.precompute import summarise_days
-from server.store import partitions
 from server.store.database import Database
 
 
@@ -35,11 +34,11 @@ async def run_components(
     database: Database, broker: Broker | None, warming_up: Collection[str] = ()
 ) -> AsyncIterator[Components]:
     """Build the server's components, and run their jobs until the block ends."""
-    bus, roster, supervisor = broker or Bus(), broker and Membership(broker, "api"), Supervisor()
+    bus, membership, supervisor = broker or Bus(), broker and Membership(broker, "api"), Supervisor()
     clock = ClockWatch(database, bus)
-    intake, lead = Intake(database, bus), Leader(database)
+    intake, leader = Intake(database, bus), Leader(database)
     watch = PeriodicJobs(database, bus, intake.writes_work)
-    pipeline = Pipeline(database, bus, lambda: roster.share if roster else partitions.ALL)
+    pipeline = Pipeline(database, bus, (lambda: membership.share) if membership else None)
     workers = (pipeline.batches, watch.silence, watch.pruning)
     audit_writer, dispatcher = AuditWriter(database), Dispatcher(database, lambda: bus.send("alerts"))
     health = Health(
@@ -47,7 +46,11 @@ async def run_components(
         supervisor,
         intake.writes_work,
         lambda: not any(worker.failing or worker.stalled for worker in workers),
-        {"Notices to contacts and phones are not being sent.": lambda: lead.held and not dispatcher.working},
+        {
+            "Notices to contacts and phones are not being sent.": lambda: (
+                leader.held and not dispatcher.working
+            )
+        },
         [clock.warnings],
         intake.alarms.unsaved,
         warming_up,
@@ -68,18 +71,19 @@ async def run_components(
         "the pipeline": pipeline.run,
         "the check for silence": watch.keep_checking_silence,
         "pruning the journal": watch.keep_pruning,
-        "following the clock": partial(clock.run, lambda: lead.held),
+        "following the clock": partial(clock.run, lambda: leader.held),
         "checking the database": partial(integrity.keep_checking, database),
         "the live feed": feed.run,
         "the heartbeat": heartbeat.run,
         "the audit log": audit_writer.run,
-        "choosing the leading node": partial(lead.run, supervisor.supervised(for_all_nodes)),
+        "choosing the leading node": partial(leader.run, supervisor.supervised(for_all_nodes)),
     }
-    if roster and broker:
-        jobs |= {"sharing out the work": roster.run, "the link to NATS": broker.run}
+    if membership and broker:
+        jobs |= {"sharing out the work": membership.run, "the link to NATS": broker.run}
     async with supervisor.running(jobs):
         loop = asyncio.get_running_loop()
         yield Components(database, bus, intake, feed, SignInThrottle(), audit_writer, heartbeat, health, loop)
     for worker in workers:
         await worker.end()
+    pipeline.close()
     await audit_writer.write()

@@ -8,10 +8,10 @@ import logging
 from collections.abc import Set
 from typing import NamedTuple
 
+import msgspec
 from sqlalchemy import Connection
 from sqlalchemy.exc import OperationalError
 
-from server.live.resident_cache import Encoded
 from server.pipeline.batch import Batch
 from server.pipeline.ownership import Ownership, OwnershipLostError
 from server.pipeline.results import Results
@@ -31,7 +31,7 @@ BATCH_CHECKPOINTS = 32
 class Changes(NamedTuple):
     """What a batch changed on the screens."""
 
-    residents: Encoded
+    residents: bytes  # JSON: by id, each a `LiveResident`. Empty for none.
     alerts: bool
 
 
@@ -50,7 +50,7 @@ class Processor:
             self._ownership.take(share)
             return self._run_stages(now_ms, share) if share else None
         except OwnershipLostError:
-            return Changes({}, alerts=False)
+            return Changes(b"", alerts=False)
         finally:
             self._states.forget_uncommitted()
 
@@ -103,7 +103,7 @@ class Processor:
             alerts_changed = self._save(db, results, now_ms)
             residents = self._setup.residents.encode(db, results.presence, now_ms)
         self._setup.mark_noted(heard)
-        return Changes(residents, alerts_changed)
+        return Changes(msgspec.json.encode(residents) if residents else b"", alerts_changed)
 
     def _save(self, db: Connection, results: Results, now_ms: int) -> bool:
         results.store(db, now_ms)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from alembic import command
 from alembic.config import Config
@@ -77,7 +77,10 @@ def _prepare_writer(connection: Any, _: object) -> None:
 class Database:
     """Opens, and brings the schema up to date."""
 
-    def __init__(self, url: URL) -> None:
+    def __init__(self, url: URL, *, sync_commits: bool = True) -> None:
+        """Without `sync_commits`, a power cut may take SQLite's last transactions back, each as a whole."""
+        self.url = url
+        self._lock_file: BinaryIO | None = None
         self.is_sqlite = url.get_backend_name() == "sqlite"
         arguments = _SQLITE if self.is_sqlite else _POSTGRESQL
         options: dict[str, Any] = {"connect_args": arguments, "hide_parameters": True}
@@ -112,6 +115,28 @@ class Database:
             # Not before: a migration alters a table by dropping it, which would cascade to its children.
             self._writing.dispose()
             event.listen(self._writing, "connect", _prepare_writer)
+            if not sync_commits:
+                event.listen(
+                    self._writing, "connect", lambda it, _: it.execute("PRAGMA synchronous = NORMAL")
+                )
+
+    def share_with_another_process(self) -> None:
+        """Queue for SQLite's one writer with the other process that calls this. Not on Windows."""
+        if self.is_sqlite and not self._lock_file:
+            self._lock_file = Path(f"{self.url.database}-writer").open("ab")  # noqa: SIM115
+
+    @contextmanager
+    def _file_lock(self) -> Iterator[None]:
+        if (file := self._lock_file) is None:
+            yield
+            return
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX)  # unlike a semaphore, it is let go if its process is killed
+        try:
+            yield
+        finally:
+            fcntl.flock(file, fcntl.LOCK_UN)
 
     def _note_error(self, context: ExceptionContext) -> None:
         self.damaged |= damage.is_damage(context.original_exception)
@@ -134,7 +159,7 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """Commits on leaving, durably; an exception rolls everything back."""
-        with self._writer, self._writing.begin() as connection:
+        with self._writer, self._file_lock(), self._writing.begin() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             if self._migrated:
@@ -149,5 +174,7 @@ class Database:
         return connection
 
     def close(self) -> None:
+        if self._lock_file:
+            self._lock_file.close()
         self._reading.dispose()
         self._writing.dispose()

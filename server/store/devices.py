@@ -73,3 +73,8 @@ def count_by_gateway(db: Connection) -> dict[int, int]:
     """Count the registered devices by the gateway that last heard them."""
     counts = select(devices.c.gateway_id, func.count()).where(_REGISTERED).group_by(devices.c.gateway_id)
     return dict(db.execute(counts).all())
+
+
+def count_wearables(db: Connection) -> int:
+    """How many are registered."""
+    return db.scalar(select(func.count()).where(devices.c.registered, devices.c.kind == "wearable")) or 0

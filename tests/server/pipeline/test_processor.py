@@ -177,9 +177,9 @@ def test_processes_that_both_think_a_partition_is_theirs_change_no_result(databa
 def test_a_process_takes_only_the_packets_of_its_partitions(database, deliver):
     deliver([heard(BOOT, 1000, summary(1), device=device) for device in (WEARABLE, OTHER)])
     processor, share = pipeline.Processor(database), {partitions.partition_of(OTHER)}
-    assert list(processor.process(now_ms(), share).residents) == [2]
+    assert list(json.loads(processor.process(now_ms(), share).residents)) == ["2"]
     assert processor.process(now_ms(), share) is None
-    assert list(processor.process(now_ms()).residents) == [1]
+    assert list(json.loads(processor.process(now_ms()).residents)) == ["1"]
 
 
 @pytest.mark.parametrize("database_url", ["postgresql"], indirect=True)
@@ -220,10 +220,10 @@ def test_what_the_feed_gets_from_memory_is_what_a_snapshot_reads(database, deliv
 
     def check(*frames, now=None):
         deliver(list(frames))
-        (sent,) = processor.process(now or now_ms()).residents.values()
+        (sent,) = json.loads(processor.process(now or now_ms()).residents).values()
         with database.read() as db:
             expected = LiveResident.from_row(*overview.load(db, now or now_ms(), [1]))
-        assert json.loads(bytes(sent)) == expected.model_dump(mode="json")
+        assert sent == expected.model_dump(mode="json")
         return expected
 
     check(heard(BOOT, 1000, summary(1, east=1)))

@@ -1,0 +1,83 @@
+"""The processor in a process of its own, so that a large home's pipeline has a core and a GIL to itself."""
+
+import gc
+import logging
+import multiprocessing
+import signal
+import warnings
+from collections.abc import Set
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import Any
+
+from sqlalchemy import URL
+
+from server.pipeline.processor import Changes, Processor
+from server.store.clock import CLOCK
+from server.store.database import Database
+
+log = logging.getLogger(__name__)
+
+
+class ChildProcessor:
+    """Used like a `Processor`. The process is started anew whenever it has died, and ends with this one."""
+
+    def __init__(self, database: Database) -> None:
+        database.share_with_another_process()
+        self._database = database
+        self._pipe: Connection | None = None
+
+    def process(self, now_ms: int, share: Set[int]) -> Changes | None:
+        """Raises ChildProcessError if the batch failed; the child has logged why."""
+        pipe = self._pipe = self._pipe or self._start()
+        try:
+            pipe.send((now_ms, share))
+            changes: Changes | None
+            changes, failed, damaged = pipe.recv()
+        except (EOFError, OSError):
+            self.close()
+            raise ChildProcessError("the pipeline's process has died") from None
+        self._database.damaged |= damaged
+        if failed:
+            raise ChildProcessError("the batch has failed")
+        return changes
+
+    def close(self) -> None:
+        """End the process."""
+        if self._pipe:
+            self._pipe.close()
+        self._pipe = None
+
+    def _start(self) -> Connection:
+        context = multiprocessing.get_context("spawn")  # a fork would copy the locks of other threads
+        ours, theirs = context.Pipe()
+        # They keep health data out of the log.
+        redaction = [each.formatter for each in logging.root.handlers[:1]], warnings.showwarning
+        context.Process(target=_serve, args=(theirs, self._database.url, *redaction), daemon=True).start()
+        theirs.close()
+        return ours
+
+
+def _serve(pipe: Connection, url: URL, formatters: list[logging.Formatter], show_warning: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent, which then closes the pipe
+    logging.basicConfig()
+    warnings.showwarning = show_warning
+    for formatter in formatters:
+        logging.root.handlers[0].setFormatter(formatter)
+    # A commit that a power cut takes back is done again from the journal, and any later one makes it last.
+    database, failed = Database(url, sync_commits=False), False
+    database.share_with_another_process()
+    processor = Processor(database)
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 100)  # or the collector would walk every wearable's state each second
+    with suppress(EOFError, BrokenPipeError, ConnectionResetError):
+        while True:
+            now_ms, share = pipe.recv()
+            CLOCK.move(now_ms - CLOCK.now_ms())
+            try:
+                changes, failed = processor.process(now_ms, share), False
+            except Exception:
+                if not failed:
+                    log.exception("a batch has failed")
+                changes, failed = None, True
+            pipe.send((changes, failed, database.damaged))
