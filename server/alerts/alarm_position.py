@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from itertools import islice
+from operator import attrgetter
 from typing import Any
 
 import shapely
@@ -50,13 +51,14 @@ def place_of(
 
 def better_places(db: Connection, now_ms: int, stored: Sequence[PositionRow]) -> dict[int, Position]:
     """By alert, for those on which these newly stored positions bear."""
-    found = {}
+    found, earliest_ms = (
+        {},
+        {row.resident_id: row.time_ms for row in sorted(stored, key=attrgetter("time_ms"), reverse=True)},
+    )
     for alert in db.execute(_RECENT, {"after": now_ms - IMPROVE_FOR_MS}).all():
         away_ms = abs(alert.position["time_ms"] - alert.since_ms) if alert.position else math.inf
         reach_ms = away_ms if away_ms > FRESH_MS else SETTLED_MS
-        if any(
-            row.resident_id == alert.resident_id and row.time_ms < alert.since_ms + reach_ms for row in stored
-        ):
+        if earliest_ms.get(alert.resident_id, math.inf) < alert.since_ms + reach_ms:
             position = _stored_at(db, alert.resident_id, alert.since_ms)
             if position and abs(position["time_ms"] - alert.since_ms) > FRESH_MS:
                 position = _nearest_in_time(alert.since_ms, alert.position, position)

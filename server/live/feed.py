@@ -27,7 +27,7 @@ from server.store.database import Database, now_ms
 from server.store.rows import Record
 
 HEARTBEAT_S = 1.0
-MIN_INTERVAL_S = 0.05  # between two messages to one subscriber
+MIN_INTERVAL_S = 0.025  # between two messages to one subscriber
 
 
 _FROM_BUS = msgspec.json.Decoder(Encoded)
