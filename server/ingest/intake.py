@@ -17,7 +17,7 @@ from server.store.database import Database
 log = logging.getLogger(__name__)
 
 # A transaction costs more than a batch. So the more gateways there are, the longer they are gathered.
-GATHER_EACH_S, MAX_GATHER_S = 0.002, 0.03
+GATHER_EACH_S, MAX_GATHER_S = 0.002, 0.035
 # A gateway with a backlog sends no faster than the pipeline works. Its alarms wait for that too, so not long.
 MAX_HOLD_S = 0.25
 FAILING_FOR_S = 10.0  # after a write has failed, unless one succeeds: a gateway tries again sooner

@@ -27,20 +27,20 @@ class Recorder:
     def running(self, ticks_ms: int, tally: Tally) -> None:
         """The steps so far in the minute that a wearable is in."""
         count = MinuteCount(tally.steps_this_minute, None)
-        self._counted(ticks_ms // MINUTE_MS, count, tally.step_total, finished=False)
+        self._counted(ticks_ms // MINUTE_MS, count, tally.step_total, settle=False)
 
-    def last_finished(self, ticks_ms: int, tally: Tally) -> None:
-        """The minute before that one."""
+    def last_finished(self, ticks_ms: int, tally: Tally, *, follows_on: bool) -> None:
+        """The minute before that one. If it `follows_on` from the newest so far, no total needs settling."""
         if ticks_ms >= MINUTE_MS:
             total = tally.step_total - tally.steps_this_minute
-            self._counted(ticks_ms // MINUTE_MS - 1, tally.last_minute, total, finished=True)
+            self._counted(ticks_ms // MINUTE_MS - 1, tally.last_minute, total, settle=not follows_on)
 
     def stored(self, stored: StoredMinutes) -> None:
         """Minutes that the wearable kept while it was out of range."""
         total = stored.step_total_before
         for index, count in enumerate(stored.minutes, stored.first_minute):
             total += count.steps
-            self._counted(index, count, total, finished=True)
+            self._counted(index, count, total, settle=True)
 
     def estimated(self, minute: Minute, worn: bool) -> None:
         """A minute that the server counted from raw samples."""
@@ -56,10 +56,10 @@ class Recorder:
             )
         )
 
-    def _counted(self, index: int, count: MinuteCount, step_total: int, *, finished: bool) -> None:
+    def _counted(self, index: int, count: MinuteCount, step_total: int, *, settle: bool) -> None:
         covered_s = 60 if count.counts is not None or not count.worn else 0
         measured = MeasuredMinute(index, covered_s, count.worn, count.counts, count.steps, step_total)
-        if (row := self._add(measured)) and finished:
+        if (row := self._add(measured)) and settle:
             self.results.finished.append(row)
 
     def _add(self, measured: MeasuredMinute) -> MinuteRow | None:

@@ -39,7 +39,7 @@ class Results:
     @classmethod
     def merged(cls, parts: Sequence[Self]) -> Self:
         """All of them as one."""
-        return cls(*(list(chain.from_iterable(map(attrgetter(each.name), parts))) for each in fields(cls)))
+        return cls(*(list(chain(*filter(None, map(attrgetter(each.name), parts)))) for each in fields(cls)))
 
     def set_aside(self, readings: Sequence[Reading], error: Exception) -> None:
         """Note readings that cannot be processed."""

@@ -15,7 +15,7 @@ from server.store import devices, partitions
 from server.store.database import Database, now_ms
 
 LOOK_EVERY_S = 1.0  # even unwoken: word from another process may not get through
-GATHER_S = 0.02  # after catching up, lets a few packets share the next transaction
+GATHER_S = 0.02  # after catching up, so long passes at least, so that packets share a transaction
 RETRY_S = 1.0
 # So many wearables, all walking, take over half of a core. A smaller home is spared a second process.
 OWN_PROCESS_FROM, COUNT_EVERY_S = 500, 2.0
@@ -39,6 +39,7 @@ class Pipeline:
         """Keep running batches."""
         while True:
             self._work.clear()
+            began_s = time.monotonic()
             done = await self.batches.attempt(self._batch, self._share())
             if self.batches.failing:
                 await asyncio.sleep(RETRY_S)
@@ -46,7 +47,7 @@ class Pipeline:
                 with contextlib.suppress(TimeoutError):
                     async with asyncio.timeout(LOOK_EVERY_S):
                         await self._work.wait()
-                await asyncio.sleep(GATHER_S)
+                await asyncio.sleep(began_s + GATHER_S - time.monotonic())
             else:
                 if done.residents:
                     self._bus.send("residents", done.residents)

@@ -28,6 +28,7 @@ class WearableState:
     tracking: TrackingState | None = None
     # The boot and ticks of the tally filed last. Its copies repeat it, and later ones its finished minute.
     _filed: tuple[int, int] = (0, -1)
+    _newest: tuple[int, int, int] = (0, -1, 0)  # the boot, its newest minute, and the step total before that
 
     def handle(self, reading: Reading, context: Context, results: Results) -> None:
         """Date a reading, file its minutes, estimate, record the estimates, and update the situation."""
@@ -94,8 +95,11 @@ class WearableState:
             filed, self._filed = self._filed, (boot_ms, packet.ticks_ms)
             if filed != self._filed:
                 recorder.running(packet.ticks_ms, body.tally)
-                if (filed[0], filed[1] // MINUTE_MS) != (boot_ms, packet.ticks_ms // MINUTE_MS):
-                    recorder.last_finished(packet.ticks_ms, body.tally)
+                if (filed[0], filed[1] // MINUTE_MS) != (boot_ms, minute := packet.ticks_ms // MINUTE_MS):
+                    total = body.tally.step_total - body.tally.steps_this_minute
+                    follows_on = self._newest == (boot_ms, minute - 1, total - body.tally.last_minute.steps)
+                    self._newest = max(self._newest, (boot_ms, minute, total))
+                    recorder.last_finished(packet.ticks_ms, body.tally, follows_on=follows_on)
         elif isinstance(body, bodies.Alarm):
             time_ms = recorder.clock.utc_ms(min(body.at_ticks_ms, packet.ticks_ms))
             if not recorder.context.assignment_during(time_ms, time_ms + 1):
