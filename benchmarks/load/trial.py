@@ -1,6 +1,7 @@
 """One server under one load."""
 
 import asyncio
+import gc
 import math
 import random
 import time
@@ -115,6 +116,7 @@ async def _measure(
     plan: Plan, database: Database, processes: list[Launched], token: str, tokens: list[str]
 ) -> Measured:
     frames, sent, alarms, pressed = _scripts(plan)
+    gc.freeze()  # or a pause of this process would count as the server's
     url = processes[0].url
     screens = [
         Dashboard(await open_socket(url, "/live", token), n in TIMED_DASHBOARDS) for n in range(DASHBOARDS)

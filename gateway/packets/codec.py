@@ -97,7 +97,7 @@ def _kind(data: bytes) -> int:
     return data[1]
 
 
-@lru_cache(maxsize=8192)  # a packet comes through several beacons, and every later stage asks for it again
+@lru_cache(maxsize=2048)  # a packet comes through several beacons, and every later stage asks for it again
 def decode_packet(data: bytes) -> Packet:
     """Read a packet without an envelope. The result is shared, so never changed. Raises PacketError."""
     kind = _kind(data)

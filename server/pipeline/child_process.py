@@ -7,6 +7,7 @@ import signal
 import warnings
 from collections.abc import Set
 from contextlib import suppress
+from itertools import count
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -17,6 +18,8 @@ from server.store.clock import CLOCK
 from server.store.database import Database
 
 log = logging.getLogger(__name__)
+
+COLLECT_ALL_EVERY = 50_000  # batches: under load, about an hour
 
 
 class ChildProcessor:
@@ -68,10 +71,9 @@ def _serve(pipe: Connection, url: URL, formatters: list[logging.Formatter], show
     database, failed = Database(url, sync_commits=False), False
     database.share_with_another_process()
     processor = Processor(database)
-    gc.freeze()
-    gc.set_threshold(20_000, 20, 100)  # or the collector would walk every wearable's state each second
+    gc.disable()  # left to itself, it walks all wearables' states at once, which takes 0.1 s
     with suppress(EOFError, BrokenPipeError, ConnectionResetError):
-        while True:
+        for batch in count():
             now_ms, share = pipe.recv()
             CLOCK.move(now_ms - CLOCK.now_ms())
             try:
@@ -81,3 +83,4 @@ def _serve(pipe: Connection, url: URL, formatters: list[logging.Formatter], show
                     log.exception("a batch has failed")
                 changes, failed = None, True
             pipe.send((changes, failed, database.damaged))
+            gc.collect(0 if batch % COLLECT_ALL_EVERY else 2)
