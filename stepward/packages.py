@@ -38,6 +38,7 @@ def _remove(names: dict[str, tuple[ModuleSpec, list[str]]]) -> dict[str, ModuleT
 def claim_names() -> None:
     """Make the names Stepward's from now on. For the command line, whose process runs no user's code."""
     _remove(shadowed := _shadowed())
+    sys.path[:0] = [_ROOT] * bool(shadowed)  # for child processes, which inherit it
     for name, (spec, _) in shadowed.items():
         sys.modules[name] = module_from_spec(spec)  # each `__init__.py` is only a docstring
 

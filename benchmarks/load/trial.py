@@ -80,13 +80,14 @@ def _scripts(
 ) -> tuple[list[list[Heard]], list[tuple[int, float]], list[list[Heard]], dict[int, float]]:
     """Each gateway's frames; the measured reports; each gateway's alarms; and when who pressed."""
     chance, end_s = random.Random(plan.seed), WARM_UP_S + plan.seconds
-    heard = wings.simulate(end_s + 2, plan.seed)
-    later_s = [chance.random() for _ in range(plan.wings)]
+    heard = wings.simulate(end_s + 62, plan.seed)
+    # Each wing is at another second of the recording, since wearables are not all switched on at once.
+    later_s = [-60 * chance.random() for _ in range(plan.wings)]
     frames = [
         [
             frame
             for frame in wings.in_wing(wing, heard, later)
-            if frame.at_s >= later + JOINING_S * wing // plan.wings
+            if JOINING_S * wing / plan.wings <= frame.at_s < end_s + 2
         ]
         for wing, later in enumerate(later_s)
     ]

@@ -33,7 +33,7 @@ def _table(results: Sequence[Result]) -> Iterator[str]:
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.search", description=__doc__)
     parser.add_argument(
-        "--first-seed", type=int, default=20_000, help="seeds below 20,000 were used for tuning"
+        "--first-seed", type=int, default=30_000, help="seeds below 30,000 were used for tuning"
     )
     parser.add_argument(
         "--incidents", type=int, default=5_000, help="homes are drawn until there are so many"

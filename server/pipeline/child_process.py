@@ -35,11 +35,11 @@ class ChildProcessor:
         pipe = self._pipe = self._pipe or self._start()
         try:
             pipe.send((now_ms, share))
-            changes: Changes | None
-            changes, failed, damaged = pipe.recv()
+            answer: tuple[Changes | None, bool, bool] = pipe.recv()
         except (EOFError, OSError):
             self.close()
             raise ChildProcessError("the pipeline's process has died") from None
+        changes, failed, damaged = answer
         self._database.damaged |= damaged
         if failed:
             raise ChildProcessError("the batch has failed")
