@@ -4,15 +4,14 @@ import gc
 import logging
 import multiprocessing
 import signal
-import warnings
 from collections.abc import Set
 from contextlib import suppress
 from itertools import count
 from multiprocessing.connection import Connection
-from typing import Any
 
 from sqlalchemy import URL
 
+from server import logs
 from server.pipeline.processor import Changes, Processor
 from server.store.clock import CLOCK
 from server.store.database import Database
@@ -54,19 +53,14 @@ class ChildProcessor:
     def _start(self) -> Connection:
         context = multiprocessing.get_context("spawn")  # a fork would copy the locks of other threads
         ours, theirs = context.Pipe()
-        # They keep health data out of the log.
-        redaction = [each.formatter for each in logging.root.handlers[:1]], warnings.showwarning
-        context.Process(target=_serve, args=(theirs, self._database.url, *redaction), daemon=True).start()
+        context.Process(target=_serve, args=(theirs, self._database.url), daemon=True).start()
         theirs.close()
         return ours
 
 
-def _serve(pipe: Connection, url: URL, formatters: list[logging.Formatter], show_warning: Any) -> None:
+def _serve(pipe: Connection, url: URL) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent, which then closes the pipe
-    logging.basicConfig()
-    warnings.showwarning = show_warning
-    for formatter in formatters:
-        logging.root.handlers[0].setFormatter(formatter)
+    logs.start()
     # A commit that a power cut takes back is done again from the journal, and any later one makes it last.
     database, failed = Database(url, sync_commits=False), False
     database.share_with_another_process()

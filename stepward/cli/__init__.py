@@ -16,7 +16,6 @@ from stepward.cli import (
     demo,
     gateway,
     joints,
-    logs,
     process,
     replay,
     serve,
@@ -52,6 +51,8 @@ def _root(
 def main() -> None:
     """Run the command line."""
     packages.claim_names()
+    from server import logs  # only now is `server` sure to be ours
+
     logs.start()
     process.tune_interpreter()
     atexit.register(gc.freeze)  # or the collector walks every library once more

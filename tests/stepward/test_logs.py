@@ -6,8 +6,8 @@ import pytest
 from sqlalchemy import text
 
 from gateway.packets import bodies
+from server.logs import RedactingFormatter
 from server.store.database import now_ms
-from stepward.cli.logs import RedactingFormatter
 from tests.kit import commands
 from tests.kit.home import WEARABLE, heard
 
