@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 GATHER_EACH_S, MAX_GATHER_S = 0.002, 0.035
 # A gateway with a backlog sends no faster than the pipeline works. Its alarms wait for that too, so not long.
 MAX_HOLD_S = 0.25
+AHEAD_S = 0.2  # but it may be that far ahead, so that the pipeline's batches are full
 FAILING_FOR_S = 10.0  # after a write has failed, unless one succeeds: a gateway tries again sooner
 
 
@@ -63,7 +64,7 @@ class Intake:
         if (receipt := await written) is None:
             raise TokenWithdrawnError
         if delivery.backlog and not had_alarms:
-            await asyncio.sleep(min(receipt.behind_ms / 1000, MAX_HOLD_S))
+            await asyncio.sleep(min(receipt.behind_ms / 1000 - AHEAD_S, MAX_HOLD_S))
         return receipt
 
     async def run(self) -> None:
