@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from sqlalchemy.exc import SQLAlchemyError
 
+from gateway.packets import bodies
 from server.alerts import alarms
 from server.ingest.delivery import Delivery
 from server.ingest.falls import FallFinder, FoundFall
@@ -189,7 +190,7 @@ class AlarmWriter:
     def _raise_left_over(self) -> None:
         """Release 0.1.0 left alarms to the pipeline, and a stop may cut a flood of them short."""
         with self._database.read() as db:
-            readings = list(filter(journal.is_readable, journal.waiting_readings(db)))
+            readings = journal.waiting_of_kind(db, bodies.Alarm.KIND)
         found = dict.fromkeys(filter(None, map(Alarm.sent_in, readings)))
         raise_all(
             self._database, [PendingAlarm(alarm, None, (), CLOCK.moved_ms) for alarm in found], now_ms()

@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import msgspec
-from sqlalchemy import ColumnElement, Connection, Integer, Select, bindparam, func, select
+from sqlalchemy import ColumnElement, Connection, Integer, Select, bindparam, false, func, select
 
 from gateway.packets.bodies import PacketError
 from server.store import bulk, locks, schema
@@ -91,9 +91,15 @@ def waiting(db: Connection, limit: int, partitions: Collection[int] = ALL) -> li
     return _rows(db, _WAITING, first=first, last=last, partitions=list(partitions))
 
 
-def waiting_readings(db: Connection) -> Iterator[Reading]:
-    """All that the pipeline has yet to process."""
-    return (reading for row in waiting(db, 2**40) for reading in row.readings or ())
+def _is_waiting(db: Connection) -> ColumnElement[bool]:
+    first = db.scalar(_FIRST_WAITING, {"partitions": list(ALL)})
+    return false() if first is None else (journal.c.id >= first) & (journal.c.id > _CURSOR)
+
+
+def waiting_of_kind(db: Connection, kind: int) -> list[Reading]:
+    """The readable packets of one kind that the pipeline has yet to process, oldest first."""
+    readings = (each for row in _newest_rows(db, _is_waiting(db)) for each in reversed(row.readings or ()))
+    return [each for each in readings if each.payload[1:2] == bytes([kind]) and is_readable(each)][::-1]
 
 
 def oldest_waiting(db: Connection) -> Reading | None:
@@ -103,10 +109,7 @@ def oldest_waiting(db: Connection) -> Reading | None:
 
 def waiting_count(db: Connection) -> int:
     """How many readings the pipeline has yet to process."""
-    if (first := db.scalar(_FIRST_WAITING, {"partitions": list(ALL)})) is None:
-        return 0
-    counted = select(func.sum(journal.c["count"])).where(journal.c.id >= first, journal.c.id > _CURSOR)
-    return db.scalar(counted) or 0
+    return db.scalar(select(func.sum(journal.c["count"])).where(_is_waiting(db))) or 0
 
 
 def processed_after(db: Connection, partition: int, row_id: int) -> list[Row]:
