@@ -28,7 +28,9 @@ SCENARIOS = {
     "each-broker": Scenario(40, 90, [_FIRST, each_broker_down(worker_replaced, 10)], cluster=True),
     "network": Scenario(10, 30, [network_returns], past_s=3600, banners=["gateway catching up"]),
     "server-disk": Scenario(40, 60, [_FIRST, disk_full(40, of_gateway=False)], banners=["storage lost"]),
-    "gateway-disk": Scenario(40, 60, [_FIRST, disk_full(40, of_gateway=True)], banners=["gateway down"]),
+    "gateway-disk": Scenario(
+        40, 60, [_FIRST, disk_full(40, of_gateway=True)], banners=["gateway's disk full"]
+    ),
     "clock": Scenario(20, 45, [_FIRST, wrong_clock(-50, 5), wrong_clock(10, 5)], gateway_reboots=True),
     "wearables": Scenario(40, 90, reboots=20),
     "estimator": Scenario(40, 45, fatal_packets=50),

@@ -11,6 +11,8 @@ from typing import Any
 from websockets.exceptions import WebSocketException
 from websockets.sync.client import ClientConnection, connect
 
+from gateway.spool.spool import UNWRITABLE
+
 SILENCE_S, BEHIND_S = 3.5, 5.0
 
 
@@ -67,5 +69,7 @@ class Screen:
                 "server behind": state["behind_s"] >= BEHIND_S,
             }
             self.banners |= set(filter(shown.get, shown))
+            if any(UNWRITABLE in warning for warning in state["warnings"]):  # which excuses no staleness
+                self.banners.add("gateway's disk full")
             if not any(shown.values()):
                 self.stalest_s = max(self.stalest_s, min(time.time(), self._until_s) - self._newest_s)
