@@ -12,7 +12,6 @@ from server.store import alerts, bulk, schema
 from server.store.alerts import Subject
 from server.store.presence import Spot
 
-MAX_AFTER_S = 86_400
 RING_AGAIN_S = 3_600  # after being resolved in vain, for a rule that has no time of its own
 _LASTING = bulk.JsonQuery(
     select(*schema.alerts.c["subject", "kind", "since_ms", "resolved_ms"]).where(alerts.LASTING)

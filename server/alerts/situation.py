@@ -12,9 +12,8 @@ from estimators.activity import Posture
 from estimators.floor import Use
 from server.alerts.exit_evidence import Evidence, Exits, SignalLevel, chance_within
 from server.store.landmarks import Landmarks
+from server.store.minutes import MINUTE_MS
 from server.store.presence import SURE_RADIUS_M, Spot
-
-MINUTE_MS = 60_000
 
 # Signals wander while someone rests. So once they have settled, only steps or a long way count as a move.
 SETTLE_MS = 60_000

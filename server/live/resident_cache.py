@@ -26,7 +26,9 @@ class ResidentCache:
         """Call after they were written: a resident who is not known yet is read from the database."""
         newest = {each.resident_id: each for each in sorted(changed, key=lambda each: each.reported_ms)}
         unknown = [
-            key for key, each in newest.items() if each.reported_ms < self._known.get(key, (2**63,))[0]
+            key
+            for key, each in newest.items()
+            if key not in self._known or each.reported_ms < self._known[key][0]
         ]
         for row in overview.load(db, now_ms, unknown) if unknown else ():
             self._known[row.id] = row.reported_ms or 0, LiveResident.from_row(row).model_dump(mode="json")

@@ -148,11 +148,8 @@ class StateCache:
 def _processed_since(db: Connection, reached: dict[str, int]) -> dict[str, list[Reading]]:
     """By address: the readings that the pipeline took after that journal row, but for those set aside."""
     found, failed = defaultdict[str, list[Reading]](list), set_aside.keys_of(db, list(reached))
-    oldest_ids = {
-        partition_of(address): reached[address]
-        for address in sorted(reached, key=reached.__getitem__, reverse=True)
-    }
-    for partition, oldest_id in oldest_ids.items():
+    for partition in set(map(partition_of, reached)):
+        oldest_id = min(row_id for address, row_id in reached.items() if partition_of(address) == partition)
         for row in journal.processed_after(db, partition, oldest_id):
             for reading in row.readings or ():
                 if row.id > reached.get(reading.address, row.id) and set_aside.key_of(reading) not in failed:

@@ -5,13 +5,14 @@ from typing import Annotated
 from fastapi import APIRouter
 from pydantic import Field
 
-from server.alerts.engine import MAX_AFTER_S
 from server.alerts.rule import Hours, Kind
 from server.api.access_control import Caller
 from server.api.context import Components, Server
 from server.api.fields import KEEP, Id, Input, Moment, Name, PathId, to_ms
 from server.api.paging import Page
 from server.setup.rule_choices import Rule, choose, rules
+
+MAX_AFTER_S = 86_400
 
 router = APIRouter(tags=["alerts"])
 
